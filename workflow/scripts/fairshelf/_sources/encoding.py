@@ -1,0 +1,75 @@
+"""Finds out how a stream of text is encoded."""
+
+import codecs
+import io
+import re
+from typing import IO
+
+from fairshelf._errors import InputError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# What Excel writes for CSV on Windows, on old Macs and for MS-DOS.
+_LEGACY = ("cp1252", "mac_roman", "cp850")
+_COMMON = set("àâçèéêëîïôùûüœÉÎ\xa0’")
+_WESTERN = _COMMON | set("áãäåæìíñòóõöøúÿßÀÁÂÄÅÇÈÊËÍÏÑÓÔÖØÙÚÛÜŒ‘“”–—…«»°®©™€£¢½¼¾×·•µ²³")
+
+
+def _register(page: str) -> None:
+    def decode(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeDecodeError)
+        return error.object[error.start : error.end].decode(page, "replace"), error.end
+
+    codecs.register_error(f"fairshelf-{page}", decode)
+
+
+for _page in _LEGACY:
+    _register(_page)
+
+
+def decoded(stream: IO[bytes], where: str) -> tuple[IO[str], str]:
+    """Return the stream as text, and the name of its encoding."""
+    start = stream.read(4096)
+    stream.seek(0)
+    wide = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
+    if not wide and start.count(0) > len(start) / 3:
+        wide = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    if wide:
+        return io.TextIOWrapper(stream, wide, newline=""), wide
+    page = _legacy_page(stream, where)
+    stream.seek(0)
+    # Bytes fall back one by one, since a file that was edited on two systems can hold both encodings.
+    errors = f"fairshelf-{page}" if page else "strict"
+    return io.TextIOWrapper(stream, "utf-8-sig", errors, newline=""), page or "utf-8"
+
+
+def _legacy_page(stream: IO[bytes], where: str) -> str | None:
+    """Return the code page that explains the bytes that are not UTF-8, if there are any."""
+    decoder = codecs.getincrementaldecoder("utf-8")("surrogateescape")
+    runs: list[bytes] = []
+    lines = first_line = 0
+    while len(runs) < 1000 and (chunk := stream.read(1 << 20)):
+        text = decoder.decode(chunk)
+        for match in () if text.isascii() else re.finditer("[\udc80-\udcff]+", text):
+            first_line = first_line or lines + text.count("\n", 0, match.start()) + 1
+            runs.append(match[0].encode("utf-8", "surrogateescape"))
+        lines += text.count("\n")
+    if not runs:
+        return None
+    odd = b"".join(runs)
+
+    def share(page: str, letters: set[str]) -> float:
+        return sum(letter in letters for letter in odd.decode(page, "replace")) / len(odd)
+
+    page = max(_LEGACY, key=lambda page: share(page, _WESTERN) + share(page, _COMMON) / 2 + (page == "cp1252") / 4)
+    # Western text has an accent here and there. Other scripts come in long runs.
+    if share(page, _WESTERN) < 0.9 or sum(len(run) for run in runs if len(run) > 2) > len(odd) / 4:
+        raise InputError(
+            f"{where}, line {first_line}: the text is neither UTF-8 nor a Western code page, or this is not a table. "
+            "Save it as CSV UTF-8 or xlsx."
+        )
+    return page

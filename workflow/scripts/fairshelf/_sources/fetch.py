@@ -1,0 +1,119 @@
+"""Fetches the series that the settings ask for, as tidy rows."""
+
+import datetime
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+from fairshelf import _months
+from fairshelf._errors import InputError, some, suggest
+from fairshelf._settings.root import Settings
+from fairshelf._settings.study import Role
+from fairshelf._sources import members
+from fairshelf._sources.numbers import is_empty, is_number, read_number
+from fairshelf._sources.reader import VALUE, keys
+from fairshelf._sources.series import wanted
+from fairshelf._sources.text import fold
+from fairshelf._sources.wds import Service
+
+Wish = dict[str, list[str] | None]
+"""The names to fetch of region and product. None is all of them."""
+
+
+@dataclass(frozen=True)
+class Fetched:
+    table: pd.DataFrame
+    record: dict[str, Any]
+
+
+def fetch(
+    service: Service, role: Role, settings: Settings, wish: Wish, first: str, progress: Callable[[int], Any]
+) -> Fetched:
+    """Fetch from the month `first` on. `progress` is told of each series, with the number there are."""
+    table = members.TABLES[role]
+    cube = service.metadata(table)
+    try:
+        dimensions = sorted(cube["dimension"], key=lambda dimension: dimension["dimensionPositionId"])
+        chosen = {
+            name: _members(name, dimension["member"], role, settings, wish)
+            for name, dimension in zip(members.DIMENSIONS[role], dimensions, strict=True)
+        }
+        named = {
+            ".".join([*map(str, ids), *"0" * (10 - len(ids))]): {
+                name: chosen[name][id_] for name, id_ in zip(chosen, ids, strict=True)
+            }
+            for ids in product(*chosen.values())
+        }
+        today = max(datetime.date.today().isoformat(), cube.get("cubeEndDate") or "")
+        rows = []
+        for coordinate, points in service.series(table, list(named), _months.number(today) - _months.number(first) + 1):
+            rows += [{**named[coordinate], **_point(point)} for point in points if point["refPer"][:7] >= first]
+            progress(len(named))
+    except (KeyError, TypeError, AttributeError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(
+            f"Table {table}: the service's reply has an unknown form ({error!r}). Nothing was stored."
+        ) from None
+    frame = pd.DataFrame(rows, columns=[*chosen, "period", "value", "released"]).dropna(subset="value")
+    for name, choices in wanted(role, settings.data).items():
+        best = next((choice for choice in choices if fold(choice) in set(map(fold, frame[name].unique()))), "")
+        frame = frame[frame[name].map(fold) == fold(best)]
+    _check_complete(frame, role, wish)
+    series = ", ".join(frame[name].iloc[0] for name in wanted(role, settings.data))
+    released = frame["released"].max()
+    record = {
+        "product_id": table,
+        "release_time": cube.get("releaseTime"),
+        "values_released": released,
+        "series": series,
+    }
+    frame = frame.rename(columns={"value": VALUE[role]}).drop_duplicates().sort_values(keys(role), ignore_index=True)
+    return Fetched(frame, record)
+
+
+def _members(
+    dimension: str, listed: list[dict[str, Any]], role: Role, settings: Settings, wish: Wish
+) -> dict[int, str]:
+    english, by_name = {}, {}
+    for member in listed:
+        english[member["memberId"]] = name = members.canonical(dimension, member["memberNameEn"])
+        by_name |= {fold(spelling): member["memberId"] for spelling in (name, member.get("memberNameFr") or name)}
+    preferred = wanted(role, settings.data).get(dimension)
+    names = preferred or wish.get(dimension)
+    if names is None:
+        return english
+    ids = {name: by_name.get(fold(members.canonical(dimension, name))) for name in names}
+    missing = [name for name, id_ in ids.items() if id_ is None]
+    # The wish for sales and CPI covers every region with prices, and those tables need not have them all.
+    if len(missing) == len(ids) or (missing and role == "prices"):
+        raise InputError(
+            f"Table {members.TABLES[role]} has no {dimension.replace('_', ' ')} '{missing[0]}'."
+            f"{suggest(missing[0], english.values())} Nothing was stored."
+        )
+    return {id_: english[id_] for id_ in ids.values() if id_ is not None}
+
+
+def _point(point: dict[str, Any]) -> dict[str, Any]:
+    text = "" if point.get("value") is None or point.get("securityLevelCode") == 1 else str(point["value"])
+    if not (is_empty(text) or is_number(text)) or not re.match(r"\d{4}-\d\d", point["refPer"]):
+        raise ValueError(f"the value {text!r} for {point['refPer']!r}")
+    value = read_number(text, ".", int(point.get("scalarFactorCode") or 0))
+    # No price, index or sales figure is zero. A zero stands where the status says that there is no figure.
+    return {"period": point["refPer"][:7], "value": value or math.nan, "released": point.get("releaseTime") or ""}
+
+
+def _check_complete(frame: pd.DataFrame, role: Role, wish: Wish) -> None:
+    lacking = ["any series"] if frame.empty else []
+    for dimension in keys(role)[:-1] if role == "prices" else ():
+        held = set(map(fold, frame[dimension].unique()))
+        lacking += [name for name in wish[dimension] or () if fold(members.canonical(dimension, name)) not in held]
+    if lacking:
+        raise InputError(
+            f"Table {members.TABLES[role]}: the service sent no {role} for {some(lacking)}. Nothing was stored."
+        )

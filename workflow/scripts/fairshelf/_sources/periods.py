@@ -1,0 +1,99 @@
+"""Settles what a file's dates mean from the run that they form."""
+
+import calendar
+import re
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+
+from fairshelf._errors import InputError
+from fairshelf._sources.dates import ORDERS, Date, read_date
+
+Reading = dict[str, Date]
+
+
+def readings(lines: Mapping[str, int], where: str) -> list[Reading]:
+    """Return the distinct ways to read all of these dates. `lines` has the line on which each first stands."""
+    found: list[Reading] = []
+    for order in ORDERS:
+        reading = {text: date for text in lines if (date := read_date(text, order))}
+        if len(reading) == len(lines) and reading not in found:
+            found.append(reading)
+    if not found:
+        fewest = min(([text for text in lines if not read_date(text, order)] for order in ORDERS), key=len)
+        raise InputError(
+            f"{where}, line {lines[fewest[0]]}: '{fewest[0]}' is not a date in the form of the others. "
+            "Write dates as YYYY-MM or YYYY-MM-DD."
+        )
+    return found
+
+
+def two_ways(text: str, lines: Mapping[str, int], where: str, first: object, second: object) -> InputError:
+    return InputError(
+        f"{where}, line {lines[text]}: the date '{text}' could be read two ways, as {first} or as {second}, "
+        "and the other dates do not settle it. Write dates as YYYY-MM or YYYY-MM-DD."
+    )
+
+
+def settle_months(lines: Mapping[str, int], where: str) -> Reading:
+    """Return the one reading under which the dates are a run of months."""
+    found = readings(lines, where)
+    candidates = [reading for reading in [*found, *_day_is_year(found[0])] if _monthly(reading)]
+    if not candidates:
+        raise InputError(
+            f"{where}, line {next(iter(lines.values()))}: several dates fall in one month, so the data are not monthly. "
+            "Give one value for each month."
+        )
+    best, *others = sorted(candidates, key=_steps, reverse=True)
+    for other in (other for other in others if _steps(other) == _steps(best)):
+        for text in (text for text in lines if best[text][:2] != other[text][:2]):
+            raise two_ways(text, lines, where, *(f"{r[text].year}-{r[text].month:02d}" for r in (best, other)))
+    if all(re.fullmatch(r"0?1\W+\D+|\D+0?1", text.strip()) for text in lines):
+        raise two_ways(next(iter(lines)), lines, where, "a month of 2001", "the first day of a month in any year")
+    return best
+
+
+def month_numbers(dates: Sequence[Date]) -> list[int]:
+    """Number the months of one series, in the order of the file."""
+    numbers = [date.year * 12 + date.month - 1 for date in dates]
+    # The CPI begins in 1914, so two-digit years can come round again. A leap of a century shows where.
+    for index in range(1, len(numbers)):
+        leap = numbers[index] - numbers[index - 1]
+        if dates[index].short_year and abs(leap) in (1199, 1201):
+            numbers[index] -= round(leap / 1200) * 1200
+    too_late = numbers and max(numbers) > max(date.year for date in dates) * 12 + 11
+    return [number - 1200 for number in numbers] if too_late else numbers
+
+
+def _day_is_year(reading: Reading) -> list[Reading]:
+    """Excel takes `Jan-24` for the 24th of January in the year it is opened, and stores that date."""
+    opened = max(date.year for date in reading.values())
+    if any(date.day is None for date in reading.values()):
+        return []
+    mangled = {text: date for text, date in reading.items() if date.year == opened}
+    days = {date.day or 0 for date in mangled.values()}
+    usual = len(days) == 1 and days <= {1, 15}
+    # Only the years 2001 to 2031 can pass for days. Excel reads the others rightly.
+    if usual or min(days) >= 28 or any(2000 < date.year < opened for date in reading.values()):
+        return []
+    if max(days) + 2000 > opened or not _no_holes(mangled):
+        return []
+    return [reading | {text: Date(2000 + (date.day or 0), date.month) for text, date in mangled.items()}]
+
+
+def _no_holes(mangled: Reading) -> bool:
+    """Tell a run of months from daily or weekly dates, which would come out full of holes."""
+    months = {(date.day or 0) * 12 + date.month for date in mangled.values()}
+    return len(months) == max(months) - min(months) + 1
+
+
+def _monthly(reading: Reading) -> bool:
+    days: dict[tuple[int, int], set[int]] = {}
+    for date in reading.values():
+        if date.day and date.day != calendar.monthrange(date.year, date.month)[1]:
+            days.setdefault(date[:2], set()).add(date.day)
+    return all(len(in_month) == 1 for in_month in days.values())
+
+
+def _steps(reading: Reading) -> int:
+    months = sorted({date.year * 12 + date.month for date in reading.values()})
+    return sum(later - earlier == 1 for earlier, later in pairwise(months))

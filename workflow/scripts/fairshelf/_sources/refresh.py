@@ -1,0 +1,112 @@
+"""Fetches the newest release, says what changed, and stores it as a snapshot."""
+
+import datetime
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from fairshelf._errors import InputError, some
+from fairshelf._settings.root import Settings
+from fairshelf._settings.study import ROLES, Role
+from fairshelf._sources import members, snapshots
+from fairshelf._sources.fetch import Fetched, Wish, fetch
+from fairshelf._sources.locate import sources
+from fairshelf._sources.overlay import read_files
+from fairshelf._sources.reader import VALUE, keys, tidy, to_csv
+from fairshelf._sources.wds import Service
+
+MOST_SHOWN = 40
+
+
+def refresh(settings: Settings) -> list[str]:
+    """Return the lines of the account. Nothing is written until every table has arrived whole."""
+    data = settings.data
+    last = snapshots.chosen(data.model_copy(update={"snapshot": "latest"}))
+    before = {role: read_files(files, role, data).table for role in ROLES if (files := sources(data, role, last))}
+    stored = {role: pd.read_csv(snapshots.file_of(last, role), dtype="str") for role in ROLES} if last else {}
+    fetched = _fetch_all(settings, stored)
+    texts = {role: to_csv(tidy(fetched[role].table, role)) for role in ROLES}
+    if last and all(texts[role] == snapshots.file_of(last, role).read_text(encoding="utf-8") for role in ROLES):
+        return [f"Nothing has changed since {last}, so no snapshot was stored."]
+    lines = [line for role in ROLES for line in _changes(role, before.get(role), fetched[role])]
+    record = {
+        "fetched": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
+        "url": settings.refresh.url,
+        "choice": snapshots.choice_of(data),
+        "tables": {role: fetched[role].record for role in ROLES},
+    }
+    snapshot = snapshots.store(Path(data.snapshots), texts, record)
+    if data.snapshot == "latest":
+        return [
+            *lines,
+            f"Stored {snapshot}. The next run uses it. To keep to it, set `data.snapshot: {snapshot.name}`.",
+        ]
+    return [*lines, f"Stored {snapshot}. Runs will not use it while `data.snapshot` is {data.snapshot or 'null'}."]
+
+
+def _fetch_all(settings: Settings, stored: dict[Role, pd.DataFrame]) -> dict[Role, Fetched]:
+    """Fetch what the last snapshot held too, so that studies which share the folder all stay fresh."""
+    in_baskets = [product for basket in settings.baskets for product in basket.products]
+    wish: Wish = {}
+    for dimension, names, more in (("region", settings.regions, []), ("product", settings.products, in_baskets)):
+        held = stored["prices"][dimension].unique().tolist() if stored else []
+        wish[dimension] = None if names == "all" else [*names, *more, *held]
+    months = [settings.window.start, settings.ceiling.base_month, *(table["period"].min() for table in stored.values())]
+    first = min(filter(None, months))
+    fetched: dict[Role, Fetched] = {}
+    with closing(Service(settings.refresh)) as service:
+        for role in ROLES:
+            with tqdm(desc=role, unit=" series") as bar:
+
+                def advance(total: int, bar: tqdm = bar) -> None:
+                    bar.total = total
+                    bar.update()
+
+                fetched[role] = fetch(service, role, settings, wish, first, advance)
+            wish["region"] = fetched["prices"].table["region"].unique().tolist()
+            _check_nothing_lost(role, fetched[role].table, stored.get(role), settings)
+    return fetched
+
+
+def _check_nothing_lost(role: Role, table: pd.DataFrame, stored: pd.DataFrame | None, settings: Settings) -> None:
+    """The service reports a failure and a series that does not exist alike, so absence is judged by what is needed."""
+    series = keys(role)[:-1]
+    needed = set() if stored is None else set(stored[series].itertuples(index=False, name=None))
+    if settings.regions != "all":
+        regions = [members.canonical("region", name) for name in settings.regions]
+        products = (
+            [] if settings.products == "all" else [members.canonical("product", name) for name in settings.products]
+        )
+        needed |= {(r, p) for r in regions for p in products} if role == "prices" else {(region,) for region in regions}
+    known = {key for key in needed if all(map(members.known, series, key))}
+    if lost := known - set(table[series].itertuples(index=False, name=None)):
+        names = some(", ".join(key) for key in sorted(lost))
+        raise InputError(f"Table {members.TABLES[role]}: the service sent no {role} for {names}. Nothing was stored.")
+    if table.duplicated(keys(role)).any():
+        raise InputError(
+            f"Table {members.TABLES[role]}: the service sent two values for one month. Nothing was stored."
+        )
+
+
+def _changes(role: Role, before: pd.DataFrame | None, fetched: Fetched) -> list[str]:
+    value, series = VALUE[role], keys(role)[:-1]
+    old = tidy(fetched.table[:0] if before is None else before, role).rename(columns={value: "old"})
+    rows = tidy(fetched.table, role).merge(old, how="left")
+    known = pd.MultiIndex.from_frame(rows[series]).isin(pd.MultiIndex.from_frame(old[series]))
+    months = sorted(rows.loc[known & rows["old"].isna(), "period"].unique())
+    revised = rows[rows["old"].notna() & ~np.isclose(rows["old"], rows[value], rtol=1e-12, atol=0)]
+    lines = [f"{role}: release of {fetched.record['release_time']}, to {rows['period'].max()}"]
+    if new_series := len(rows[~known].drop_duplicates(series)):
+        lines.append(f"  new series: {new_series:,}")
+    lines.append(f"  new months: {some(months, 24) or 'none'}")
+    lines.append(
+        f"  revised values: {len(revised):,}"
+        + (f", the largest {MOST_SHOWN} below" if len(revised) > MOST_SHOWN else "")
+    )
+    largest = (revised[value] / revised["old"] - 1).abs().nlargest(MOST_SHOWN).index
+    for row in revised.loc[largest.sort_values()].to_dict("records"):
+        lines.append(f"    {', '.join(row[key] for key in keys(role))}: {row['old']:.12g} -> {row[value]:.12g}")
+    return lines
