@@ -1,0 +1,1 @@
+"""The ARDL, its tests, the baselines and the demand model."""

@@ -1,0 +1,105 @@
+"""Shares the models out among jobs, and cuts each job's series from the figures."""
+
+import hashlib
+import re
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from fairshelf._study.figures import Figures
+from fairshelf._study.plan import Item, Plan
+from fairshelf._study.scope import Scope
+
+SMALL_STUDY = 24
+"""Up to this many named series, each has jobs of its own."""
+LARGE_BATCH = 500
+"""Series enough to outweigh a job's second of imports, and few enough for a refresh to leave most jobs alone."""
+
+
+def batch_size(scope: Scope, override: int | None) -> int:
+    """Only the settings decide, so that new data cannot reshuffle the batches."""
+    small = scope.regions_named and scope.products_named and len(scope.regions) * len(scope.products) <= SMALL_STUDY
+    return override or (1 if small else LARGE_BATCH)
+
+
+def share_out(items: Sequence[Item], size: int) -> dict[str, list[Item]]:
+    """Return batches of at most `size` series, by name.
+
+    Models are split in two by one bit of a hash at a time, first the region's and then their own, until each part is
+    small enough. A model that comes or goes therefore changes its own batch and no other.
+    """
+    batches: dict[str, list[Item]] = {}
+    if size == 1:
+        for item in items:
+            batches.setdefault(_slug(f"{item.region} {item.name}" if item.products else item.region), []).append(item)
+        return batches
+    bits = {item: _bits(item.region) + _bits(item.name if item.products else "") for item in items}
+    pending = [("", list(items))] if items else []
+    while pending:
+        prefix, part = pending.pop()
+        if len(part) == 1 or sum(len(item.products) or 1 for item in part) <= size or prefix == bits[part[0]]:
+            batches[f"part-{int('1' + prefix, 2):x}"] = part
+        else:
+            halves = {bit: [item for item in part if bits[item][len(prefix)] == bit] for bit in "01"}
+            pending += [(prefix + bit, half) for bit, half in halves.items() if half]
+    return dict(sorted(batches.items()))
+
+
+def _bits(text: str) -> str:
+    return f"{int.from_bytes(hashlib.sha256(text.encode()).digest()[:4]):032b}"
+
+
+def _slug(text: str) -> str:
+    """Make a safe file name. Two names with one slug merely share a batch."""
+    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
+    return "-".join(re.findall("[a-z0-9]+", plain))[:80] or "batch"
+
+
+def model_series(figures: Figures, plan: Plan, items: Sequence[Item], to_the_end: bool) -> pd.DataFrame:
+    """Return a row for each model, product and month: those of the window, or all until one of its series breaks off."""
+    first, base = figures.at(plan.window.start), figures.at(plan.base_month)
+    months = slice(first, None if to_the_end else figures.at(plan.window.end) + 1)
+    heads, blocks = [], []
+    for number, item in enumerate(sorted(items, key=lambda item: (item.region, item.name))):
+        sales, cpi = figures.sales.values[item.region,], figures.cpi.values[item.region,]
+        prices = [figures.prices.values[item.region, product] for product in item.products]
+        length = _unbroken([series[months] for series in (sales, cpi, *prices)])
+        for slot, (product, weight, price) in enumerate(zip(item.products, item.weights, prices, strict=True)):
+            heads.append((number, slot, item.region, item.basket, product, weight, price[base], cpi[base]))
+            blocks.append(
+                [np.arange(first, first + length), *(series[months][:length] for series in (price, sales, cpi))]
+            )
+    columns = ["item", "slot", "region", "basket", "product", "weight", "base_price", "base_cpi"]
+    frame = pd.DataFrame(heads, columns=columns).astype({"basket": "str"})
+    month, price, sales, cpi = map(np.concatenate, zip(*blocks, strict=True))
+    frame = frame.loc[frame.index.repeat([len(block[0]) for block in blocks])]
+    return frame.assign(period=pd.Index(figures.months)[month], price=price, sales=sales, cpi=cpi)
+
+
+def region_series(figures: Figures, plan: Plan, regions: Sequence[str], to_the_end: bool) -> pd.DataFrame:
+    """Return each region's sales. `shared` marks the months that its prices and CPI reach too."""
+    months = slice(figures.at(plan.window.start), None if to_the_end else figures.at(plan.window.end) + 1)
+    parts = []
+    for region in sorted(regions):
+        sales = figures.sales.values[region,][months]
+        part = pd.DataFrame({"region": region, "period": figures.months[months], "sales": sales})[: _unbroken([sales])]
+        products = {
+            p for items in plan.items.values() for item in items if item.region == region for p in item.products
+        }
+        last = min(figures.cpi.last((region,)), max(figures.prices.last((region, product)) for product in products))
+        parts.append(part.assign(shared=part["period"] <= last))
+    return pd.concat(parts)
+
+
+def _unbroken(series: list[np.ndarray]) -> int:
+    return int(np.cumprod(np.all(np.array(series) > 0, axis=0)).sum())
+
+
+def observed_prices(figures: Figures, scope: Scope) -> pd.DataFrame:
+    """Return every month of every chosen price with its CPI, whether or not it can be modelled."""
+    products = {*scope.products, *(product for basket in scope.baskets for product in basket.products)}
+    prices, cpi = figures.prices.table, figures.cpi.table
+    prices = prices[prices["region"].isin(scope.regions) & prices["product"].isin(products) & (prices["price"] > 0)]
+    return prices[["region", "product", "period", "price"]].merge(cpi.loc[cpi["cpi"] > 0, ["region", "period", "cpi"]])

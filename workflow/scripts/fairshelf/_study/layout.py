@@ -1,0 +1,77 @@
+"""Writes a planned study as the files that its jobs read."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from fairshelf import _tables
+from fairshelf._errors import InputError, suggest
+from fairshelf._files import write_json
+from fairshelf._settings.study import Model
+from fairshelf._study import batches
+from fairshelf._study.figures import Figures
+from fairshelf._study.plan import Item, Plan
+from fairshelf._study.scope import Scope
+
+REGION_COST = 125
+"""A region's baselines take about as long as this many price series."""
+
+
+def check_model(model: Model, scope: Scope, plan: Plan) -> None:
+    products = {*scope.products, *(product for basket in scope.baskets for product in basket.products)}
+    for name in model.price_lags if isinstance(model.price_lags, dict) else ():
+        if name not in products:
+            raise InputError(f"model.price_lags: the tables have no product '{name}'.{suggest(name, products)}")
+    for dummy in model.fixed:
+        if not max(dummy.start, plan.window.start) <= min(dummy.end, plan.window.train_end):
+            raise InputError(f"model.fixed: '{dummy.name}' covers no training month, so it cannot be fitted.")
+
+
+def warnings_of(figures: Figures, plan: Plan, model: Model) -> list[str]:
+    sales = figures.sales.table
+    modelled = sales["region"].isin({item.region for items in plan.items.values() for item in items})
+    unadjusted = sales.loc[modelled & sales["series"].str.endswith("Unadjusted"), "region"].unique()
+    if model.seasonal or not len(unadjusted):
+        return []
+    return [
+        f"the sales of {', '.join(unadjusted)} are unadjusted and the model has no seasonal terms, so it will mistake "
+        "the seasons for effects of price. Set `model.seasonal: true`"
+    ]
+
+
+def write_study(
+    folder: Path, figures: Figures, scope: Scope, plan: Plan, scopes: list[str], size: int, warnings: list[str]
+) -> None:
+    regions = sorted({item.region for name in scopes for item in plan.items[name]})
+    shares = {name: batches.share_out(plan.items[name], size) for name in scopes}
+    shares["regions"] = batches.share_out(
+        [Item(region, None, (), ()) for region in regions], max(1, size // REGION_COST)
+    )
+    for kind, share in shares.items():
+        for batch, items in share.items():
+            for span in ("window", "history"):
+                if kind == "regions":
+                    frame = batches.region_series(figures, plan, [item.region for item in items], span == "history")
+                else:
+                    frame = batches.model_series(figures, plan, items, span == "history")
+                _tables.write(frame, folder / span / kind / f"{batch}.parquet")
+    contents = [
+        (item.region, item.basket, product, weight)
+        for item in plan.items["multi"]
+        for product, weight in zip(item.products, item.weights, strict=True)
+    ]
+    baskets = pd.DataFrame(contents, columns=["region", "basket", "product", "weight"])
+    _tables.write(baskets.astype(dict.fromkeys(baskets, "str") | {"weight": float}), folder / "baskets.parquet")
+    _tables.write(batches.observed_prices(figures, scope), folder / "observed.parquet")
+    _tables.write(plan.skipped, folder / "skipped.parquet")
+    roles = {"prices": figures.prices, "sales": figures.sales, "cpi": figures.cpi}
+    record = {
+        "batches": {kind: list(share) for kind, share in shares.items()},
+        "window": plan.window.model_dump(),
+        "base_month": plan.base_month,
+        "regions": regions,
+        "data_end": {name: role.table["period"].max() for name, role in roles.items()},
+        "series": sorted({name for role in roles.values() for name in role.table["series"].unique() if name}),
+        "warnings": warnings,
+    }
+    write_json(folder / "plan.json", record)

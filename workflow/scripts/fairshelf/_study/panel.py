@@ -1,0 +1,111 @@
+"""A batch of models as arrays, and the way from arrays back to tidy rows."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Panel:
+    """Axes are model, month and product. Smaller baskets are padded with a price of 1 and a weight of 0."""
+
+    periods: list[str]
+    keys: pd.DataFrame
+    """item, region, scope, basket and product, the last null for a basket."""
+    size: np.ndarray
+    length: np.ndarray
+    products: np.ndarray
+    weights: np.ndarray
+    base_prices: np.ndarray
+    base_cpi: np.ndarray
+    prices: np.ndarray
+    sales: np.ndarray
+    cpi: np.ndarray
+
+    @classmethod
+    def of(cls, rows: pd.DataFrame) -> "Panel":
+        month, periods = pd.factorize(rows["period"], sort=True)
+        item, slot = rows["item"].to_numpy(), rows["slot"].to_numpy()
+        models, width = item.max() + 1, slot.max() + 1
+        first = rows[month == 0]
+
+        def by_product(column: str, padding: Any) -> np.ndarray:
+            values = np.full((models, width), padding)
+            values[first["item"], first["slot"]] = first[column]
+            return values
+
+        prices = np.ones((models, len(periods), width))
+        prices[item, month, slot] = rows["price"]
+        sales, cpi = np.full((2, models, len(periods)), np.nan)
+        sales[item, month], cpi[item, month] = rows["sales"], rows["cpi"]
+        heads = first[first["slot"] == 0].reset_index(drop=True)
+        single = heads["basket"].isna()
+        keys = heads[["item", "region", "basket"]].assign(
+            scope=np.where(single, "single", "multi"), product=heads["product"].where(single)
+        )
+        return cls(
+            list(periods),
+            keys,
+            np.bincount(first["item"]),
+            np.isfinite(sales).sum(axis=1),
+            by_product("product", None),
+            by_product("weight", 0.0),
+            by_product("base_price", 1.0),
+            heads["base_cpi"].to_numpy(),
+            prices,
+            sales,
+            cpi,
+        )
+
+    @property
+    def present(self) -> np.ndarray:
+        return np.arange(self.prices.shape[2]) < self.size[:, None]
+
+    def months_to(self, month: str) -> int:
+        return self.periods.index(month) + 1
+
+    def deflator(self, basis: str) -> np.ndarray:
+        """Return the log of what sales and prices are divided by before fitting."""
+        return np.log(self.cpi / self.base_cpi[:, None]) if basis == "real" else np.zeros_like(self.cpi)
+
+    def take(self, models: np.ndarray) -> "Panel":
+        """Return some of the models, with the padding that they all have cut off."""
+        arrays: dict[str, Any] = {field.name: getattr(self, field.name)[models] for field in fields(self)[2:]}
+        width, length = arrays["size"].max(), arrays["length"].max()
+        arrays |= {name: arrays[name][..., :width] for name in ("products", "weights", "base_prices", "prices")}
+        arrays |= {name: arrays[name][:, :length] for name in ("prices", "sales", "cpi")}
+        return replace(self, periods=self.periods[:length], keys=self.keys.iloc[models], **arrays)
+
+    def alike(self) -> Iterator["Panel"]:
+        """Yield the models in groups of one shape, which have no padding."""
+        for size, length in sorted(set(zip(self.size, self.length, strict=True))):
+            yield self.take(np.flatnonzero((self.size == size) & (self.length == length)))
+
+    def rows(
+        self, columns: Mapping[str, Any], along: Mapping[str, Sequence] | None = None, each_product: bool = False
+    ) -> pd.DataFrame:
+        """Return a row for each model, each step `along` a further axis, and each product if asked.
+
+        Columns broadcast against those axes, in that order.
+        """
+        steps = [len(next(iter(along.values())))] if along else []
+        shape = (len(self.size), *steps, *self.products.shape[1:] * each_product)
+        keep = (
+            np.broadcast_to(self.present[:, None] if along else self.present, shape)
+            if each_product
+            else np.ones(shape, bool)
+        )
+        index = np.nonzero(keep)
+        made: dict[str, Any] = {name: self.keys[name].array.take(index[0]) for name in self.keys}
+        if each_product:
+            names = pd.array(self.products.ravel(), dtype="str")
+            made |= {"product": names.take(index[0] * shape[-1] + index[-1]), "slot": index[-1]}
+        made |= {name: pd.Series(values).array.take(index[1]) for name, values in (along or {}).items()}
+        made |= {
+            name: value if np.isscalar(value) else np.broadcast_to(value, shape)[index]
+            for name, value in columns.items()
+        }
+        return pd.DataFrame(made)

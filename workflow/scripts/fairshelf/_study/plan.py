@@ -1,0 +1,186 @@
+"""Decides which models the data can support, before any is fitted."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from fairshelf import _months
+from fairshelf._errors import InputError, some
+from fairshelf._settings.study import Basket, Model, Window
+from fairshelf._study.figures import Figures
+from fairshelf._study.scope import Scope
+
+LEAST_TRAINING = 24
+ROWS_PER_COEFFICIENT = 5
+COLLINEAR = 2000
+"""The variance inflation past which prices differ by little more than their rounding to cents."""
+
+Fault = tuple[str, str] | None
+
+
+@dataclass(frozen=True)
+class Item:
+    """One model's series: a product, or a basket, in a region."""
+
+    region: str
+    basket: str | None
+    products: tuple[str, ...]
+    weights: tuple[float, ...]
+
+    @property
+    def name(self) -> str:
+        return self.basket or self.products[0]
+
+
+@dataclass(frozen=True)
+class Plan:
+    window: Window
+    base_month: str
+    items: dict[str, list[Item]]
+    """By scope. The baskets are always there, since their cost is reported whatever is modelled."""
+    skipped: pd.DataFrame
+
+
+def make_plan(
+    figures: Figures, scope: Scope, window: Window, base_month: str | None, scopes: list[str], model: Model
+) -> Plan:
+    window = _dated(window, figures, scope)
+    training = len(_months.span(window.start, window.train_end))
+    if training < LEAST_TRAINING:
+        raise InputError(
+            f"window: {window.start} to {window.train_end} gives too few training months: {training}, "
+            f"where at least {LEAST_TRAINING} are needed."
+        )
+    checker = _Checker(figures, scope, window, base_month or window.start, model)
+    items: dict[str, list[Item]] = {"single": [], "multi": []}
+    for region in filter(checker.region_serves, scope.regions):
+        if "single" in scopes:
+            items["single"] += filter(None, (checker.single(region, product) for product in scope.products))
+        items["multi"] += filter(None, (checker.basket(region, basket, "multi" in scopes) for basket in scope.baskets))
+        if "multi" in scopes and not scope.baskets_named:
+            checker.list_ungrouped(region)
+    if not any(items[name] for name in scopes):
+        raise InputError(f"No series can be modelled. {some((row[-1] for row in checker.skipped), 3)}.")
+    columns = ["region", "basket", "product", "cause", "reason"]
+    return Plan(window, checker.base_month, items, pd.DataFrame(checker.skipped, columns=columns, dtype="str"))
+
+
+def _dated(window: Window, figures: Figures, scope: Scope) -> Window:
+    """Replace `latest` by the last month that all inputs share."""
+    if window.end != "latest":
+        return window
+    products = {*scope.products, *(product for basket in scope.baskets for product in basket.products)}
+    ends = []
+    for region in scope.regions:
+        prices = [
+            figures.prices.last(key) for product in products if (key := (region, product)) in figures.prices.values
+        ]
+        others = [role.last((region,)) for role in (figures.sales, figures.cpi) if (region,) in role.values]
+        if prices and len(others) == 2:
+            # Under `all`, a series that was discontinued is skipped rather than holding the others back.
+            ends.append(min(min(prices) if scope.products_named else max(prices), *others))
+    end = (min if scope.regions_named else max)(ends, default=figures.months[-1])
+    if end <= window.train_end:
+        raise InputError(f"window: the data end in {end}, which leaves no month to price after {window.train_end}.")
+    return window.model_copy(update={"end": end})
+
+
+@dataclass
+class _Checker:
+    """What the user named must work. What `all` brought in is skipped and listed."""
+
+    figures: Figures
+    scope: Scope
+    window: Window
+    base_month: str
+    model: Model
+    skipped: list[tuple[str, str | None, str | None, str, str]] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        figures, window = self.figures, self.window
+        self.months = np.arange(figures.at(window.start), figures.at(window.end) + 1)
+        self.with_base = np.union1d(self.months, [figures.at(self.base_month)])
+        self.fitted = figures.between(_months.shift(window.start, 2), window.train_end)
+
+    def passes(
+        self, fault: Fault, named: bool, region: str, basket: str | None = None, product: str | None = None
+    ) -> bool:
+        if fault and named:
+            raise InputError(f"{fault[1]}.")
+        if fault:
+            self.skipped.append((region, basket, product, *fault))
+        return not fault
+
+    def region_serves(self, region: str) -> bool:
+        fault = self.figures.sales.fault((region,), self.months, self.fitted)
+        return self.passes(fault or self.figures.cpi.fault((region,), self.with_base), self.scope.regions_named, region)
+
+    def single(self, region: str, product: str) -> Item | None:
+        fault = self.price_fault(region, product, []) or self.size_fault(f"'{product}'", [product])
+        named = self.scope.regions_named and self.scope.products_named
+        return Item(region, None, (product,), (1.0,)) if self.passes(fault, named, region, None, product) else None
+
+    def basket(self, region: str, basket: Basket, modelled: bool) -> Item | None:
+        named = self.scope.regions_named and self.scope.baskets_named
+        weights = dict(zip(basket.products, basket.weights or [1.0] * len(basket.products), strict=True))
+        kept: list[str] = []
+        if modelled and self.scope.baskets_named:
+            self.passes(self.size_fault(f"the basket '{basket.name}'", basket.products), True, region)
+        for product in basket.products:
+            if self.passes(
+                self.price_fault(region, product, kept if modelled else []), named, region, basket.name, product
+            ):
+                kept.append(product)
+        too_large = self.size_fault(f"the basket '{basket.name}'", kept) if modelled else None
+        if kept and self.passes(too_large, False, region, basket.name):
+            return Item(region, basket.name, tuple(kept), tuple(weights[product] for product in kept))
+        return None
+
+    def list_ungrouped(self, region: str) -> None:
+        grouped = {product for basket in self.scope.baskets for product in basket.products}
+        for product in (product for product in self.scope.products if product not in grouped):
+            reason = f"'{product}' is in no food group, so it has no multi-product model. Name it in `baskets`"
+            self.passes(("no group", reason), False, region, None, product)
+
+    def price_fault(self, region: str, product: str, beside: list[str]) -> Fault:
+        prices = self.figures.prices
+        if fault := prices.fault((region, product), self.with_base, self.fitted):
+            return fault
+        logs = np.log([prices.values[region, name][self.fitted] for name in (*beside, product)]).T
+        for terms in (logs, logs - np.log(self.figures.cpi.values[region,][self.fitted, None])):
+            *others, own = (terms - terms.mean(axis=0)).T
+            if own.std() < 1e-9:
+                return (
+                    "constant",
+                    f"{prices.files((region, product))}: the real price of {product} in {region} never changes",
+                )
+            if others:
+                slopes = np.linalg.lstsq(np.transpose(others), own)[0]
+                if np.var(own - slopes @ others) * COLLINEAR < own.var():
+                    twin = beside[int(np.argmax(np.abs(slopes) * np.std(others, axis=1)))]
+                    return "collinear", (
+                        f"{prices.files((region, product))}: in {region} the price of {product} is collinear with others in "
+                        f"its basket, chiefly {twin}, so their effects cannot be told apart. Keep one of them"
+                    )
+        return None
+
+    def size_fault(self, what: str, products: list[str]) -> Fault:
+        rows, coefficients = self.fitted.stop - self.fitted.start, 3 + len(products)
+        if rows < ROWS_PER_COEFFICIENT * coefficients:
+            return "too large", (
+                f"baskets: {what} has {len(products)} products, which leaves {rows} training rows for {coefficients} "
+                f"coefficients, fewer than {ROWS_PER_COEFFICIENT} for each. Use baskets of at most "
+                f"{rows // ROWS_PER_COEFFICIENT - 3} products, or more training months"
+            )
+        model = self.model
+        sales_lags = 1 if model.sales_lags == "auto" else model.sales_lags
+        lags = [model.lags_of(product) or 0 for product in products]
+        coefficients = 1 + model.trend + 11 * model.seasonal + len(model.fixed) + sales_lags + len(lags) + sum(lags)
+        rows += 2 - max(sales_lags, *lags, 0)
+        if rows < 2 * coefficients:
+            raise InputError(
+                f"model: for {what} these settings give {coefficients} coefficients on {rows} training rows. "
+                "Use fewer lags or terms, so that there are at least 2 rows for each."
+            )
+        return None
