@@ -1,0 +1,1 @@
+"""The ceiling, the pricing programmes and their solvers."""

@@ -1,0 +1,83 @@
+"""The annealer's compiled loop."""
+
+import math
+import os
+
+import numpy as np
+from numba import njit
+
+# Left to itself Numba would cache beside this file, which may lie in an installed package.
+compiled = njit(cache="NUMBA_CACHE_DIR" in os.environ, error_model="numpy")
+
+_STEP = np.uint64(0x9E3779B97F4A7C15)
+_LOW_24 = np.uint64(0xFFFFFF)
+
+
+@compiled
+def random_bits(state: np.uint64) -> np.uint64:
+    """SplitMix64, which needs one number of state, so every run can have its own."""
+    state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return state ^ (state >> np.uint64(31))
+
+
+@compiled
+def accepts(gain: float, chance: float) -> bool:
+    """The Metropolis rule, chance < exp(gain), with the gain in units of the temperature."""
+    if chance < 1 + gain:
+        return True
+    # exp(gain) lies between 1 + gain and this bound, so it seldom has to be computed.
+    return chance * (1 - gain + 0.5 * gain * gain) < 1 and chance < math.exp(gain)
+
+
+@compiled
+def anneal_rows(
+    prices: np.ndarray,
+    size: np.ndarray,
+    elasticity: np.ndarray,
+    low: np.ndarray,
+    high: np.ndarray,
+    fall: np.ndarray,
+    rise: np.ndarray,
+    seeds: np.ndarray,
+    temperatures: np.ndarray,
+    iterations: int,
+    least_gain: float,
+) -> None:
+    """Move each row of `prices` in place. Its log sales may `fall` and `rise` so far from where they start."""
+    step = np.empty(prices.shape[1])
+    for row in range(len(prices)):
+        state, products = random_bits(seeds[row]), np.uint64(size[row])
+        least, most, sales, best = -fall[row], rise[row], 0.0, 0.0
+        for temperature in temperatures:
+            # Steps shrink with the temperature, or hardly any would be accepted once it is cold.
+            for j in range(size[row]):
+                step[j] = min(0.2 * (high[row, j] - low[row, j]), 4 * temperature / (abs(elasticity[row, j]) + 1e-300))
+            before, coldness = best, 1 / temperature
+            for _ in range(iterations):
+                state += _STEP
+                bits = random_bits(state)  # 16 bits choose the product, 24 the step, and 24 the chance
+                j = np.int64(((bits >> np.uint64(48)) * products) >> np.uint64(16))
+                move = step[j] * ((np.int64((bits >> np.uint64(24)) & _LOW_24) + 0.5) * 2.0**-23 - 1)
+                trial, gain = prices[row, j] + move, elasticity[row, j] * move
+                inside = (
+                    (low[row, j] <= trial) & (trial <= high[row, j]) & (least <= sales + gain) & (sales + gain <= most)
+                )
+                if inside and accepts(gain * coldness, np.int64(bits & _LOW_24) * 2.0**-24):
+                    prices[row, j] = trial
+                    sales += gain
+                    best = max(best, sales)
+            if best - before < least_gain:
+                break
+
+
+@compiled
+def uniform(seeds: np.ndarray, count: int) -> np.ndarray:
+    """Return `count` draws from [0, 1) for each seed."""
+    draws = np.empty((len(seeds), count))
+    for row in range(len(seeds)):
+        state = random_bits(~seeds[row])
+        for column in range(count):
+            state += _STEP
+            draws[row, column] = np.int64(random_bits(state) >> np.uint64(11)) * 2.0**-53
+    return draws
