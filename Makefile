@@ -1,0 +1,59 @@
+PYTHON ?= python3
+CORES ?= 8
+VENV ?= .venv
+BIN := $(VENV)/bin
+# A second pytest worker pays for itself. More would only fight Snakemake's jobs for the cores.
+PYTEST := $(BIN)/python -m pytest -n 2 --dist loadgroup
+
+.PHONY: study install test test-slow test-browser test-package test-cluster lint bench pins schema
+
+study: install
+	$(BIN)/snakemake --cores $(CORES)
+	@$(BIN)/python -m fairshelf._findings
+
+install: $(VENV)/.installed
+
+$(VENV)/.installed: envs/requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fairshelf needs Python 3.11 or later. Try: make PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet -r envs/requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	@touch $@
+
+$(VENV)/.dev: $(VENV)/.installed envs/requirements-dev.txt
+	$(BIN)/python -m pip install --quiet -r envs/requirements-dev.txt
+	@touch $@
+
+test: install
+	$(PYTEST) -m "not (slow or browser or package or cluster)"
+
+test-slow: install
+	$(PYTEST) -m slow
+
+test-browser: $(VENV)/.dev
+	$(BIN)/python -m pytest -m browser
+
+test-package: $(VENV)/.dev
+	$(BIN)/python -m pytest -m package
+
+test-cluster: install
+	FAIRSHELF_TEST_CLUSTER=1 $(BIN)/python -m pytest -m cluster
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	PATH="$(abspath $(BIN)):$$PATH" snakefmt --check Snakefile workflow/rules
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: install
+	$(BIN)/python benchmarks/run.py $(BENCH)
+
+# These two write files that are tracked. `pins` needs uv.
+PIN := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
+pins:
+	$(PIN) --extra test -o envs/requirements.txt
+	$(PIN) --extra dev -c envs/requirements.txt -o envs/requirements-dev.txt
+
+schema: install
+	$(BIN)/python -m fairshelf._settings.schema > docs/settings.schema.json

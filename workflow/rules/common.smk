@@ -1,0 +1,193 @@
+"""Loads and checks the settings, and holds all path logic."""
+
+import os
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+
+# In a clone the library lies beside the scripts, and must win over any copy that is installed.
+SCRIPTS = Path(str(workflow.current_basedir)).resolve().parent / "scripts"
+if (SCRIPTS / "fairshelf").is_dir():
+    sys.path.insert(0, str(SCRIPTS))
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(SCRIPTS), os.environ.get("PYTHONPATH")]))
+
+from fairshelf._errors import InputError
+from fairshelf._files import checksum, read_json
+from fairshelf._job import FAILURES
+from fairshelf._settings.load import check
+from fairshelf._settings.study import ROLES
+from fairshelf._sources import snapshots
+from fairshelf._sources.locate import locate, sources
+from fairshelf._wiring import job_settings, provenance
+
+
+def stop(cause):
+    sys.exit(f"fairshelf: {cause}")
+
+
+try:
+    # Snakemake lists the files of --configfile first, though they win.
+    S = check(config, sorted(workflow.configfiles, key=lambda file: str(file) != "config.yaml"))
+    SNAPSHOT = snapshots.chosen(S.data)
+    SOURCES = {role: sources(S.data, role, SNAPSHOT) for role in ROLES}
+    # Time stamps miss a file that is replaced by an older one, so the contents are what count.
+    CHECKSUMS = {role: {source.path: checksum(source.path) for source in SOURCES[role]} for role in ROLES}
+except (InputError, OSError) as error:
+    stop(error)
+
+STANDALONE = Path(str(workflow.main_snakefile)).resolve().parent == SCRIPTS.parents[1]
+ENVIRONMENT = str(SCRIPTS.parents[1] / "envs" / "environment.yaml")
+RESULTS = os.path.normpath(os.path.expanduser(S.results))
+CACHE = os.path.abspath(os.path.join(".snakemake", "fairshelf"))
+os.environ.setdefault("NUMBA_CACHE_DIR", os.path.join(CACHE, "numba"))
+
+TABLES = {
+    "preliminary": ["summary_statistics", "correlations", "stationarity", "monthly_changes"],
+    "fairness": ["fairness", "outrun", "basket_cost", "skipped"],
+    "forecast": ["forecasts", "forecast_accuracy", "baseline_comparison"],
+    "recommendation": ["elasticities", "coefficients", "diagnostics", "recommendations"],
+    "cointegration": ["cointegration", "long_run", "error_correction"],
+    "backtest": ["backtest", "backtest_by_horizon", "outlook"],
+    "frontier": ["cheapest_prices", "frontier"],
+    "comparison": ["price_metrics", "sales_metrics", "paper_comparison"],
+}
+FIGURES = ["cpi_and_sales", "prices_and_ceilings", "elasticities", "backtest", "frontier"]
+TYPESET = ["summary_statistics", "correlations", "price_metrics", "sales_metrics", "baseline_comparison"]
+TYPESET += ["elasticities", "paper_comparison"]
+
+MODEL = "{scope}/{basis}/{batch}"
+BATCH = "{scope}/{batch}"
+
+
+wildcard_constraints:
+    role="|".join(ROLES),
+    scope="single|multi",
+    basis="nominal|real",
+    batch="[a-z0-9-]+",
+
+
+def result(*parts):
+    return os.path.join(RESULTS, *parts)
+
+
+def work(name):
+    return result("work", f"{name}.parquet")
+
+
+def log_of(name):
+    return result("logs", f"{name}.log")
+
+
+def table(name):
+    return result("tables", f"{name}.parquet")
+
+
+def tables(*stages):
+    return [table(name) for stage in stages for name in TABLES[stage]]
+
+
+def with_twins(*names):
+    return [result("tables", f"{name}.{suffix}") for name in names for suffix in ("parquet", "csv")]
+
+
+def planned(name):
+    """Return an input function for a file of the plan.
+
+    When the data change the plan is written again, mostly with the same bytes. Snakemake compares those bytes only for
+    a job that goes through the checkpoint itself, so every rule below it has at least one such input.
+    """
+    return lambda wildcards: os.path.join(checkpoints.plan.get().output.folder, name.format(**wildcards))
+
+
+def series(span, kind="{scope}"):
+    return planned(os.path.join(span, kind, "{batch}.parquet"))
+
+
+def batches(kind):
+    return read_json(Path(checkpoints.plan.get().output.folder, "plan.json"))["batches"][kind]
+
+
+def swept(pattern, **more):
+    """Return an input function for a work file of every scope, basis and batch that the pattern has."""
+
+    def files(wildcards):
+        found = [
+            expand(work(pattern), scope=scope, basis=S.bases, batch=batches(scope), **more) for scope in S.scopes
+        ]
+        return list(dict.fromkeys(file for part in found for file in part))
+
+    return files
+
+
+def by_region(pattern):
+    return lambda wildcards: expand(work(pattern), batch=batches("regions"))
+
+
+def by_basis(name):
+    return expand(work(f"{name}/{MODEL}"), basis=S.bases, allow_missing=True)
+
+
+def all_series(wildcards):
+    folder = checkpoints.plan.get().output.folder
+    return [os.path.join(folder, "window", scope, f"{batch}.parquet") for scope in S.scopes for batch in batches(scope)]
+
+
+def raw_files(wildcards):
+    return list(CHECKSUMS[wildcards.role])
+
+
+def read_settings(wildcards):
+    role = wildcards.role
+    return job_settings("read", sources=SOURCES[role], choice=snapshots.choice_of(S.data), checksums=CHECKSUMS[role])
+
+
+def plan_settings():
+    used = S.model_dump(include={"regions", "products", "baskets", "window", "scopes", "model", "batch_size", "glpsol"})
+    used["ceiling"] = {"base_month": S.ceiling.base_month}
+    return job_settings("plan", study=used, needs_glpk="lp" in S.solvers)
+
+
+def pricing_settings(script, **more):
+    return job_settings(script, ceiling=S.ceiling, band=S.sales_band, **more)
+
+
+def testing_settings(script):
+    used = dict(bases=S.bases, model=S.model, train_end=S.window.train_end, test=S.cointegration)
+    return job_settings(script, cache=os.path.join(CACHE, "bounds"), **used)
+
+
+def warm_start(wildcards):
+    return {"lp": work(f"lp/{MODEL}").format(**wildcards)} if S.annealing.start == "lp" else {}
+
+
+def study_tables():
+    """The frontier is the LP's work, so a sweep without the LP has none."""
+    return tables(*(stage for stage in TABLES if stage != "frontier" or "lp" in S.solvers))
+
+
+def figure_files(suffix):
+    drawn = [name for name in FIGURES if name != "frontier" or ("lp" in S.solvers and "multi" in S.scopes)]
+    return [result("figures", f"{name}.{suffix}") for name in drawn]
+
+
+def everything(wildcards):
+    twins = with_twins(*(Path(file).stem for file in study_tables()))
+    return [result("summary.md"), *twins, *figure_files("png"), *figure_files("pdf")]
+
+
+def memory(megabytes):
+    """Ask for twice as much on each retry."""
+    return lambda wildcards, attempt: megabytes * 2 ** (attempt - 1)
+
+
+def gather_failures():
+    os.makedirs(CACHE, exist_ok=True)
+    os.environ[FAILURES] = os.path.join(CACHE, "failures")
+    Path(os.environ[FAILURES]).write_text("")
+
+
+def print_failures():
+    """Print each cause once, after Snakemake's own account of the job."""
+    for cause in dict.fromkeys(Path(os.environ[FAILURES]).read_text(encoding="utf-8").splitlines()):
+        print(f"fairshelf: {cause}", file=sys.stderr)

@@ -1,0 +1,15 @@
+"""Forecast the test months with the four baselines."""
+
+from pathlib import Path
+
+from fairshelf._evaluation.univariate import baseline_forecasts
+from fairshelf._job import run
+from fairshelf._tables import read, write
+
+
+def main(series: Path, forecasts: Path, train_end: str) -> None:
+    write(baseline_forecasts(read(series), train_end), forecasts)
+
+
+if __name__ == "__main__":
+    run(main, snakemake)

@@ -1,0 +1,30 @@
+"""Run the bounds tests on a batch, for the paper's specification and the selected one."""
+
+from pathlib import Path
+
+from fairshelf._evaluation import examination
+from fairshelf._job import run
+from fairshelf._settings.study import Cointegration, Model
+from fairshelf._study.panel import Panel
+from fairshelf._tables import read, write
+
+
+def main(
+    series: Path,
+    bases: list[str],
+    model: Model,
+    train_end: str,
+    test: Cointegration,
+    cache: Path,
+    code: str,
+    tests: Path,
+    long_run: Path,
+    error_correction: Path,
+) -> None:
+    tables = examination.long_run_relations(Panel.of(read(series)), bases, model, train_end, test, cache / code)
+    for table, path in zip(tables, (tests, long_run, error_correction), strict=True):
+        write(table, path)
+
+
+if __name__ == "__main__":
+    run(main, snakemake)

@@ -1,0 +1,16 @@
+"""Compile the annealer once, before the jobs that use it start side by side."""
+
+from pathlib import Path
+
+from fairshelf._files import write_text
+from fairshelf._job import run
+from fairshelf._pricing.annealing import compile_loop
+
+
+def main(done: Path) -> None:
+    compile_loop()
+    write_text(done, "compiled\n")
+
+
+if __name__ == "__main__":
+    run(main, snakemake)

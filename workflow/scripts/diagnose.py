@@ -1,0 +1,29 @@
+"""Run the diagnostics on a batch of the models that price."""
+
+from pathlib import Path
+
+from fairshelf._evaluation import examination
+from fairshelf._job import run
+from fairshelf._settings.study import Cointegration, Model
+from fairshelf._study.panel import Panel
+from fairshelf._tables import read, write
+
+
+def main(
+    series: Path,
+    bases: list[str],
+    model: Model,
+    train_end: str,
+    test: Cointegration,
+    cache: Path,
+    code: str,
+    checks: Path,
+    evidence: Path,
+) -> None:
+    tables = examination.diagnostics(Panel.of(read(series)), bases, model, train_end, test, cache / code)
+    for table, path in zip(tables, (checks, evidence), strict=True):
+        write(table, path)
+
+
+if __name__ == "__main__":
+    run(main, snakemake)

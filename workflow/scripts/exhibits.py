@@ -1,0 +1,18 @@
+"""Draw the figures, and set the comparison tables in Markdown and LaTeX."""
+
+from pathlib import Path
+
+from fairshelf._job import run
+from fairshelf._reporting.figures import draw
+from fairshelf._reporting.results import Results
+from fairshelf._reporting.typeset import typeset
+
+
+def main(given: list[Path], plan: Path, provenance: Path, figures: list[Path], typeset_tables: list[Path]) -> None:
+    results = Results.load(given, plan, provenance)
+    draw(results, figures)
+    typeset(results, typeset_tables)
+
+
+if __name__ == "__main__":
+    run(main, snakemake)

@@ -1,0 +1,42 @@
+"""The rolling-origin backtest of the ARDL, fitted afresh at every origin."""
+
+import numpy as np
+import pandas as pd
+
+from fairshelf._evaluation.scores import no_scores, origins, score
+from fairshelf._models import ardl
+from fairshelf._models.specification import fit_each, in_logs
+from fairshelf._settings.study import Backtest, Model
+from fairshelf._study.panel import Panel
+
+
+def forecasts_from(panel: Panel, basis: str, model: Model, known: int, horizon: int) -> dict[str, np.ndarray]:
+    """Forecast in dollars from one origin.
+
+    `ardl` is given the actual prices and CPI of the months ahead, as in the paper. `ardl_held_prices` holds them where
+    they stood, and so is a true forecast.
+    """
+    series = in_logs(panel, basis, model).first(known + horizon)
+    deflator = panel.deflator(basis)
+    ahead = np.arange(known + horizon)
+    made = {name: np.empty((len(panel.size), horizon)) for name in ("ardl", "ardl_held_prices")}
+    for places, fit in fit_each(series.first(known), panel.products, model):
+        for name, months in (("ardl", ahead), ("ardl_held_prices", np.minimum(ahead, known - 1))):
+            logs = ardl.forecast(fit, series.x[places][:, months], series.fixed)
+            made[name][places] = np.exp(logs + deflator[places][:, months[known:]])
+    return made
+
+
+def backtest(panel: Panel, bases: list[str], model: Model, settings: Backtest) -> pd.DataFrame:
+    parts = [no_scores()]
+    for part in panel.alike():
+        known = origins(part.periods, settings)
+        for basis in bases if known else ():
+            made = [forecasts_from(part, basis, model, months, settings.horizon) for months in known]
+            for name in made[0]:
+                scores = score(part.sales, known, {"forecast": np.stack([each[name] for each in made], axis=1)})
+                about = {"model": name, "basis": basis, "given_future_prices": name == "ardl"}
+                parts.append(
+                    part.rows(about | scores, along={"horizon": range(settings.horizon + 1)}).drop(columns="item")
+                )
+    return pd.concat(parts, ignore_index=True)

@@ -1,0 +1,46 @@
+"""Runs a script's `main` as a Snakemake job."""
+
+import inspect
+import os
+import sys
+import traceback
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from pydantic import validate_call
+
+from fairshelf._errors import InputError
+
+FAILURES = "FAIRSHELF_FAILURES"
+"""Names the file that gathers causes of failure, which the Snakefile prints last."""
+
+
+def run(main: Callable[..., None], job: Any) -> None:
+    """Call `main` with the inputs, outputs, wildcards and settings that it names, each as its annotated type."""
+    offered = {**job.params.settings, **dict(job.wildcards.items())}
+    for name, files in (*job.input.items(), *job.output.items()):
+        offered[name] = str(files) if isinstance(files, str) else [str(file) for file in files]
+    arguments = {name: offered[name] for name in inspect.signature(main).parameters if name in offered}
+
+    with Path(job.log[0]).open("w", encoding="utf-8") as log:
+        warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=log)
+        print(f"{job.rule} {dict(job.wildcards.items())}", file=log, flush=True)
+        try:
+            validate_call(main)(**arguments)
+        except InputError as error:
+            print(error, file=log)
+            _fail(str(error))
+        except Exception as error:
+            traceback.print_exc(file=log)
+            _fail(f"{job.rule} failed with {type(error).__name__}: {error}. The details are in {job.log[0]}.")
+
+
+def _fail(cause: str) -> None:
+    if FAILURES in os.environ:
+        with Path(os.environ[FAILURES]).open("a", encoding="utf-8") as failures:
+            print(cause, file=failures)
+    else:
+        print(f"fairshelf: {cause}", file=sys.stderr)
+    sys.exit(1)

@@ -1,0 +1,54 @@
+"""What a reader must know before quoting a run."""
+
+import calendar
+
+from fairshelf import _months
+from fairshelf._errors import some
+from fairshelf._reporting.finding import counted
+from fairshelf._reporting.results import Results
+from fairshelf._sources.members import TITLES, known
+
+
+def scope_of(results: Results) -> str:
+    window, rows = results.settings.window, results["elasticities"]
+    where = some(results.regions) if len(results.regions) < 4 else counted(len(results.regions), "region")
+    return (
+        f"{counted(rows['product'].nunique(), 'product')} in {where}. Models are fitted on {window.start} to "
+        f"{window.train_end}, and price {_months.shift(window.train_end, 1)} to {window.end}."
+    )
+
+
+def limits(results: Results) -> list[str]:
+    found = [
+        "These elasticities describe and do not show cause. They relate one food's price to a region's retail sales in "
+        "dollars, with no quantities and no instrument.",
+        "A price above its ceiling has risen faster than the index since one chosen month. That is no proof of unfair "
+        "conduct: costs, seasons and that month's own price all move it.",
+    ]
+    if _from_the_agency(results):
+        found.append(
+            "Statistics Canada warns that average prices are not a pure measure of price change, since what people buy "
+            "shifts, and that more retailers joined its sample in 2024-01."
+        )
+    if len(other := results.where("outrun", is_food=False)["product"].unique()):
+        found.append(f"These are not foods, and are left out of the rankings: {some(other)}.")
+    if len(skipped := results["skipped"]):
+        causes = some(f"{count:,} {cause}" for cause, count in skipped["cause"].value_counts().items())
+        found.append(f"The skipped table lists {counted(len(skipped), 'omission')}, each with its reason: {causes}.")
+    if snapshot := results.provenance.get("snapshot"):
+        found.append(f"The snapshot {snapshot} is laid over the listed files, and wins where they overlap.")
+    return found + [f"Warning: {warning}." for warning in results.plan["warnings"]]
+
+
+def notices(results: Results) -> list[str]:
+    """The fixed form that the Statistics Canada Open Licence asks for."""
+    ends = results.plan["data_end"] if _from_the_agency(results) else {}
+    return [
+        f"Adapted from Statistics Canada, {TITLES[role]}, {calendar.month_name[int(end[5:])]} {end[:4]}. "
+        "This does not constitute an endorsement by Statistics Canada of this product."
+        for role, end in ends.items()
+    ]
+
+
+def _from_the_agency(results: Results) -> bool:
+    return any(known("region", region) for region in results.regions)

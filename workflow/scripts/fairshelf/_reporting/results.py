@@ -1,0 +1,53 @@
+"""A finished run, as the reports see it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fairshelf._files import read_json
+from fairshelf._settings.root import Settings
+from fairshelf._tables import read
+
+
+@dataclass(frozen=True)
+class Results:
+    """Tables are read when they are first asked for."""
+
+    files: dict[str, Path]
+    plan: dict[str, Any]
+    provenance: dict[str, Any]
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    @classmethod
+    def load(cls, tables: list[Path], plan: Path, provenance: Path) -> "Results":
+        return cls({path.stem: path for path in tables}, read_json(plan), read_json(provenance))
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.files
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self.tables:
+            self.tables[name] = read(self.files[name])
+        return self.tables[name]
+
+    def where(self, name: str, **values: object) -> pd.DataFrame:
+        rows = self[name]
+        for column, value in values.items():
+            rows = rows[rows[column] == value]
+        return rows
+
+    @cached_property
+    def settings(self) -> Settings:
+        return Settings.model_validate(self.provenance["settings"] | {"window": self.plan["window"]})
+
+    @property
+    def regions(self) -> list[str]:
+        return self.plan["regions"]
+
+    @property
+    def lead_region(self) -> str:
+        """The region to show where there is room for one."""
+        return "Canada" if "Canada" in self.regions else self.regions[0]

@@ -1,0 +1,43 @@
+"""The comparison tables, ready for a paper."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from fairshelf._files import write_text
+from fairshelf._reporting.finding import printable
+from fairshelf._reporting.markup import latex_table, markdown, markdown_table
+from fairshelf._reporting.results import Results
+
+CAPTIONS = {
+    "summary_statistics": "Summary statistics over the window",
+    "correlations": "Correlation of each price with the CPI",
+    "price_metrics": "Recommended prices against actual prices",
+    "sales_metrics": "Sales at the recommended prices against actual sales",
+    "baseline_comparison": "Accuracy of the sales forecasts over the test months",
+    "elasticities": "Price elasticities of sales",
+    "paper_comparison": "Values published by Rittikar, beside those computed in this run",
+}
+_HEADINGS = {"mae": "MAE", "rmse": "RMSE", "mape": "MAPE (%)", "pct_change": "% change", "sd": "SD"}
+_HEADINGS |= {"pct_vs_forecast": "% vs forecast", "std_error": "Std. error", "published": "Published (paper)"}
+_HEADINGS |= {"computed": "Computed (this run)", "paper_table": "Paper's table"}
+_LEFT_OUT = ["region", "p_value", "q_value", "vif", "verdict", "reason", "difference"]
+
+
+def worded(rows: pd.DataFrame) -> pd.DataFrame:
+    """Format a table, less the columns that would say nothing."""
+    dropped = _LEFT_OUT + ["basket"] * ("basket" in rows and rows["basket"].nunique() < 2)
+    return printable(rows, {name: _HEADINGS.get(name, name.capitalize()) for name in rows if name not in dropped})
+
+
+def typeset(results: Results, files: list[Path]) -> None:
+    """A page has room for one region. The Parquet and CSV tables have them all."""
+    for file in files:
+        rows, caption = results[file.stem], CAPTIONS[file.stem]
+        if "region" in rows:
+            rows, caption = rows[rows["region"] == results.lead_region], f"{caption}, {results.lead_region}"
+        table = worded(rows)
+        write_text(
+            file,
+            latex_table(table, caption) if file.suffix == ".tex" else f"{markdown(caption)}\n\n{markdown_table(table)}",
+        )

@@ -1,0 +1,29 @@
+"""Read the files of one role into a tidy table."""
+
+import sys
+from pathlib import Path
+
+from fairshelf._errors import InputError
+from fairshelf._files import write_json
+from fairshelf._job import run
+from fairshelf._settings.study import Choice, Role, Source
+from fairshelf._sources.overlay import read_files
+from fairshelf._tables import write
+
+
+def main(role: Role, sources: list[Source], choice: Choice, table: Path, notes: Path) -> None:
+    if not sources:
+        raise InputError(
+            f"data.{role}: no file is listed and there is no snapshot. List a file, or run `fairshelf refresh`."
+        )
+    reading = read_files(sources, role, choice)
+    for note in reading.notes:
+        print(f"{role}: {note}", file=sys.stderr)
+    write(reading.table, table)
+    write_json(
+        notes, [f"{role}: {note.removeprefix('warning: ')}" for note in reading.notes if note.startswith("warning")]
+    )
+
+
+if __name__ == "__main__":
+    run(main, snakemake)
