@@ -4,7 +4,7 @@ from pathlib import Path
 
 from fairshelf._evaluation import verdicts
 from fairshelf._job import run
-from fairshelf._tables import KEYS, in_order, publish_all, read
+from fairshelf._tables import KEYS, in_order, publish_all, read, read_by_region
 
 
 def main(
@@ -12,14 +12,18 @@ def main(
 ) -> None:
     estimates, diagnostics = read(coefficients), read(checks)
     elasticities = verdicts.elasticities(estimates, read(evidence), diagnostics)
-    priced = read(prices).merge(elasticities[[*KEYS, "verdict"]], on=KEYS)
-    ranges = [name for name in ("price_low", "price_high", "sales_low", "sales_high") if name not in priced]
+    judged = elasticities[[*KEYS, "verdict"]]
+    ranges = ["price_low", "price_high", "sales_low", "sales_high"]
+    priced = (
+        part.reindex(columns=part.columns.union(ranges, sort=False)).merge(judged, on=KEYS)
+        for part in read_by_region(prices)
+    )
     publish_all(
         tables,
         elasticities=elasticities,
         coefficients=in_order(estimates),
         diagnostics=in_order(diagnostics),
-        recommendations=in_order(priced.assign(**dict.fromkeys(ranges, float("nan"))), "period"),
+        recommendations=(in_order(part, "period") for part in priced),
     )
 
 

@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import resource
 import sys
 import traceback
 import warnings
@@ -35,6 +36,13 @@ def run(main: Callable[..., None], job: Any) -> None:
         except Exception as error:
             traceback.print_exc(file=log)
             _fail(f"{job.rule} failed with {type(error).__name__}: {error}. The details are in {job.log[0]}.")
+        print(_cost(), file=log)
+
+
+def _cost() -> str:
+    """Say what the job took, imports and GLPK included, for whoever sizes a cluster's requests."""
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return f"took {sum(os.times()[:4]):.2f} CPU seconds and {peak:.0f} MB"
 
 
 def _fail(cause: str) -> None:

@@ -1,6 +1,7 @@
 """Parquet between jobs, and Parquet with a CSV twin for users."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
@@ -15,46 +16,84 @@ KEYS = ["region", "scope", "basis", "basket", "product"]
 """What names a model, or one product of it. Pandas joins null to null, which these keys rely on."""
 
 FORMULA = r"^(\s*[=+\-@]|[\t\r])"
+_ROWS_AT_ONCE = 100_000
+
+Paths = Path | Iterable[Path]
 
 
-def read(paths: Path | Iterable[Path]) -> pd.DataFrame:
-    """Read one table, or several of the same kind end to end."""
-    parts = [pq.ParquetFile(path).read() for path in ([paths] if isinstance(paths, Path) else paths)]
-    return pa.concat_tables(parts, promote_options="permissive").to_pandas()
+def read(paths: Paths, **equal: object) -> pd.DataFrame:
+    """Read one table, or several of a kind end to end. Keep the rows whose named columns have the given values."""
+    table = _compact(paths)
+    for column, value in equal.items():
+        table = table.filter(pc.equal(table[column], value))
+    return _plain(table).to_pandas()
 
 
-def write(frame: pd.DataFrame, path: Path) -> pa.Table:
+def read_by_region(paths: Paths) -> Iterator[pd.DataFrame]:
+    """Yield a large table a few whole regions at a time, in their order. That bounds a job's memory."""
+    table = _compact(paths)
+    regions = sorted(pc.unique(table["region"]).to_pylist())
+    step = max(1, len(regions) * _ROWS_AT_ONCE // len(table))
+    for start in range(0, len(regions), step):
+        yield _plain(table.filter(pc.is_in(table["region"], pa.array(regions[start : start + step])))).to_pandas()
+
+
+def _compact(paths: Paths) -> pa.Table:
+    """Read with each distinct text held once."""
+    parts = []
+    for path in [paths] if isinstance(paths, Path) else paths:
+        texts = [field.name for field in pq.read_schema(path) if pa.types.is_string(field.type)]
+        parts.append(pq.ParquetFile(path, read_dictionary=texts).read())
+    return pa.concat_tables(parts, promote_options="permissive")
+
+
+def _plain(table: pa.Table) -> pa.Table:
+    """Give every column of text one type, however pandas or Parquet held it."""
+    texts = (pa.types.is_null, pa.types.is_large_string, pa.types.is_dictionary)
+    kinds = [
+        (field.name, pa.string() if any(test(field.type) for test in texts) else field.type) for field in table.schema
+    ]
+    return table.cast(pa.schema(kinds, {"fairshelf.format": str(FORMAT)}))
+
+
+def _arrow(frame: pd.DataFrame) -> pa.Table:
+    return _plain(pa.Table.from_pandas(frame, preserve_index=False)).combine_chunks()
+
+
+def write(frame: pd.DataFrame, path: Path) -> None:
     """Write Parquet whose bytes depend on the values alone, so that Snakemake can see that nothing changed."""
-    table = pa.Table.from_pandas(frame, preserve_index=False).combine_chunks()
-    text = [
-        pa.field(field.name, pa.string())
-        if pa.types.is_null(field.type) or pa.types.is_large_string(field.type)
-        else field
-        for field in table.schema
-    ]
-    table = table.cast(pa.schema(text)).replace_schema_metadata({"fairshelf.format": str(FORMAT)})
     with atomic(path) as scratch:
-        pq.write_table(table, scratch, compression="zstd")
-    return table
+        pq.write_table(_arrow(frame), scratch, compression="zstd")
 
 
-def publish(frame: pd.DataFrame, path: Path) -> None:
-    """Write a table and its CSV twin. There, text that a spreadsheet would run as a formula gets an apostrophe."""
-    table = write(frame, path)
-    columns = [
-        pc.replace_substring_regex(column, FORMULA, r"'\1") if pa.types.is_string(column.type) else column
-        for column in table.columns
-    ]
-    with atomic(path.with_suffix(".csv")) as scratch:
-        options = pyarrow.csv.WriteOptions(quoting_header="none")
-        pyarrow.csv.write_csv(pa.table(columns, names=table.column_names), scratch, options)
-
-
-def publish_all(paths: Iterable[Path], **tables: pd.DataFrame) -> None:
-    """Publish each table at the path that bears its name, less the columns that place a row in its batch."""
+def publish_all(paths: Iterable[Path], **tables: pd.DataFrame | Iterable[pd.DataFrame]) -> None:
+    """Write each table, given whole or in parts, at the path that bears its name, with a CSV twin."""
     by_name = {path.stem: path for path in paths if path.suffix == ".parquet"}
     for name, table in tables.items():
-        publish(table.drop(columns=["item", "slot"], errors="ignore"), by_name[name])
+        frames = [table] if isinstance(table, pd.DataFrame) else table
+        _publish((_arrow(frame.drop(columns=["item", "slot"], errors="ignore")) for frame in frames), by_name[name])
+
+
+def _publish(parts: Iterator[pa.Table], path: Path) -> None:
+    first = next(parts)
+    with (
+        atomic(path) as parquet_file,
+        atomic(path.with_suffix(".csv")) as csv_file,
+        pq.ParquetWriter(parquet_file, first.schema, compression="zstd") as parquet,
+        pyarrow.csv.CSVWriter(
+            csv_file, first.schema, write_options=pyarrow.csv.WriteOptions(quoting_header="none")
+        ) as csv,
+    ):
+        for part in chain([first], parts):
+            parquet.write_table(part)
+            csv.write_table(pa.table([_harmless(column) for column in part.columns], schema=first.schema))
+
+
+def _harmless(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    if pa.types.is_string(column.type) and pc.any(pc.match_substring_regex(pc.unique(column), FORMULA)).as_py():
+        return pc.replace_substring_regex(column, FORMULA, r"'\1")
+    return column
 
 
 def in_order(frame: pd.DataFrame, *then: str) -> pd.DataFrame:

@@ -51,13 +51,17 @@ def sales_metrics(recommendations: pd.DataFrame) -> pd.DataFrame:
     return in_order(each.groupby(_RUN, dropna=False, as_index=False)[[*METRICS, "pct_vs_forecast"]].mean())
 
 
-def frontier(traced: pd.DataFrame, priced: pd.DataFrame, baskets: pd.DataFrame) -> pd.DataFrame:
-    """Place each solver's answer, and the actual prices with the sales forecast at them, beside the frontier."""
+def placed(priced: pd.DataFrame, baskets: pd.DataFrame) -> pd.DataFrame:
+    """Return a basket's mean cost and sales for each solver, and for the actual prices with the forecast at them."""
     rows = priced.merge(baskets, on=["region", "basket", "product"]).rename(columns={"solver": "kind"})
     actual = rows.drop_duplicates([*KEYS, "period"])
     rows = pd.concat([rows, actual.assign(kind="actual", price=actual["actual_price"], sales=actual["forecast"])])
     keys = ["region", "basis", "basket", "kind"]
     monthly = rows.assign(basket_cost=rows["price"] * rows["weight"]).groupby([*keys, "period"])
-    placed = monthly.agg({"basket_cost": "sum", "sales": "first"}).groupby(keys).mean().reset_index()
-    columns = [*keys, "budget", "basket_cost", "sales"]
-    return in_order(pd.concat([traced.reindex(columns=columns), placed], ignore_index=True), "kind", "budget")
+    return monthly.agg({"basket_cost": "sum", "sales": "first"}).groupby(keys).mean().reset_index()
+
+
+def frontier(traced: pd.DataFrame, points: list[pd.DataFrame]) -> pd.DataFrame:
+    keys = ["region", "basis", "basket", "kind", "budget"]
+    rows = pd.concat([traced.reindex(columns=[*keys, "basket_cost", "sales"]), *points])
+    return in_order(rows.drop_duplicates(keys), "kind", "budget")

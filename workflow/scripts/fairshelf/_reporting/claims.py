@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from fairshelf._evaluation.metrics import by_model
 from fairshelf._reporting.finding import Finding, counted, relative, share
 from fairshelf._reporting.results import Results
 
@@ -39,7 +38,7 @@ def _positive(results: Results) -> Finding:
 
 def _at_the_ceiling(results: Results) -> Finding:
     claim = "The LP prices at the ceiling"
-    rows = results.where("recommendations", scope="single", basis="nominal", solver="lp")
+    rows = results.model_months.query("scope == 'single' and basis == 'nominal' and solver == 'lp'")
     if rows.empty:
         return _untested(claim, "the LP with the single scope on the nominal basis")
     at = np.isclose(rows["price"], rows["ceiling"], rtol=1e-9)
@@ -69,10 +68,9 @@ def _naive_wins(results: Results) -> Finding:
 def _annealing(results: Results) -> Finding:
     claim = "Annealing's lower prices still meet the sales target"
     basis = "nominal" if "nominal" in results.settings.bases else "real"
-    rows = results.where("recommendations", solver="sa", basis=basis)
-    if rows.empty:
+    months = results.model_months.query("solver == 'sa' and basis == @basis")
+    if months.empty:
         return _untested(claim, "the sa solver")
-    months = by_model(rows)
     multiple = results.settings.sales_band.min or 1
     lower = months[months["price"] < months["actual_price"]]
     met = lower["sales"] >= multiple * lower["forecast"] * (1 - 1e-9)
@@ -97,7 +95,7 @@ def _out_of_reach(results: Results) -> Finding:
     if settings.sales_band.min is None:
         return Finding("No sales target is enforced", "sales_band.min is null, so no month can be out of its reach.")
     solver = "lp" if "lp" in settings.solvers else "sa"
-    months = by_model(results.where("recommendations", solver=solver))
+    months = results.model_months.query("solver == @solver")
     flags = months.assign(below=months["status"] == "below_floor", above=months["status"] == "above_cap")
     counts = flags.groupby(["scope", "basis"], as_index=False).agg(
         months=("below", "size"), below=("below", "sum"), above=("above", "sum")

@@ -1,5 +1,6 @@
 """A finished run, as the reports see it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -7,9 +8,10 @@ from typing import Any
 
 import pandas as pd
 
+from fairshelf._evaluation.metrics import by_model
 from fairshelf._files import read_json
 from fairshelf._settings.root import Settings
-from fairshelf._tables import read
+from fairshelf._tables import read, read_by_region
 
 
 @dataclass(frozen=True)
@@ -34,10 +36,20 @@ class Results:
         return self.tables[name]
 
     def where(self, name: str, **values: object) -> pd.DataFrame:
-        rows = self[name]
-        for column, value in values.items():
-            rows = rows[rows[column] == value]
-        return rows
+        """Return the rows that have these values, without holding the rest of a large table."""
+        if name not in self.files:
+            rows = self.tables[name]
+            return rows[(rows[list(values)] == pd.Series(values)).all(axis=1)]
+        return read(self.files[name], **values)
+
+    def by_region(self, name: str) -> Iterator[pd.DataFrame]:
+        return read_by_region(self.files[name])
+
+    @cached_property
+    def model_months(self) -> pd.DataFrame:
+        """The recommendations, with a row for each model and month."""
+        names = ["region", "basket", "product", "period"]
+        return pd.concat(by_model(part).drop(columns=names) for part in self.by_region("recommendations"))
 
     @cached_property
     def settings(self) -> Settings:

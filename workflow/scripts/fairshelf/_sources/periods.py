@@ -2,8 +2,10 @@
 
 import calendar
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import pairwise
+
+import numpy as np
 
 from fairshelf._errors import InputError
 from fairshelf._sources.dates import ORDERS, Date, read_date
@@ -52,16 +54,14 @@ def settle_months(lines: Mapping[str, int], where: str) -> Reading:
     return best
 
 
-def month_numbers(dates: Sequence[Date]) -> list[int]:
-    """Number the months of one series, in the order of the file."""
-    numbers = [date.year * 12 + date.month - 1 for date in dates]
-    # The CPI begins in 1914, so two-digit years can come round again. A leap of a century shows where.
-    for index in range(1, len(numbers)):
-        leap = numbers[index] - numbers[index - 1]
-        if dates[index].short_year and abs(leap) in (1199, 1201):
-            numbers[index] -= round(leap / 1200) * 1200
-    too_late = numbers and max(numbers) > max(date.year for date in dates) * 12 + 11
-    return [number - 1200 for number in numbers] if too_late else numbers
+def with_centuries(months: np.ndarray) -> np.ndarray:
+    """Mend one series' month numbers, which came from two-digit years in the order of the file.
+
+    The CPI begins in 1914, so such years can come round again. A leap of a century from one row to the next shows where.
+    """
+    leaps = np.diff(months, prepend=months[0])
+    mended = months - 1200 * np.cumsum(np.sign(leaps) * np.isin(np.abs(leaps), (1199, 1201)))
+    return mended - 1200 * (mended.max() > months.max() + 11)
 
 
 def _day_is_year(reading: Reading) -> list[Reading]:

@@ -1,22 +1,22 @@
 """Reads prices, sales or the CPI from any file that holds them, and validates the result."""
 
-import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from fairshelf import _months
 from fairshelf._errors import InputError, some, suggest
 from fairshelf._settings.study import Choice, Role
 from fairshelf._sources import members
-from fairshelf._sources.dates import is_date
+from fairshelf._sources.dates import Date, is_date
 from fairshelf._sources.grid import Grid, open_grids
 from fairshelf._sources.layouts import Layout, recognise
 from fairshelf._sources.numbers import decimal_marks, is_number, read_number
-from fairshelf._sources.periods import month_numbers, settle_months
-from fairshelf._sources.series import Series, gather, wanted, wrong_role
+from fairshelf._sources.periods import settle_months, with_centuries
+from fairshelf._sources.series import Gathered, gather, wanted, wrong_role
 from fairshelf._sources.text import fold
 from fairshelf._tables import FORMULA
 
@@ -86,21 +86,19 @@ def _read_table(
 ) -> pd.DataFrame:
     where = grid.where
     notes.append(f"{where}: {layout.name} ({grid.form})")
-    found = [series for series in gather(layout, role, choice, where, notes) if _drop_remarks(series, where, notes)]
-    if not found:
+    found = gather(layout, role, choice, where, notes)
+    cells = _without_remarks(found, where, notes)
+    if cells.empty:
         raise InputError(f"{where}: the table has no observations of {VALUE[role]}.")
-    cells = [cell for series in found for cell in series.cells][::-1]
-    dates = settle_months(dict(reversed({date: line for date, _, _, line in cells}.items())), where)
-    texts = dict(reversed({value: line for _, value, _, line in cells}.items()))
-    mark = _decimal_mark(texts, role, layout, where, notes)
-    parts = [_rows(series, dates, mark, role, region, where) for series in found]
-    table = pd.DataFrame({name: [value for part in parts for value in part[name]] for name in parts[0]})
-    table["file"] = where
+    table = _names(found, cells, role, region, where)
+    table["period"] = _periods(found, cells, where)
+    table[VALUE[role]] = _values(found, cells, role, layout, where, notes)
+    table = table.assign(line=cells["line"].to_numpy(), file=pd.Categorical([where]).repeat(len(cells)))
     if role == "prices" and layout.agency:
         _refuse_other_price_tables(table, where)
     if taken := table["series"].iloc[0]:
         notes.append(f"series taken: {taken}")
-    if power := max(cell[2] for cell in cells):
+    if power := int(cells["power"].max()):
         notes.append(f"values multiplied by {10**power:,}")
     if missing := int(table[VALUE[role]].isna().sum()):
         notes.append(f"{missing:,} suppressed or empty cells are left out")
@@ -109,21 +107,64 @@ def _read_table(
     return table.dropna(subset=VALUE[role])
 
 
-def _drop_remarks(series: Series, where: str, notes: list[str]) -> bool:
-    """Drop footnotes, units and totals. Return whether any observation is left."""
-    kept = []
-    for cell in series.cells:
-        date, value, _, line = cell
-        if is_date(date):
-            kept.append(cell)
-        elif is_number(value):
-            named = series.names and all(series.names.values())
-            if re.match(r"(grand )?(tota|sum|som|av|mean|moy|min|max)", fold(date)) or not (named or date.strip()):
-                notes.append(f"line {line} is passed over as a total")
-            else:
-                raise InputError(f"{where}, line {line}: '{date}' is not a month. Write months as YYYY-MM.")
-    series.cells = kept
-    return bool(kept)
+def _first_lines(cells: pd.DataFrame, column: str, texts: list[str]) -> dict[str, int]:
+    first = cells.drop_duplicates(column)
+    return {texts[number]: line for number, line in zip(first[column], first["line"], strict=True)}
+
+
+def _without_remarks(found: Gathered, where: str, notes: list[str]) -> pd.DataFrame:
+    """Drop footnotes, units and totals."""
+    dated = np.array([is_date(text) for text in found.dates], bool)[found.cells["date"]]
+    totals = {}
+    for cell in found.cells[~dated].itertuples():
+        date, names = found.dates[cell.date], found.series[cell.series]
+        if not is_number(found.values[cell.value]):
+            continue
+        if not re.match(r"(grand )?(tota|sum|som|av|mean|moy|min|max)", fold(date)) and (
+            date.strip() or (names and all(names.values()))
+        ):
+            raise InputError(f"{where}, line {cell.line}: '{date}' is not a month. Write months as YYYY-MM.")
+        totals[cell.line] = f"line {cell.line} is passed over as a total"
+    notes += totals.values()
+    return found.cells[dated]
+
+
+def _names(found: Gathered, cells: pd.DataFrame, role: Role, region: str | None, where: str) -> pd.DataFrame:
+    rows = {}
+    for cell in cells.drop_duplicates("series").itertuples():
+        if "region" not in found.series[cell.series] and not region:
+            raise InputError(
+                f"{where}: the file names no region. Give one with --region NAME, "
+                "or in the settings as {path: FILE, region: NAME}."
+            )
+        names = {"region": members.canonical("region", region or "")} | found.series[cell.series]
+        for key in (key for key in keys(role)[:-1] if not names[key]):
+            raise InputError(f"{where}, line {cell.line}: the row has a value but no {key}. Fill it in.")
+        taken = ", ".join(names[key] for key in wanted(role, Choice()) if key in names)
+        rows[cell.series] = {key: names[key] for key in keys(role)[:-1]} | {"series": taken}
+    return pd.DataFrame.from_dict(rows, orient="index").loc[cells["series"]].reset_index(drop=True)
+
+
+def _periods(found: Gathered, cells: pd.DataFrame, where: str) -> pd.Index:
+    reading = settle_months(_first_lines(cells, "date", found.dates), where)
+    dates = [reading.get(text, Date(0, 1)) for text in found.dates]
+    numbers = np.array([date.year * 12 + date.month - 1 for date in dates])[cells["date"]]
+    if any(date.short_year for date in dates):
+        for places in cells.groupby("series").indices.values():
+            numbers[places] = with_centuries(numbers[places])
+    codes, distinct = pd.factorize(numbers)
+    return pd.Index(map(_months.label, distinct))[codes]
+
+
+def _values(
+    found: Gathered, cells: pd.DataFrame, role: Role, layout: Layout, where: str, notes: list[str]
+) -> np.ndarray:
+    mark = _decimal_mark(_first_lines(cells, "value", found.values), role, layout, where, notes)
+    codes, distinct = pd.factorize(cells["value"].to_numpy(int) * 100 + cells["power"].to_numpy())
+    values = np.array([read_number(found.values[both // 100], mark, int(both % 100)) for both in distinct])[codes]
+    for cell in cells[np.isinf(values)].itertuples():
+        raise InputError(f"{where}, line {cell.line}: '{found.values[cell.value]}' is too large to be a {VALUE[role]}.")
+    return values
 
 
 def _decimal_mark(texts: dict[str, int], role: Role, layout: Layout, where: str, notes: list[str]) -> str:
@@ -138,29 +179,6 @@ def _decimal_mark(texts: dict[str, int], role: Role, layout: Layout, where: str,
     if role != "sales":
         return "," if comma else "."
     return "," if layout.agency and not comma else "."
-
-
-def _rows(series: Series, dates: dict, mark: str, role: Role, region: str | None, where: str) -> dict[str, list]:
-    names = {"region": members.canonical("region", region or "")} | series.names
-    line = series.cells[0][3]
-    if "region" not in series.names and not region:
-        raise InputError(
-            f"{where}: the file names no region. Give one with --region NAME, "
-            "or in the settings as {path: FILE, region: NAME}."
-        )
-    for key in (key for key in keys(role)[:-1] if not names[key]):
-        raise InputError(f"{where}, line {line}: the row has a value but no {key}. Fill it in.")
-    values = [read_number(value, mark, power) for _, value, power, _ in series.cells]
-    for value, cell in zip(values, series.cells, strict=True):
-        if math.isinf(value):
-            raise InputError(f"{where}, line {cell[3]}: '{cell[1]}' is too large to be a {VALUE[role]}.")
-    return {
-        **{key: [names[key]] * len(values) for key in keys(role)[:-1]},
-        "period": [_months.label(number) for number in month_numbers([dates[cell[0]] for cell in series.cells])],
-        VALUE[role]: values,
-        "line": [cell[3] for cell in series.cells],
-        "series": [", ".join(names[key] for key in wanted(role, Choice()) if key in names)] * len(values),
-    }
 
 
 def _refuse_other_price_tables(table: pd.DataFrame, where: str) -> None:

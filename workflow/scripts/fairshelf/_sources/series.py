@@ -1,7 +1,11 @@
 """Works out which series each observation belongs to, and keeps the ones that are wanted."""
 
 import re
-from dataclasses import dataclass, field
+from array import array
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
 
 from fairshelf._errors import InputError, some, suggest
 from fairshelf._settings.study import Choice, Role
@@ -16,12 +20,16 @@ _POWERS |= {"thousands": 3, "milliers": 3, "millions": 6, "billions": 9, "millia
 _ARCHIVED_VECTORS = range(735165, 735226)
 
 
-@dataclass
-class Series:
-    names: dict[str, str]
-    """Its member of each dimension that the file has."""
-    cells: list[tuple[str, str, int, int]] = field(default_factory=list)
-    """Date, value, power of ten and line."""
+@dataclass(frozen=True)
+class Gathered:
+    """The wanted observations of a table. Each distinct text is kept once, so that a million rows stay small."""
+
+    series: dict[int, dict[str, str]]
+    """Each series' member of every dimension that the file has."""
+    dates: list[str]
+    values: list[str]
+    cells: pd.DataFrame
+    """For each observation: its series, date and value by number, its power of ten, and its line."""
 
 
 def wanted(role: Role, choice: Choice) -> dict[str, list[str]]:
@@ -56,24 +64,31 @@ def wrong_role(layout: Layout, role: Role) -> str | None:
     return None
 
 
-def gather(layout: Layout, role: Role, choice: Choice, where: str, notes: list[str]) -> list[Series]:
-    """Stream the observations into the wanted series."""
+def gather(layout: Layout, role: Role, choice: Choice, where: str, notes: list[str]) -> Gathered:
+    """Stream the observations, and keep those of the wanted series."""
     namer = _Namer(layout, role, choice, where)
-    found: dict[tuple[str, ...], Series] = {}
-    targets: dict[tuple[str, ...], tuple[Series, int, bool] | None] = {}
+    found: dict[tuple[str, ...], tuple[int, dict[str, str]]] = {}
+    targets: dict[tuple[str, ...], tuple[int, int, bool] | None] = {}
+    dates: dict[str, int] = {}
+    values: dict[str, int] = {}
+    cells = array("i")
     for labels, date, value, line in layout.observations:
         if labels not in targets:
             given = dict(zip(layout.fields, labels, strict=True))
             names = namer.names(given)
             targets[labels] = None
             if names is not None:
-                series = found.setdefault(tuple(map(fold, names.values())), Series(names))
+                series, _ = found.setdefault(tuple(map(fold, names.values())), (len(found), names))
                 targets[labels] = series, namer.power(given, line), fold(given.get("status", "")) in NO_VALUE
         if target := targets[labels]:
-            target[0].cells.append((date, "" if target[2] else value, target[1], line))
+            series, power, withheld = target
+            text = values.setdefault("" if withheld else value, len(values))
+            cells.extend((series, dates.setdefault(date, len(dates)), text, power, line))
     if namer.passed_over:
         notes.append(f"passed over what is not the agency's: {some(namer.passed_over)}")
-    return namer.best(list(found.values()), notes)
+    best = namer.best(dict(found.values()), notes)
+    frame = pd.DataFrame(np.asarray(cells).reshape(-1, 5), columns=["series", "date", "value", "power", "line"])
+    return Gathered(best, list(dates), list(values), frame[frame["series"].isin(best)])
 
 
 def _download(role: Role) -> str:
@@ -146,9 +161,10 @@ class _Namer:
             )
         return 0
 
-    def best(self, found: list[Series], notes: list[str]) -> list[Series]:
+    def best(self, found: dict[int, dict[str, str]], notes: list[str]) -> dict[int, dict[str, str]]:
+        """Keep the most wanted member of each dimension that the table has."""
         for dimension, choices in self.wanted.items():
-            held = {fold(series.names[dimension]) for series in found if dimension in series.names}
+            held = {fold(names[dimension]) for names in found.values() if dimension in names}
             if self.seen[dimension] and not set(map(fold, self.seen[dimension])) & set(map(fold, choices)):
                 setting = {"index": "cpi_index", "sales_kind": "sales"}.get(dimension, dimension)
                 raise InputError(
@@ -157,7 +173,7 @@ class _Namer:
                     + ("" if choices[0] == "Food" else suggest(choices[0], self.seen[dimension]))
                 )
             if chosen := next((choice for choice in choices if fold(choice) in held), None):
-                found = [series for series in found if fold(series.names.get(dimension, "")) == fold(chosen)]
+                found = {n: names for n, names in found.items() if fold(names.get(dimension, "")) == fold(chosen)}
                 if chosen != choices[0]:
                     notes.append(f"warning: the file has no '{choices[0]}' series, so '{chosen}' is taken")
         return found

@@ -1,0 +1,73 @@
+"""Runs commands, and measures every process they start."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = Path(os.environ.get("FAIRSHELF_SHARED", ROOT.parent / "shared"))
+
+
+@dataclass(frozen=True)
+class Cost:
+    wall: float
+    cpu: float
+    megabytes: float
+    """The peak of the largest single process."""
+    output: str
+
+
+def measure(folder: Path, *command: object) -> Cost:
+    folder.mkdir(parents=True, exist_ok=True)
+    log = folder / "output.log"
+    with log.open("w") as stream:
+        start = time.perf_counter()
+        process = subprocess.Popen(list(map(str, command)), cwd=folder, stdout=stream, stderr=stream)
+        _, status, usage = os.wait4(process.pid, 0)
+        wall = time.perf_counter() - start
+    if status:
+        sys.exit(f"{command} failed:\n{log.read_text()[-3000:]}")
+    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return Cost(wall, usage.ru_utime + usage.ru_stime, megabytes, log.read_text())
+
+
+def snakemake(folder: Path, config: dict[str, Any], *targets: str, home: Path = ROOT) -> Cost:
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "config.yaml").write_text(yaml.safe_dump(config | {"version": 1}))
+    return measure(folder, sys.executable, "-m", "snakemake", *targets, "--snakefile", home / "Snakefile", "--cores", 8)
+
+
+def copy_of_project(folder: Path) -> Path:
+    for name in ("workflow", "data", "envs"):
+        shutil.copytree(ROOT / name, folder / name)
+    shutil.copy(ROOT / "Snakefile", folder)
+    (folder / "profiles").symlink_to("workflow/profiles")
+    return folder
+
+
+def jobs_by_rule(folder: Path) -> str:
+    """Tabulate what the jobs' own logs say they took."""
+    rules: dict[str, list[tuple[float, float]]] = {}
+    for log in folder.glob("results/logs/**/*.log"):
+        if took := re.search(r"took ([\d.]+) CPU seconds and (\d+) MB", text := log.read_text()):
+            rules.setdefault(text.split()[0], []).append((float(took[1]), float(took[2])))
+    lines = [f"    {'rule':24}{'jobs':>5}{'CPU s':>9}{'longest':>9}{'peak MB':>9}"]
+    for rule, jobs in sorted(rules.items()):
+        seconds, megabytes = zip(*jobs, strict=True)
+        lines.append(f"    {rule:24}{len(jobs):5}{sum(seconds):9.1f}{max(seconds):9.1f}{max(megabytes):9.0f}")
+    return "\n".join(lines)
+
+
+def report(name: str, value: float, limit: str, detail: str) -> None:
+    """Print a measure beside its limit, such as `<= 1.3`."""
+    sign, bound = limit.split()
+    met = value <= float(bound) if sign == "<=" else value >= float(bound)
+    print(f"{name}: {value:.2f} (must be {limit}: {'met' if met else 'MISSED'})\n    {detail}", flush=True)
