@@ -14,6 +14,14 @@ import yaml
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = Path(os.environ.get("FAIRSHELF_SHARED", ROOT.parent / "shared"))
+# A child inherits its parent's peak memory, so commands start from this small process.
+_METER = """
+import resource, subprocess, sys
+code = subprocess.call(sys.argv[1:], stdout=sys.stderr)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+sys.exit(code)
+"""
 
 
 @dataclass(frozen=True)
@@ -27,16 +35,15 @@ class Cost:
 
 def measure(folder: Path, *command: object) -> Cost:
     folder.mkdir(parents=True, exist_ok=True)
-    log = folder / "output.log"
-    with log.open("w") as stream:
-        start = time.perf_counter()
-        process = subprocess.Popen(list(map(str, command)), cwd=folder, stdout=stream, stderr=stream)
-        _, status, usage = os.wait4(process.pid, 0)
-        wall = time.perf_counter() - start
-    if status:
-        sys.exit(f"{command} failed:\n{log.read_text()[-3000:]}")
-    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    return Cost(wall, usage.ru_utime + usage.ru_stime, megabytes, log.read_text())
+    start = time.perf_counter()
+    done = subprocess.run(
+        [sys.executable, "-c", _METER, *map(str, command)], cwd=folder, capture_output=True, text=True
+    )
+    wall = time.perf_counter() - start
+    if done.returncode:
+        sys.exit(f"{command} failed:\n{done.stderr[-3000:]}")
+    cpu, peak = map(float, done.stdout.split())
+    return Cost(wall, cpu, peak / (1e6 if sys.platform == "darwin" else 1e3), done.stderr)
 
 
 def snakemake(folder: Path, config: dict[str, Any], *targets: str, home: Path = ROOT) -> Cost:

@@ -41,14 +41,29 @@ def default_sweep(folder: Path) -> None:
         imports = [node for node in ast.parse(script.read_text()).body if isinstance(node, ast.Import | ast.ImportFrom)]
         script.write_text("\n".join(map(ast.unparse, imports)) + _COPY_OUTPUTS)
     idle = snakemake(folder / "hollow", {}, home=hollow)
-    detail = f"wall {real.wall:.1f} s against {idle.wall:.1f} s; CPU {real.cpu:.1f} s against {idle.cpu:.1f} s; caches cold"
-    report("Default sweep / the same jobs with imports only", max(real.wall / idle.wall, real.cpu / idle.cpu), "<= 1.3", detail)
+    detail = (
+        f"wall {real.wall:.1f} s against {idle.wall:.1f} s; CPU {real.cpu:.1f} s against {idle.cpu:.1f} s; caches cold"
+    )
+    report(
+        "Default sweep / the same jobs with imports only",
+        max(real.wall / idle.wall, real.cpu / idle.cpu),
+        "<= 1.3",
+        detail,
+    )
     print(jobs_by_rule(folder / "real"))
 
 
 def _catalogue_settings() -> dict[str, Any]:
-    files = {"prices": "statcan/prices_full_2025-07.zip", "sales": "provinces/total_retail_sales.csv", "cpi": "provinces/food_cpi.csv"}
-    return {"data": {role: [str(SHARED / "samples" / name)] for role, name in files.items()}, "regions": "all", "products": "all"}
+    files = {
+        "prices": "statcan/prices_full_2025-07.zip",
+        "sales": "provinces/total_retail_sales.csv",
+        "cpi": "provinces/food_cpi.csv",
+    }
+    return {
+        "data": {role: [str(SHARED / "samples" / name)] for role, name in files.items()},
+        "regions": "all",
+        "products": "all",
+    }
 
 
 def catalogue(folder: Path) -> None:
@@ -56,22 +71,37 @@ def catalogue(folder: Path) -> None:
     plain = SERIES * float(re.findall(r"([\d.]+) CPU seconds per series", timed.output)[0])
     config = _catalogue_settings()
     single = snakemake(folder / "single", config | {"scopes": ["single"]}, "results/tables/recommendations.parquet")
-    report("Plain script / catalogue to `recommendations`, CPU", plain / single.cpu, ">= 5", f"{plain:.0f} s against {single.cpu:.1f} s")
+    report(
+        "Plain script / catalogue to `recommendations`, CPU",
+        plain / single.cpu,
+        ">= 5",
+        f"{plain:.0f} s against {single.cpu:.1f} s",
+    )
     print(jobs_by_rule(folder / "single"))
 
     whole = snakemake(folder / "whole", config)
-    report("Whole catalogue / plain script, CPU", whole.cpu / plain, "<= 0.5", f"{whole.cpu:.1f} s; wall {whole.wall:.1f} s")
+    report(
+        "Whole catalogue / plain script, CPU",
+        whole.cpu / plain,
+        "<= 0.5",
+        f"{whole.cpu:.1f} s; wall {whole.wall:.1f} s",
+    )
     report("Peak memory of any job, MB", whole.megabytes, "<= 1000", "the whole catalogue")
     print(jobs_by_rule(folder / "whole"))
 
-    (folder / "Snakefile").write_text("rule all:\n    input: []\n")
-    empty, idle = (min(snakemake(folder / name, config, home=home).wall for _ in range(3)) for name, home in (("empty", folder), ("whole", ROOT)))
+    (folder / "Snakefile").write_text("")
+    empty, idle = (
+        min(snakemake(folder / name, config, home=home).wall for _ in range(3))
+        for name, home in (("empty", folder), ("whole", ROOT))
+    )
     report("Nothing to do / an empty Snakefile, wall", idle / empty, "<= 3", f"{idle:.2f} s against {empty:.2f} s")
 
     with zipfile.ZipFile(config["data"]["prices"][0]) as archive:
         text = archive.read("18100245.csv").decode()
     with zipfile.ZipFile(folder / "revised.zip", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("18100245.csv", re.sub(r'("2021-03","Ontario",.*"Eggs, 1 dozen",.*"6.20",)"[\d.]+"', r'\1"4.44"', text))
+        archive.writestr(
+            "18100245.csv", re.sub(r'("2021-03","Ontario",.*"Eggs, 1 dozen",.*"6.20",)"[\d.]+"', r'\1"4.44"', text)
+        )
     config["data"]["prices"] = [str(folder / "revised.zip")]
     revised = snakemake(folder / "whole", config)
     detail = f"{revised.cpu:.1f} s, with {revised.output.count('rule fit:')} of {whole.output.count('rule fit:')} fits run again"
@@ -94,7 +124,12 @@ def frozen_annealing(folder: Path) -> None:
         level = -max(slope * np.log(0.65), 0)
         script["anneal"](script["random"].Random(0), float(level), slope, 0.0, -np.inf, script["CAP"], "frozen")
     plain = (time.process_time() - start) / 20
-    report("Plain script / frozen annealing, per run", plain / ours, ">= 30", f"{1e3 * plain:.0f} ms against {1e3 * ours:.2f} ms a month")
+    report(
+        "Plain script / frozen annealing, per run",
+        plain / ours,
+        ">= 30",
+        f"{1e3 * plain:.0f} ms against {1e3 * ours:.2f} ms a month",
+    )
 
 
 def ten_times_the_series(folder: Path) -> None:
@@ -105,7 +140,9 @@ def ten_times_the_series(folder: Path) -> None:
     small, large = costs
     detail = f"12,100 series in {large.cpu:.0f} s, 1,210 in {small.cpu:.0f} s; the whole study"
     report("Ten times the series, CPU", large.cpu / small.cpu, "<= 11", detail)
-    report("Peak memory of any job, MB", large.megabytes, "<= 1000", f"at 12,100 series; {small.megabytes:.0f} MB at 1,210")
+    report(
+        "Peak memory of any job, MB", large.megabytes, "<= 1000", f"at 12,100 series; {small.megabytes:.0f} MB at 1,210"
+    )
     print(jobs_by_rule(folder / "110"))
 
 
@@ -123,9 +160,14 @@ def orange_juice(folder: Path) -> None:
     juice = SHARED / "samples" / "retail" / "orange_juice.csv.gz"
     folder.mkdir()
     rows = pd.read_csv(juice)
-    pd.concat(rows.assign(store=rows["store"] + 1000 * copy) for copy in range(10)).to_csv(folder / "more.csv", index=False)
+    pd.concat(rows.assign(store=rows["store"] + 1000 * copy) for copy in range(10)).to_csv(
+        folder / "more.csv", index=False
+    )
     shelf = {"cpi": str(juice.with_name("us_food_cpi.csv")), "promotions": ["coupon", "feature"]}
-    one, ten = (snakemake(folder / file.stem, {"shelf": shelf | {"data": str(file)}}, "price_list") for file in (juice, folder / "more.csv"))
+    one, ten = (
+        snakemake(folder / file.stem, {"shelf": shelf | {"data": str(file)}}, "price_list")
+        for file in (juice, folder / "more.csv")
+    )
     report("Orange juice price list, seconds", one.wall, "<= 120", "83 stores")
     report("Orange juice price list, MB", one.megabytes, "<= 2000", f"{ten.megabytes:.0f} MB with 830 stores")
     report("Ten times the stores, CPU", ten.cpu / one.cpu, "<= 11", f"{ten.cpu:.1f} s against {one.cpu:.1f} s")

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
 
 from fairshelf._evaluation.verdicts import with_i2_warning
 from fairshelf._models import ardl, bounds
@@ -54,11 +55,17 @@ def test_uk_earnings_match_r_with_fixed_regressors():
 
 
 def test_case_1_is_the_f_test_of_a_regression_with_no_constant():
-    import statsmodels.api as sm
-
     fit = walks(1, 1, 80, Order(1, (0,)))
     y, x = fit.series.y[0], fit.series.x[0, :, 0]
     assert quick(fit, 1)["f_statistic"][0] == pytest.approx(sm.OLS(np.diff(y), np.c_[y[:-1], x[1:]]).fit().fvalue)
+
+
+def test_the_prices_f_is_a_wald_test_of_their_levels():
+    fit = walks(1, 1, 80, Order(2, (2, 0)))
+    result = sm.OLS(fit.regression.target[0], fit.regression.design[0]).fit()
+    sums = [[0, 0, 0, 1, 1, 1, 0], [0, 0, 0, 0, 0, 0, 1]]
+    for case in (2, 3):
+        assert quick(fit, case)["f_prices_statistic"][0] == pytest.approx(result.f_test(sums).fvalue)
 
 
 @pytest.mark.slow

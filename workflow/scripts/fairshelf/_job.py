@@ -1,5 +1,6 @@
 """Runs a script's `main` as a Snakemake job."""
 
+import gc
 import inspect
 import os
 import resource
@@ -20,6 +21,8 @@ FAILURES = "FAIRSHELF_FAILURES"
 
 def run(main: Callable[..., None], job: Any) -> None:
     """Call `main` with the inputs, outputs, wildcards and settings that it names, each as its annotated type."""
+    # The imports leave many objects, which every collection and the exit would otherwise walk again.
+    gc.freeze()
     offered = {**job.params.settings, **dict(job.wildcards.items())}
     for name, files in (*job.input.items(), *job.output.items()):
         offered[name] = str(files) if isinstance(files, str) else [str(file) for file in files]
@@ -37,6 +40,7 @@ def run(main: Callable[..., None], job: Any) -> None:
             traceback.print_exc(file=log)
             _fail(f"{job.rule} failed with {type(error).__name__}: {error}. The details are in {job.log[0]}.")
         print(_cost(), file=log)
+    gc.freeze()
 
 
 def _cost() -> str:

@@ -1,16 +1,14 @@
 """Pesaran, Shin and Smith's bounds tests, with critical values simulated for the model at hand."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from fairshelf._files import atomic
-from fairshelf._models import ardl
 from fairshelf._models.ardl import Fit, Order, Series
-from fairshelf._models.error_correction import error_correction, levels
-from fairshelf._models.ols import wald
 from fairshelf._settings.study import Cointegration
 
 LEVEL = 0.05
@@ -28,9 +26,9 @@ def bounds_test(fit: Fit, settings: Cointegration, cache: Path | None = None) ->
     case = settings.case
     if "trend" in fit.series.fixed and case < 4:
         case = 4 if case == 2 else 5
-    fit = ardl.fit(_for_case(fit.series, case), fit.order)
-    observed = statistics(fit, case)
-    draws = _null_draws(fit, case, settings, cache)
+    series = _for_case(fit.series, case)
+    observed = np.where(np.isnan(fit.coefficients[:, 0]), np.nan, _statistics(series, fit.order, case, _by_qr))
+    draws = _null_draws(series, fit.order, case, settings, cache)
     result: dict[str, np.ndarray] = {"case": np.full(len(observed[0]), case)}
     rejects, accepts = [], []
     for name, sign, value, null in zip(("f", "t", "f_prices"), (1, -1, 1), observed, draws, strict=True):
@@ -45,17 +43,41 @@ def bounds_test(fit: Fit, settings: Cointegration, cache: Path | None = None) ->
     return result | {"verdict": np.select(cases, ["none", "cointegrated", "degenerate"], "inconclusive")}
 
 
-def statistics(fit: Fit, case: int) -> np.ndarray:
-    """Return F, t and the prices' F for each model."""
-    _, estimates, covariance = error_correction(fit)
-    sales, *prices = levels(fit)
-    restricted = [list(fit.series.fixed).index(_RESTRICTED[case])] if case in _RESTRICTED else []
+def _statistics(series: Series, order: Order, case: int, factor: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+    """Return F, t and the prices' F for each model.
 
-    def f(columns: list[int]) -> np.ndarray:
-        return wald(estimates[:, columns], covariance[:, columns][:, :, columns])
+    The error-correction regression is laid out with the tested terms last, and Δy after them. The corner of its
+    triangular factor then holds what each of those terms adds to the fit, so one factorisation gives all three.
+    """
+    start, end = order.longest, series.y.shape[1]
+    dy, dx = np.diff(series.y, prepend=0), np.diff(series.x, prepend=0, axis=1)
+    free = [(values, 0) for name, values in series.fixed.items() if name != _RESTRICTED.get(case)]
+    free += [(dy, lag) for lag in range(1, order.sales)]
+    free += [(dx[..., j], lag) for j, q in enumerate(order.prices) for lag in range(q)]
+    tested = [(series.fixed[_RESTRICTED[case]], 0)] if case in _RESTRICTED else []
+    tested += [*((series.x[..., j], min(q, 1)) for j, q in enumerate(order.prices)), (series.y, 1)]
+    columns = np.empty((len(series.y), len(free) + len(tested) + 1, end - start))
+    for place, (values, lag) in enumerate([*free, *tested, (dy, 0)]):
+        columns[:, place] = values[..., start - lag : end - lag]
 
-    t = estimates[:, sales] / np.sqrt(covariance[:, sales, sales])
-    return np.array([f([sales, *prices, *restricted]), t, f(prices)])
+    corner, prices = factor(columns)[:, len(free) :, len(free) :], len(order.prices)
+    scaled = corner[:, -1, :-1] / np.abs(corner[:, -1, -1:]) * np.sqrt(end - start - len(free) - len(tested))
+    # What the prices add is what they and sales add together, less what sales would add alone.
+    levels, sales = scaled[:, -prices - 1 :], corner[:, -2, -prices - 2 : -1]
+    added = np.square(levels).sum(axis=1) - (levels * sales).sum(axis=1) ** 2 / np.square(sales).sum(axis=1)
+    return np.array([np.square(scaled).mean(axis=1), scaled[:, -1] * np.sign(corner[:, -2, -2]), added / prices])
+
+
+def _by_qr(columns: np.ndarray) -> np.ndarray:
+    return np.linalg.qr(columns.mT, mode="r").mT
+
+
+def _by_cholesky(columns: np.ndarray) -> np.ndarray:
+    """Several times faster, and exact enough for draws, which unlike log sales are well scaled."""
+    try:
+        return np.linalg.cholesky(columns @ columns.mT)
+    except np.linalg.LinAlgError:
+        return _by_qr(columns)
 
 
 def _for_case(series: Series, case: int) -> Series:
@@ -66,13 +88,9 @@ def _for_case(series: Series, case: int) -> Series:
     return replace(series, fixed=deterministic | fixed)
 
 
-def _null_draws(fit: Fit, case: int, settings: Cointegration, cache: Path | None) -> np.ndarray:
+def _null_draws(series: Series, order: Order, case: int, settings: Cointegration, cache: Path | None) -> np.ndarray:
     """Return draws by statistic and bound. The prices are interchangeable, so models that differ in their order share them."""
-    order, months, fixed = (
-        Order(fit.order.sales, tuple(sorted(fit.order.prices))),
-        fit.series.y.shape[1],
-        fit.series.fixed,
-    )
+    order, months, fixed = Order(order.sales, tuple(sorted(order.prices))), series.y.shape[1], series.fixed
     identity = repr((order, months, case, settings.replications, settings.seed)).encode()
     key = hashlib.sha256(identity + b"".join(values.tobytes() for values in fixed.values())).hexdigest()[:32]
     file = cache / f"{key}.npy" if cache else None
@@ -93,8 +111,8 @@ def _simulate(
     random = np.random.default_rng(settings.seed)
     chunks = []
     for done in range(0, settings.replications, _CHUNK):
-        shocks = random.standard_normal((min(_CHUNK, settings.replications - done), months, 1 + len(order.prices)))
-        walks = shocks.cumsum(axis=1)
-        fits = (ardl.fit(Series(walks[..., 0], x[..., 1:], fixed), order) for x in (shocks, walks))
-        chunks.append(np.stack([statistics(fit, case) for fit in fits], axis=1))
+        shocks = random.standard_normal((1 + len(order.prices), min(_CHUNK, settings.replications - done), months))
+        walks = shocks.cumsum(axis=2)
+        bounds = (Series(walks[0], np.moveaxis(x[1:], 0, 2), fixed) for x in (shocks, walks))
+        chunks.append(np.stack([_statistics(series, order, case, _by_cholesky) for series in bounds], axis=1))
     return np.concatenate(chunks, axis=2)

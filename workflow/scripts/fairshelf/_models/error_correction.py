@@ -31,15 +31,11 @@ def error_correction(fit: Fit) -> tuple[list[Term], np.ndarray, np.ndarray]:
     return terms, estimates, matrix @ fit.covariance @ matrix.T
 
 
-def levels(fit: Fit) -> list[int]:
-    """Return where a and each θ stand among the error-correction terms."""
-    return fit.columns("sales", 1) + fit.columns("price", 0)
-
-
 def long_run(fit: Fit) -> dict[str, np.ndarray]:
     """Return the speed of adjustment and the long-run elasticities, with errors by the delta method."""
     _, estimates, covariance = error_correction(fit)
-    (a, *theta), variance = levels(fit), np.diagonal(covariance, axis1=1, axis2=2)
+    (a,), theta = fit.columns("sales", 1), fit.columns("price", 0)
+    variance = np.diagonal(covariance, axis1=1, axis2=2)
     speed = -estimates[:, [a]]
     elasticity = estimates[:, theta] / speed
     spread = variance[:, theta] + 2 * elasticity * covariance[:, a, theta] + elasticity**2 * variance[:, [a]]

@@ -69,8 +69,3 @@ def long_run_outer(scores: np.ndarray, lags: int) -> np.ndarray:
         cross = scores[..., lag:, :].mT @ scores[..., :-lag, :]
         total += (1 - lag / (lags + 1)) * (cross + cross.mT)
     return total
-
-
-def wald(estimates: np.ndarray, covariance: np.ndarray) -> np.ndarray:
-    """Return the F statistic for all the estimates being zero."""
-    return (estimates * np.linalg.solve(covariance, estimates[..., None])[..., 0]).sum(axis=-1) / estimates.shape[-1]
