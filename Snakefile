@@ -19,6 +19,7 @@ include: "workflow/rules/pricing.smk"
 include: "workflow/rules/evaluation.smk"
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/reporting.smk"
+include: "workflow/rules/shelf.smk"
 
 
 rule all:

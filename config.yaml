@@ -81,5 +81,38 @@ backtest:
 frontier:
   points: 6                   # points on each basket's frontier
 
+shelf:                        # a grocer's own sales, for `snakemake price_list`; see docs/price-list.md
+  data: null                  # CSV, xlsx or Parquet
+  cpi: null                   # a file of the monthly CPI, or {path: FILE, region: NAME}
+  columns:                    # store, cost and category are used if the file has them; null switches one off
+    {period: period, store: store, product: product, units: units, price: price, cost: cost, category: category}
+  promotions: []              # column names
+  instruments: []             # column names
+  repeats: drop               # identical rows count once; or add, for till lines
+  date_order: null            # dmy, mdy or ymd, where the dates do not settle it
+  decimal: null               # "." or ",", where the numbers do not settle it
+  base_period: {start: null, end: null}   # null: the data's first year
+  objective: profit           # or revenue, or units
+  next_promotions: []         # items of {product, store, values: {COLUMN: 1}}
+  demand:
+    lagged_units: true        # include the units of the period before
+    seasonality: true         # a yearly cycle, and weekdays for daily data
+    trend: true               # a linear trend
+    basis: real               # divide prices by the CPI before fitting; or nominal
+    cross: shrunk             # how rivals' prices enter; or full, or none
+    max_rivals: 12            # a category's best sellers are each product's rivals
+    error_lags: null          # periods over which shocks may persist; null: by rule
+    holdout: 8                # the last weeks, on which accuracy is measured
+  rules:
+    max_change: 0.10          # as a share of the current price
+    min_margin: null          # (price - cost) / price
+    endings: [9]              # the last digits in cents; empty: any
+    locked: []                # products that keep their price
+    packs: []                 # families, each a list of {product, size}
+    own_brands: []            # items of {own, national, gap}
+    zones: []                 # items of {name, stores}
+    basket_cap: null          # {products, weights, max_cost, max_rise}
+    beyond_seen: 0.05         # how far a price may go outside those ever seen
+
 batch_size: null              # the most series in one job; null: sized from the study
 glpsol: null                  # GLPK's program; null: the packaged one, or else the one on PATH

@@ -1,6 +1,8 @@
 import pytest
 
-from helpers import ROOT, catalogue_data, snakemake
+from helpers import HOSTILE, ROOT, catalogue_data, snakemake
+from shops import SIMULATED, saved
+from simulate_shop import simulate
 
 
 @pytest.fixture(scope="session")
@@ -12,6 +14,14 @@ def default_run(tmp_path_factory):
 def catalogue_run(tmp_path_factory):
     config = {"data": catalogue_data(), "regions": "all", "products": "all"}
     return snakemake(tmp_path_factory.mktemp("catalogue"), config=config)
+
+
+@pytest.fixture(scope="session")
+def shelf_run(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("shelf")
+    rows = simulate(stores=2).replace({"Simulated salt, 1 kg": "=1+1", "Simulated butter, 454 g": HOSTILE})
+    shelf = SIMULATED | {"data": str(saved(folder, rows)), "cpi": "data/cpi.csv"}
+    return snakemake(folder, "price_list", config={"shelf": shelf})
 
 
 @pytest.hookimpl(tryfirst=True)

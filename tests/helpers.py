@@ -21,6 +21,7 @@ from fairshelf._study.panel import Panel
 ROOT = Path(__file__).parents[1]
 SHARED = Path(os.environ.get("FAIRSHELF_SHARED", ROOT.parent / "shared"))
 APPLES, EGGS, MILK, BREAD, COFFEE = Settings().products
+HOSTILE = "<script>alert(1)</script>"
 
 
 def shared(name):

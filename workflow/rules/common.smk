@@ -16,9 +16,10 @@ from fairshelf._errors import InputError
 from fairshelf._files import checksum, read_json
 from fairshelf._job import FAILURES
 from fairshelf._settings.load import check
+from fairshelf._settings.shelf import Export
 from fairshelf._settings.study import ROLES
 from fairshelf._sources import snapshots
-from fairshelf._sources.locate import locate, sources
+from fairshelf._sources.locate import shop_sources, sources
 from fairshelf._wiring import job_settings, provenance
 
 
@@ -33,6 +34,8 @@ try:
     SOURCES = {role: sources(S.data, role, SNAPSHOT) for role in ROLES}
     # Time stamps miss a file that is replaced by an older one, so the contents are what count.
     CHECKSUMS = {role: {source.path: checksum(source.path) for source in SOURCES[role]} for role in ROLES}
+    SHOP = shop_sources(S.shelf)
+    SHOP_CHECKSUMS = {role: {source.path: checksum(source.path)} for role, source in SHOP.items()}
 except (InputError, OSError) as error:
     stop(error)
 
@@ -51,7 +54,11 @@ TABLES = {
     "backtest": ["backtest", "backtest_by_horizon", "outlook"],
     "frontier": ["cheapest_prices", "frontier"],
     "comparison": ["price_metrics", "sales_metrics", "paper_comparison"],
+    "shop": ["shelf_notes"],
+    "demand": ["shelf_elasticities", "shelf_accuracy"],
+    "prices": ["price_list", "shelf_totals"],
 }
+SHELF_STAGES = ["shop", "demand", "prices"]
 FIGURES = ["cpi_and_sales", "prices_and_ceilings", "elasticities", "backtest", "frontier"]
 TYPESET = ["summary_statistics", "correlations", "price_metrics", "sales_metrics", "baseline_comparison"]
 TYPESET += ["elasticities", "paper_comparison"]
@@ -163,7 +170,8 @@ def warm_start(wildcards):
 
 def study_tables():
     """The frontier is the LP's work, so a sweep without the LP has none."""
-    return tables(*(stage for stage in TABLES if stage != "frontier" or "lp" in S.solvers))
+    left_out = SHELF_STAGES + ["frontier"] * ("lp" not in S.solvers)
+    return tables(*(stage for stage in TABLES if stage not in left_out))
 
 
 def figure_files(suffix):
@@ -173,7 +181,31 @@ def figure_files(suffix):
 
 def everything(wildcards):
     twins = with_twins(*(Path(file).stem for file in study_tables()))
-    return [result("summary.md"), *twins, *figure_files("png"), *figure_files("pdf")]
+    study = [result("summary.md"), *twins, *figure_files("png"), *figure_files("pdf")]
+    return study + (price_list_files(wildcards) if SHOP else [])
+
+
+def price_list_files(wildcards):
+    return [result("price_list.xlsx"), *with_twins(*(name for stage in SHELF_STAGES for name in TABLES[stage]))]
+
+
+def shop_files(wildcards):
+    if not SHOP:
+        stop("the price list needs your sales. Name the file under `shelf.data`, as examples/shelf.yaml does.")
+    return {role: source.path for role, source in SHOP.items()}
+
+
+def shop_settings():
+    export = S.shelf.model_dump(include=set(Export.model_fields))
+    used = dict(export=export, index=SHOP.get("cpi"), choice=snapshots.choice_of(S.data), checksums=SHOP_CHECKSUMS)
+    return job_settings("read_shop", **used)
+
+
+def demand_settings():
+    shelf = S.shelf
+    used = shelf.model_dump(include={"promotions", "base_period", "demand", "next_promotions"})
+    needs_cost = "profit" if shelf.objective == "profit" else None if shelf.rules.min_margin is None else "min_margin"
+    return job_settings("fit_demand", settings=used, where=shelf.data, needs_cost=needs_cost)
 
 
 def memory(megabytes):

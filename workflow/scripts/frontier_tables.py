@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-import pandas as pd
-
 from fairshelf._evaluation import metrics
 from fairshelf._job import run
 from fairshelf._tables import in_order, publish_all, read, read_by_region

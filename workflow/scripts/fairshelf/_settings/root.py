@@ -6,6 +6,7 @@ from pydantic import Field, field_validator
 
 from fairshelf._settings import study
 from fairshelf._settings.base import OnceEach, Section, about
+from fairshelf._settings.shelf import Shelf
 
 Names = Annotated[list[str], Field(min_length=1), OnceEach] | Literal["all"]
 
@@ -35,6 +36,7 @@ class Settings(Section):
     cointegration: study.Cointegration = about("The bounds tests.", study.Cointegration())
     backtest: study.Backtest = about("The rolling-origin backtest.", study.Backtest())
     frontier: study.Frontier = about("Sales against the cost of a basket.", study.Frontier())
+    shelf: Shelf = about("A grocer's own sales, for the `price_list` target.", Shelf())
     batch_size: int | None = about("The most series in one job. null: sized from the study.", None, ge=1)
     glpsol: str | None = about("GLPK's program. null: the packaged one, or else the one on PATH.", None)
 

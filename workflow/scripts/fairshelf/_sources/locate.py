@@ -4,6 +4,7 @@ from pathlib import Path
 
 import fairshelf
 from fairshelf._errors import InputError
+from fairshelf._settings.shelf import Shelf
 from fairshelf._settings.study import Data, Role, Source
 from fairshelf._sources import snapshots
 from fairshelf._sources.limits import check_size
@@ -30,3 +31,14 @@ def sources(data: Data, role: Role, snapshot: Path | None) -> list[Source]:
     listed = [Source(path=item) if isinstance(item, str) else item for item in getattr(data, role)]
     found = [Source(path=locate(item.path, f"data.{role}"), region=item.region) for item in listed]
     return found + ([Source(path=str(snapshots.file_of(snapshot, role)))] if snapshot else [])
+
+
+def shop_sources(shelf: Shelf) -> dict[str, Source]:
+    """Return a grocer's `data` and `cpi` files, if the settings name any."""
+    if not shelf.data or not shelf.cpi:
+        return {}
+    cpi = Source(path=shelf.cpi) if isinstance(shelf.cpi, str) else shelf.cpi
+    return {
+        "data": Source(path=locate(shelf.data, "shelf.data")),
+        "cpi": Source(path=locate(cpi.path, "shelf.cpi"), region=cpi.region),
+    }

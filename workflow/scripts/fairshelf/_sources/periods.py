@@ -1,8 +1,9 @@
 """Settles what a file's dates mean from the run that they form."""
 
 import calendar
+import datetime
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -13,15 +14,15 @@ from fairshelf._sources.dates import ORDERS, Date, read_date
 Reading = dict[str, Date]
 
 
-def readings(lines: Mapping[str, int], where: str) -> list[Reading]:
+def readings(lines: Mapping[str, int], where: str, orders: Sequence[str] = ORDERS) -> list[Reading]:
     """Return the distinct ways to read all of these dates. `lines` has the line on which each first stands."""
     found: list[Reading] = []
-    for order in ORDERS:
+    for order in orders:
         reading = {text: date for text in lines if (date := read_date(text, order))}
         if len(reading) == len(lines) and reading not in found:
             found.append(reading)
     if not found:
-        fewest = min(([text for text in lines if not read_date(text, order)] for order in ORDERS), key=len)
+        fewest = min(([text for text in lines if not read_date(text, order)] for order in orders), key=len)
         raise InputError(
             f"{where}, line {lines[fewest[0]]}: '{fewest[0]}' is not a date in the form of the others. "
             "Write dates as YYYY-MM or YYYY-MM-DD."
@@ -52,6 +53,30 @@ def settle_months(lines: Mapping[str, int], where: str) -> Reading:
     if all(re.fullmatch(r"0?1\W+\D+|\D+0?1", text.strip()) for text in lines):
         raise two_ways(next(iter(lines)), lines, where, "a month of 2001", "the first day of a month in any year")
     return best
+
+
+def settle_days(lines: Mapping[str, int], where: str, order: str | None) -> dict[str, datetime.date]:
+    """Return the reading under which daily, weekly or monthly dates leave the fewest holes."""
+    found = [
+        {text: datetime.date(date.year, date.month, date.day or 1) for text, date in reading.items()}
+        for reading in readings(lines, where, [order] if order else ORDERS)
+    ]
+    best, *others = sorted(found, key=_fullness, reverse=True)
+    for other in (other for other in others if _fullness(other) > _fullness(best) - 0.15):
+        for text in (text for text in lines if best[text] != other[text]):
+            raise two_ways(text, lines, where, best[text], f"{other[text]} (set `shelf.date_order`)")
+    days = sorted({day for text, day in best.items() if re.fullmatch(r"\d\d?\W+\D+|\D+\d\d?", text.strip())})
+    if len(days) > 1 and np.diff(days).mean().days > 45:
+        raise InputError(
+            f"{where}, line {next(iter(lines.values()))}: the dates have no year. Write them as YYYY-MM-DD."
+        )
+    return best
+
+
+def _fullness(reading: dict[str, datetime.date]) -> float:
+    """Return the share of the span that the usual step would fill. No shop's step is longer than a month."""
+    gaps = np.diff(sorted({day.toordinal() for day in reading.values()}))
+    return float(min(np.median(gaps), 31) / gaps.mean()) if len(gaps) else 1.0
 
 
 def with_centuries(months: np.ndarray) -> np.ndarray:

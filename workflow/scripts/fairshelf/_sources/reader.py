@@ -44,8 +44,8 @@ def to_csv(table: pd.DataFrame) -> str:
     return table.assign(**names).to_csv(index=False, lineterminator="\n", float_format="%.15g")
 
 
-def read_file(path: Path, role: Role, choice: Choice, region: str | None = None) -> Reading:
-    """Read one file. `region` selects a region, or names it where the file does not."""
+def read_file(path: Path, role: Role, choice: Choice, region: str | None = None, unnamed: str | None = None) -> Reading:
+    """Read one file. `region` selects a region, or names it where the file does not. `unnamed` does only the latter."""
     with open_grids(path) as grids:
         tables, refusals = [], []
         for grid in grids:
@@ -63,7 +63,7 @@ def read_file(path: Path, role: Role, choice: Choice, region: str | None = None)
         # A workbook's other sheets tend to be the user's own workings.
         tables = [table for table in tables if table[1].agency] or tables
         notes: list[str] = []
-        frames = [_read_table(grid, layout, role, choice, region, notes) for grid, layout in tables]
+        frames = [_read_table(grid, layout, role, choice, region or unnamed, notes) for grid, layout in tables]
     table = pd.concat(frames, ignore_index=True)
     if region:
         table = _only(table, members.canonical("region", region), path)

@@ -1,0 +1,112 @@
+"""A grocer's price list, from their own sales."""
+
+
+rule read_shop:
+    """Read and clean the grocer's sales, and match the CPI to their periods."""
+    input:
+        unpack(shop_files),
+    output:
+        sales=work("shelf/sales"),
+        calendar=work("shelf/calendar"),
+        period=result("work", "shelf", "period.json"),
+        tables=with_twins(*TABLES["shop"]),
+    log:
+        log_of("read_shop"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(2000),
+        runtime=10,
+    params:
+        settings=shop_settings(),
+    script:
+        "../scripts/read_shop.py"
+
+
+rule fit_demand:
+    """Fit each product's demand, and find where it stands in each store."""
+    input:
+        sales=work("shelf/sales"),
+        calendar=work("shelf/calendar"),
+    output:
+        shelf=work("shelf/standing"),
+        effects=work("shelf/effects"),
+        tables=with_twins(*TABLES["demand"]),
+    log:
+        log_of("fit_demand"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(2000),
+        runtime=20,
+    params:
+        settings=demand_settings(),
+    script:
+        "../scripts/fit_demand.py"
+
+
+rule price_shelf:
+    """Choose the prices."""
+    input:
+        shelf=work("shelf/standing"),
+        effects=work("shelf/effects"),
+        provenance=result("price_list_provenance.json"),
+    output:
+        tables=with_twins(*TABLES["prices"]),
+    log:
+        log_of("price_shelf"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(2000),
+        runtime=30,
+    params:
+        settings=job_settings("price_shelf", objective=S.shelf.objective, rules=S.shelf.rules, glpsol=S.glpsol),
+    script:
+        "../scripts/price_shelf.py"
+
+
+rule shelf_provenance:
+    """Record the price list's inputs, settings and package versions."""
+    output:
+        provenance=result("price_list_provenance.json"),
+    log:
+        log_of("shelf_provenance"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(100),
+        runtime=1,
+    params:
+        settings=job_settings("provenance", record=provenance(S, SHOP_CHECKSUMS)),
+    script:
+        "../scripts/provenance.py"
+
+
+rule shelf_workbook:
+    """Write the price list as a spreadsheet."""
+    input:
+        given=tables(*SHELF_STAGES),
+        period=result("work", "shelf", "period.json"),
+        provenance=result("price_list_provenance.json"),
+    output:
+        workbook=result("price_list.xlsx"),
+    log:
+        log_of("shelf_workbook"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(1000),
+        runtime=5,
+    params:
+        settings=job_settings("shelf_workbook"),
+    script:
+        "../scripts/shelf_workbook.py"
+
+
+rule price_list:
+    """The price list: its tables, its spreadsheet and its page."""
+    input:
+        price_list_files,

@@ -1,0 +1,81 @@
+"""Where each product stands in each store: its current price, its cost and its ceiling."""
+
+import numpy as np
+import pandas as pd
+
+from fairshelf._errors import InputError
+from fairshelf._models.demand import Demand, fit_demand
+from fairshelf._models.shop_design import Shop
+from fairshelf._pricing.ceiling import ceiling
+from fairshelf._pricing.shelf_rules import named
+from fairshelf._settings.shelf import BasePeriod, Promotion, Shelf
+
+SERIES = ["store", "product"]
+QUARTER = pd.Timedelta(weeks=13)
+"""A later product's first weeks, and the time without a sale after which a product is taken to be gone."""
+
+
+def check_costs(sales: pd.DataFrame, needed_by: str | None, where: str) -> None:
+    if needed_by and not ("cost" in sales and sales["cost"].notna().any()):
+        other = "`shelf.objective: revenue`" if needed_by == "profit" else "`shelf.rules.min_margin: null`"
+        raise InputError(
+            f"{where}: there is no cost, and {needed_by} needs one. Name it in `shelf.columns.cost`, or set {other}."
+        )
+
+
+def fitted_shelf(sales: pd.DataFrame, calendar: pd.DataFrame, settings: Shelf) -> tuple[pd.DataFrame, Demand]:
+    """Return each store's products, with their expected units and any reason not to optimise them, and the demand."""
+    rows = standing(sales, calendar, settings.base_period)
+    ahead = with_next_period(sales, rows, len(calendar) - 1, settings.next_promotions)
+    demand = fit_demand(Shop(ahead, calendar, settings.demand))
+    rows = rows.merge(demand.units).merge(demand.products[["product", "held"]])
+    reasons = {"gone": "it has not sold in the last 13 weeks", "always_promoted": "it has never been off promotion"}
+    for column, reason in reasons.items():
+        rows["held"] = rows["held"].mask(rows[column] & rows["held"].isna(), reason)
+    return rows.assign(units=rows["units"].mask(rows["gone"], 0)), demand
+
+
+def standing(sales: pd.DataFrame, calendar: pd.DataFrame, base: BasePeriod) -> pd.DataFrame:
+    """Return a row for each store and product."""
+    dates = calendar["date"]
+    rows = sales.assign(date=dates.to_numpy()[sales["step"]], cpi=calendar["cpi"].to_numpy()[sales["step"]])
+    regular = (rows.filter(regex="^promotion ") == 0).all(axis=1)
+    ever_regular = regular.groupby([rows[key] for key in SERIES]).transform("any")
+    usual = rows[regular | ~ever_regular]
+
+    start = pd.Timestamp(base.start) if base.start else dates.iloc[0]
+    end = pd.Period(base.end).end_time if base.end else start + pd.DateOffset(years=1, days=-1)
+    if not rows["date"].between(start, end).any():
+        raise InputError(
+            f"shelf.base_period: no sales fall in {start:%Y-%m-%d} to {end:%Y-%m-%d}. "
+            f"The data run from {dates.iloc[0]:%Y-%m-%d} to {dates.iloc[-2]:%Y-%m-%d}."
+        )
+    in_base = usual["date"].between(start, end)
+    has_base = in_base.groupby([usual[key] for key in SERIES]).transform("any")
+    first_weeks = usual["date"] < usual.groupby(SERIES)["date"].transform("min") + QUARTER
+    anchors = usual[in_base | (~has_base & first_weeks)].groupby(SERIES).agg({"price": "median", "cpi": "mean"})
+
+    table = pd.DataFrame({"current_price": usual.groupby(SERIES)["price"].last()})
+    table["base_price"] = anchors["price"]
+    table["ceiling"] = ceiling(anchors["price"], anchors["cpi"], calendar["cpi"].iloc[-1])
+    table["cost"] = rows.groupby(SERIES)["cost"].last() if "cost" in rows else np.nan
+    table["always_promoted"] = ~regular.groupby([rows[key] for key in SERIES]).any()
+    table["gone"] = ~(
+        rows["date"].where(rows["units"] > 0).groupby([rows[key] for key in SERIES]).max() > dates.iloc[-2] - QUARTER
+    )
+    seen = rows.groupby("product")["price"].agg(lowest_seen="min", highest_seen="max")
+    return table.reset_index().join(seen, on="product")
+
+
+def with_next_period(sales: pd.DataFrame, shelf: pd.DataFrame, step: int, promotions: list[Promotion]) -> pd.DataFrame:
+    """Add the period to be priced, at current prices, with no promotion but those given."""
+    ahead = shelf[SERIES].assign(
+        step=step, price=shelf["current_price"], **dict.fromkeys(sales.filter(regex="^promotion "), 0.0)
+    )
+    for promotion in promotions:
+        chosen = ahead["product"] == named(promotion.product, ahead["product"], "next_promotions")
+        if promotion.store is not None:
+            chosen &= ahead["store"] == named(promotion.store, ahead["store"], "next_promotions")
+        for name, value in promotion.values.items():
+            ahead.loc[chosen, f"promotion {name}"] = value
+    return pd.concat([sales, ahead], ignore_index=True)

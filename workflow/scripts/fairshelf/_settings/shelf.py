@@ -1,0 +1,135 @@
+"""The settings for pricing a grocer's own shelves."""
+
+import datetime
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, PositiveFloat, model_validator
+
+from fairshelf._settings.base import OnceEach, Section, about
+from fairshelf._settings.study import Source
+
+
+def _day_or_month(value: Any) -> str:
+    text = str(value)
+    try:
+        if re.fullmatch(r"\d{4}-\d\d(-\d\d)?", text) and datetime.date.fromisoformat(f"{text}-01"[:10]):
+            return text
+    except ValueError:
+        pass
+    raise ValueError(f"'{text}' is not a date. Write it as YYYY-MM-DD or YYYY-MM")
+
+
+When = Annotated[str, BeforeValidator(_day_or_month)]
+Names = Annotated[list[str], OnceEach]
+
+
+class Columns(Section):
+    period: str = about("The day, week or month.", "period")
+    store: str | None = about("Used if the file has it. null: ignore it.", "store")
+    product: str = about("A name or code.", "product")
+    units: str = about("Units sold.", "units")
+    price: str = about("The price of one unit.", "price")
+    cost: str | None = about("The cost of one unit. Used if the file has it. null: ignore it.", "cost")
+    category: str | None = about("Limits cross effects. Used if the file has it. null: ignore it.", "category")
+
+
+class Export(Section):
+    """How to read the grocer's file."""
+
+    columns: Columns = about("The file's names for its columns.", Columns())
+    promotions: Names = about("Columns that mark promotions. 0 or empty is none.", [])
+    instruments: Names = about("Columns that move the price and not demand, such as a wholesale cost.", [])
+    repeats: Literal["drop", "add"] = about("Identical rows count once, or are added up as till lines.", "drop")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = about("Needed only where the dates do not settle it.", None)
+    decimal: Literal[".", ","] | None = about("Needed only where the numbers do not settle it.", None)
+
+
+class BasePeriod(Section):
+    start: When | None = about("null: the data's first day.", None)
+    end: When | None = about("null: a year after the start.", None)
+
+
+class Demand(Section):
+    lagged_units: bool = about("Include the units of the period before.", True)
+    seasonality: bool = about("Include a yearly cycle, and weekdays for daily data.", True)
+    trend: bool = about("Include a linear trend.", True)
+    basis: Literal["nominal", "real"] = about("real divides prices by the CPI before fitting.", "real")
+    cross: Literal["shrunk", "full", "none"] = about("How rivals' prices enter.", "shrunk")
+    max_rivals: int = about("A category's best sellers, up to this many, are each product's rivals.", 12, ge=1)
+    error_lags: int | None = about("Periods over which shocks may persist. null: by Newey and West's rule.", None, ge=0)
+    holdout: int = about("The last weeks on which accuracy is measured.", 8, ge=1)
+
+
+class Promotion(Section):
+    product: str = about("The product on promotion next period.")
+    store: str | None = about("null: every store.", None)
+    values: dict[str, float] = about("The value of each promotion column, such as {feature: 1}.")
+
+
+class OwnBrand(Section):
+    own: str = about("The grocer's own brand.")
+    national: str = about("The national brand that it must stay below.")
+    gap: float = about("The least gap, as a share of the national price. It is always at least a cent.", 0, ge=0, lt=1)
+
+
+class Pack(Section):
+    product: str = about("One size of a product.")
+    size: PositiveFloat = about("Its size, in any unit that the family shares.")
+
+
+class Zone(Section):
+    name: str = about("The zone's name.")
+    stores: Names = about("Stores that share each product's price.", min_length=1)
+
+
+class BasketCap(Section):
+    products: Names | None = about("The basket. null: every product.", None)
+    weights: list[PositiveFloat] | None = about("Units of each product, in the same order. null: one of each.", None)
+    max_cost: PositiveFloat | None = about("The cap in dollars. null: set by max_rise.", None)
+    max_rise: float = about("The cap as a rise on today's cost, in each store.", 0, gt=-1)
+
+    @model_validator(mode="after")
+    def _weights_match(self) -> Self:
+        if self.weights is not None and len(self.weights) != len(self.products or []):
+            raise ValueError("give one weight for each of `products`")
+        return self
+
+
+class Rules(Section):
+    max_change: float | None = about("The largest change, as a share of the current price.", 0.10, ge=0, le=1)
+    min_margin: float | None = about("The least (price - cost) / price.", None, lt=1)
+    endings: list[Annotated[str, Field(pattern=r"^\d{1,3}$")]] | None = about(
+        "The last digits of the price in cents, such as [9] or [49, 99]. Empty: any.", ["9"]
+    )
+    locked: Names = about("Products that keep their price.", [])
+    packs: list[list[Pack]] = about("Families of sizes. A larger pack is never dearer per unit.", [])
+    own_brands: list[OwnBrand] = about("Own brands that stay below national ones.", [])
+    zones: list[Zone] = about("Groups of stores with one price.", [])
+    basket_cap: BasketCap | None = about("A cap on the cost of the shopper's basket.", None)
+    beyond_seen: float = about("How far a price may go outside those ever seen, as a share.", 0.05, ge=0, lt=1)
+
+    @model_validator(mode="after")
+    def _one_zone_each(self) -> Self:
+        stores = [store for zone in self.zones for store in zone.stores]
+        if twice := [store for store in stores if stores.count(store) > 1]:
+            raise ValueError(f"the store '{twice[0]}' is in two zones")
+        return self
+
+
+class Shelf(Export):
+    data: str | None = about("The grocer's sales: CSV, xlsx or Parquet.", None)
+    cpi: str | Source | None = about("A file of the monthly CPI.", None)
+    base_period: BasePeriod = about("The prices that the ceiling grows from.", BasePeriod())
+    objective: Literal["profit", "revenue", "units"] = about("What to make the most of.", "profit")
+    demand: Demand = about("The demand model.", Demand())
+    next_promotions: list[Promotion] = about("Promotions that will run in the period being priced.", [])
+    rules: Rules = about("What a price must obey.", Rules())
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.data and not self.cpi:
+            raise ValueError("`cpi` must name a file of the monthly CPI, such as data/cpi.csv for Canada")
+        for name in (name for item in self.next_promotions for name in item.values if name not in self.promotions):
+            raise ValueError(f"next_promotions names '{name}', which is not among `promotions`")
+        return self

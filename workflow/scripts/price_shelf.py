@@ -1,0 +1,17 @@
+"""Choose the grocer's prices."""
+
+from pathlib import Path
+
+from fairshelf._job import run
+from fairshelf._pricing.price_list import price_list
+from fairshelf._settings.shelf import Rules
+from fairshelf._tables import publish_all, read
+
+
+def main(shelf: Path, effects: Path, objective: str, rules: Rules, glpsol: str | None, tables: list[Path]) -> None:
+    prices, totals = price_list(read(shelf), read(effects), objective, rules, glpsol)
+    publish_all(tables, price_list=prices, shelf_totals=totals)
+
+
+if __name__ == "__main__":
+    run(main, snakemake)
