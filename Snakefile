@@ -1,4 +1,4 @@
-"""fairshelf: forecast retail sales, and recommend prices that do not outrun the consumer price index."""
+# fairshelf: forecast retail sales, and recommend prices that do not outrun the consumer price index.
 
 import os
 
@@ -10,6 +10,9 @@ min_version("9.27")
 if os.path.exists("config.yaml"):
 
     configfile: "config.yaml"
+
+
+report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
@@ -24,7 +27,7 @@ include: "workflow/rules/shelf.smk"
 
 rule all:
     """The whole study."""
-    default_target: True
+    default_target: STANDALONE
     input:
         everything,
 

@@ -104,7 +104,10 @@ def catalogue(folder: Path) -> None:
         )
     config["data"]["prices"] = [str(folder / "revised.zip")]
     revised = snakemake(folder / "whole", config)
-    detail = f"{revised.cpu:.1f} s, with {revised.output.count('rule fit:')} of {whole.output.count('rule fit:')} fits run again"
+    detail = (
+        f"{revised.cpu:.1f} s, with {revised.output.count('rule fit:')} of {whole.output.count('rule fit:')} fits run "
+        "again"
+    )
     report("One price revised / whole catalogue, CPU", revised.cpu / whole.cpu, "<= 0.5", detail)
 
 

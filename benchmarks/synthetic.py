@@ -41,8 +41,23 @@ def cpi_table(file: Path, months: int) -> Path:
         for count in range(months):
             month = _months.shift("2025-12", count + 1 - months)
             writer.writerows(
-                [month, region, "2016A000011124", index, "2002=100", 17, "units", 0, f"v4{place:03d}{id_:04d}"]
-                + [f"{place}.{id_}", f"{50 + count / 4 + id_ / 10:.1f}", "", "", "", 1]
+                [
+                    month,
+                    region,
+                    "2016A000011124",
+                    index,
+                    "2002=100",
+                    17,
+                    "units",
+                    0,
+                    f"v4{place:03d}{id_:04d}",
+                    f"{place}.{id_}",
+                    f"{50 + count / 4 + id_ / 10:.1f}",
+                    "",
+                    "",
+                    "",
+                    1,
+                ]
                 for region, place in regions.items()
                 for index, id_ in indexes
             )

@@ -15,8 +15,9 @@ import yaml
 from fairshelf._settings.root import Settings
 from fairshelf._settings.study import ROLES, Source
 from fairshelf._sources.overlay import read_files
-from fairshelf._study import batches, figures, plan, scope
+from fairshelf._study import batches
 from fairshelf._study.panel import Panel
+from fairshelf._study.plan import plan_study
 
 ROOT = Path(__file__).parents[1]
 SHARED = Path(os.environ.get("FAIRSHELF_SHARED", ROOT.parent / "shared"))
@@ -48,12 +49,7 @@ def planned(**config):
     settings = Settings.model_validate(config)
     files = {role: [Source(path=str(ROOT / name)) for name in getattr(settings.data, role)] for role in ROLES}
     tables = [read_files(files[role], role, settings.data).table for role in ROLES]
-    months = [month for month in (*settings.window.model_dump().values(), settings.ceiling.base_month) if month]
-    aligned = figures.align(*tables, [month for month in months if month != "latest"])
-    chosen = scope.resolve(aligned.prices, settings.regions, settings.products, settings.baskets)
-    made = plan.make_plan(
-        aligned, chosen, settings.window, settings.ceiling.base_month, settings.scopes, settings.model
-    )
+    aligned, _, made = plan_study(*tables, settings)
     return aligned, made
 
 

@@ -12,7 +12,20 @@ import openpyxl
 from fairshelf import _months
 
 MONTHS = _months.span("2022-11", "2024-02")
-ENGLISH = "January February March April May June July August September October November December".split()  # noqa: SIM905
+ENGLISH = [
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
+]
 FRENCH = "Janvier Février Mars Avril Mai Juin Juillet Août Septembre Octobre Novembre Décembre".split()  # noqa: SIM905
 PRICES = {
     ("Quebec", "Eggs, 1 dozen"): [round(3.1 + 0.07 * n, 2) for n in range(16)],
@@ -247,7 +260,7 @@ def with_own_column(rows):
     header = next(
         n
         for n, row in enumerate(rows)
-        if row[:1] and re.match("period|REF|PÉR|Prod|obs", row[0]) or "Geography" in row[:1] and month_of(row[1])
+        if (row[:1] and re.match("period|REF|PÉR|Prod|obs", row[0])) or ("Geography" in row[:1] and month_of(row[1]))
     )
     return [
         [*row, "My change (%)" if n == header else "1.5" * (n > header and len(rows[n]) > 2)]

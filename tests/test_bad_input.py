@@ -99,6 +99,8 @@ def test_under_all_it_is_skipped_and_listed(tmp_path, fault, cause):
         ({"window": {"train_end": "2017-10"}}, "too few training months: 10"),
         ({"window": {"train_end": "2019-12"}}, "fewer than 5 for each. Use baskets of at most 3 products"),
         ({"window": {"train_end": "2026-04", "end": "latest"}}, "no month to price"),
+        ({"model": {"price_lags": {"Eggs": 1}}}, "model.price_lags: .* Did you mean 'Eggs, 1 dozen'"),
+        ({"model": {"fixed": [{"name": "x", "start": "2024-01", "end": "2024-02"}]}}, "covers no training month"),
         ({"model": {"price_lags": 12}}, "at least 2 rows for each"),
         ({"baskets": [{"name": "b", "products": [APPLES, "Tofu"]}]}, "baskets, 'b': there is no product 'Tofu'"),
     ],

@@ -91,7 +91,15 @@ def test_intervals_of_a_random_walk_cover_near_their_level():
         assert least < np.mean(inside) < most
 
 
-SOUND = dict(elasticity=-0.5, q_value=0.01, real=-0.4, real_q=0.01, basis="nominal", largest_root=0.6, vif=1)
+SOUND = {
+    "elasticity": -0.5,
+    "q_value": 0.01,
+    "real": -0.4,
+    "real_q": 0.01,
+    "basis": "nominal",
+    "largest_root": 0.6,
+    "vif": 1,
+}
 SOUND |= dict.fromkeys(verdicts._CHECKS, 0.5) | {"cointegration": "cointegrated"}
 
 

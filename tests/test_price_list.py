@@ -185,7 +185,7 @@ def test_a_rule_that_names_an_unknown_product_suggests_one():
 
 @pytest.mark.slow
 def test_the_list_earns_90_percent_of_what_the_true_model_would(tmp_path):
-    """Gains are counted from today's prices, cut only where the ceiling forces it. Those cuts fall on every list alike."""
+    """Gains are counted from today's prices, cut only where the ceiling forces it. Every list bears those cuts."""
     truth, gains = as_rows(true_elasticities()), []
     for seed in range(20):
         shelf, demand = fitted(saved(tmp_path, simulate(seed, stores=10)), **SIMULATED)

@@ -240,9 +240,8 @@ def test_exactly_four_real_downloads_are_refused_and_the_rest_agree():
 
 def test_the_entire_table_equals_pandas_reading_of_it():
     path = shared("samples/statcan/prices_full_2025-05.zip")
-    theirs = pd.read_csv(zipfile.ZipFile(path).open("18100245.csv")).assign(
-        Products=lambda t: t["Products"].str.strip()
-    )
+    with zipfile.ZipFile(path) as archive:
+        theirs = pd.read_csv(archive.open("18100245.csv")).assign(Products=lambda t: t["Products"].str.strip())
     ours = read_file(path, "prices", Choice()).table
     assert ours["price"].tolist() == theirs.sort_values(["GEO", "Products", "REF_DATE"])["VALUE"].tolist()
 

@@ -20,7 +20,7 @@ CONFIG = {
     "backtest": {"first_origin": "2024-06"},
     "frontier": {"points": 2},
 }
-FINAL = ("read", "plan", "record_provenance", "summary", "exhibits", "report", "all")
+FINAL = ("read", "plan", "record_provenance", "summary", "exhibits", "report_page", "all")
 PER_BATCH, PER_MODEL = ("diagnose", "bounds_tests", "backtest_ardl", "frontier"), ("fit", "price_lp", "price_sa")
 BATCHES = (
     "single/canada-apples-per-kilogram",
@@ -162,5 +162,6 @@ def test_the_code_digest_follows_imports_and_data_files():
 
     assert {"annealer.py", "market.py", "ceiling.py"} <= reached("price_sa")
     assert not {"lp.py", "baselines.py", "reader.py"} & reached("price_sa")
+    assert {"report.js", "page.css"} <= reached("report")
     assert "members.csv" in reached("read")
     assert "published.csv" in reached("comparison_tables")

@@ -11,7 +11,9 @@ from helpers import APPLES, BREAD, COFFEE, EGGS, MILK, ROOT, assert_same_tables,
 
 PROMISED = {
     "elasticities": "region scope basis basket product elasticity std_error verdict reason",
-    "recommendations": "region scope basis solver basket product period actual_price floor ceiling price forecast sales status verdict",
+    "recommendations": (
+        "region scope basis solver basket product period actual_price floor ceiling price forecast sales status verdict"
+    ),
     "forecast_accuracy": "region model scope basis basket product mae rmse mape pct_change",
     "fairness": "region product period actual_price ceiling excess_pct",
     "cointegration": "region scope basis basket product specification f_statistic t_statistic f_lower f_upper verdict",

@@ -1,16 +1,13 @@
-"""Loads and checks the settings, and holds all path logic."""
+# Loads and checks the settings, and holds all path logic.
 
 import os
 import sys
-import tempfile
-from functools import cache
 from pathlib import Path
 
 # In a clone the library lies beside the scripts, and must win over any copy that is installed.
 SCRIPTS = Path(str(workflow.current_basedir)).resolve().parent / "scripts"
 if (SCRIPTS / "fairshelf").is_dir():
     sys.path.insert(0, str(SCRIPTS))
-    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(SCRIPTS), os.environ.get("PYTHONPATH")]))
 
 from fairshelf._errors import InputError
 from fairshelf._files import checksum, read_json
@@ -20,7 +17,7 @@ from fairshelf._settings.shelf import Export
 from fairshelf._settings.study import ROLES
 from fairshelf._sources import snapshots
 from fairshelf._sources.locate import shop_sources, sources
-from fairshelf._wiring import job_settings, provenance
+from fairshelf._wiring import job_settings, prepare_jobs, provenance
 
 
 def stop(cause):
@@ -43,7 +40,7 @@ STANDALONE = Path(str(workflow.main_snakefile)).resolve().parent == SCRIPTS.pare
 ENVIRONMENT = str(SCRIPTS.parents[1] / "envs" / "environment.yaml")
 RESULTS = os.path.normpath(os.path.expanduser(S.results))
 CACHE = os.path.abspath(os.path.join(".snakemake", "fairshelf"))
-os.environ.setdefault("NUMBA_CACHE_DIR", os.path.join(CACHE, "numba"))
+prepare_jobs(CACHE)
 
 TABLES = {
     "preliminary": ["summary_statistics", "correlations", "stationarity", "monthly_changes"],
@@ -51,7 +48,7 @@ TABLES = {
     "forecast": ["forecasts", "forecast_accuracy", "baseline_comparison"],
     "recommendation": ["elasticities", "coefficients", "diagnostics", "recommendations"],
     "cointegration": ["cointegration", "long_run", "error_correction"],
-    "backtest": ["backtest", "backtest_by_horizon", "outlook"],
+    "backtest": ["backtest", "backtest_by_horizon", "outlook", "sales_history"],
     "frontier": ["cheapest_prices", "frontier"],
     "comparison": ["price_metrics", "sales_metrics", "paper_comparison"],
     "shop": ["shelf_notes"],
@@ -119,9 +116,7 @@ def swept(pattern, **more):
     """Return an input function for a work file of every scope, basis and batch that the pattern has."""
 
     def files(wildcards):
-        found = [
-            expand(work(pattern), scope=scope, basis=S.bases, batch=batches(scope), **more) for scope in S.scopes
-        ]
+        found = [expand(work(pattern), scope=scope, basis=S.bases, batch=batches(scope), **more) for scope in S.scopes]
         return list(dict.fromkeys(file for part in found for file in part))
 
     return files
@@ -135,9 +130,8 @@ def by_basis(name):
     return expand(work(f"{name}/{MODEL}"), basis=S.bases, allow_missing=True)
 
 
-def all_series(wildcards):
-    folder = checkpoints.plan.get().output.folder
-    return [os.path.join(folder, "window", scope, f"{batch}.parquet") for scope in S.scopes for batch in batches(scope)]
+def all_series(span, kinds):
+    return lambda wildcards: [series(span, kind)({"batch": batch}) for kind in kinds for batch in batches(kind)]
 
 
 def raw_files(wildcards):
@@ -179,14 +173,35 @@ def figure_files(suffix):
     return [result("figures", f"{name}.{suffix}") for name in drawn]
 
 
+def typeset_files():
+    return expand(result("typeset", "{name}.{suffix}"), name=TYPESET, suffix=["md", "tex"])
+
+
+def captioned(file, category, caption=None):
+    """Mark an output for `snakemake --report`."""
+    text = str(SCRIPTS.parent / "report" / f"{caption or Path(file).stem}.rst")
+    return report(file, caption=text, category=category, labels={"item": Path(file).name})
+
+
 def everything(wildcards):
     twins = with_twins(*(Path(file).stem for file in study_tables()))
-    study = [result("summary.md"), *twins, *figure_files("png"), *figure_files("pdf")]
+    study = [
+        result("summary.md"),
+        result("report.html"),
+        *typeset_files(),
+        *twins,
+        *figure_files("png"),
+        *figure_files("pdf"),
+    ]
     return study + (price_list_files(wildcards) if SHOP else [])
 
 
 def price_list_files(wildcards):
-    return [result("price_list.xlsx"), *with_twins(*(name for stage in SHELF_STAGES for name in TABLES[stage]))]
+    return [
+        result("price_list.xlsx"),
+        result("price_list.html"),
+        *with_twins(*(name for stage in SHELF_STAGES for name in TABLES[stage])),
+    ]
 
 
 def shop_files(wildcards):

@@ -1,4 +1,4 @@
-"""Tests of the models, and backtests of every forecaster."""
+# Tests of the models, and backtests of every forecaster.
 
 
 rule diagnose:

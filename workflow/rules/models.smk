@@ -1,4 +1,4 @@
-"""The forecasts of the test months."""
+# The forecasts of the test months.
 
 
 rule fit:

@@ -1,4 +1,4 @@
-"""The two solvers, and the price of fairness."""
+# The two solvers, and the price of fairness.
 
 
 rule price_lp:

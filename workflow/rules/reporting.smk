@@ -1,4 +1,4 @@
-"""What people read."""
+# What people read.
 
 
 rule summary:
@@ -8,7 +8,7 @@ rule summary:
         plan=planned("plan.json"),
         provenance=result("provenance.json"),
     output:
-        summary=result("summary.md"),
+        summary=captioned(result("summary.md"), "Report"),
     log:
         log_of("summary"),
     localrule: True
@@ -23,6 +23,28 @@ rule summary:
         "../scripts/summary.py"
 
 
+rule report_page:
+    """Write the study's report."""
+    input:
+        given=study_tables(),
+        plan=planned("plan.json"),
+        provenance=result("provenance.json"),
+    output:
+        page=captioned(result("report.html"), "Report"),
+    log:
+        log_of("report_page"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(1000),
+        runtime=5,
+    params:
+        settings=job_settings("report"),
+    script:
+        "../scripts/report.py"
+
+
 rule exhibits:
     """Draw the figures, and set the comparison tables in Markdown and LaTeX."""
     input:
@@ -30,8 +52,8 @@ rule exhibits:
         plan=planned("plan.json"),
         provenance=result("provenance.json"),
     output:
-        figures=figure_files("png") + figure_files("pdf"),
-        typeset_tables=expand(result("typeset", "{name}.{suffix}"), name=TYPESET, suffix=["md", "tex"]),
+        figures=[captioned(file, "Figures") for file in figure_files("png")] + figure_files("pdf"),
+        typeset_tables=[captioned(file, "Tables", "typeset") for file in typeset_files()],
     log:
         log_of("exhibits"),
     localrule: True

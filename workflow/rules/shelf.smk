@@ -1,4 +1,4 @@
-"""A grocer's price list, from their own sales."""
+# A grocer's price list, from their own sales.
 
 
 rule read_shop:
@@ -91,7 +91,7 @@ rule shelf_workbook:
         period=result("work", "shelf", "period.json"),
         provenance=result("price_list_provenance.json"),
     output:
-        workbook=result("price_list.xlsx"),
+        workbook=captioned(result("price_list.xlsx"), "Price list"),
     log:
         log_of("shelf_workbook"),
     localrule: True
@@ -104,6 +104,28 @@ rule shelf_workbook:
         settings=job_settings("shelf_workbook"),
     script:
         "../scripts/shelf_workbook.py"
+
+
+rule shelf_page:
+    """Write the price list's page."""
+    input:
+        given=tables(*SHELF_STAGES),
+        period=result("work", "shelf", "period.json"),
+        provenance=result("price_list_provenance.json"),
+    output:
+        page=captioned(result("price_list.html"), "Price list"),
+    log:
+        log_of("shelf_page"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(1000),
+        runtime=5,
+    params:
+        settings=job_settings("shelf_page"),
+    script:
+        "../scripts/shelf_page.py"
 
 
 rule price_list:

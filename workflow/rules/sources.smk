@@ -1,4 +1,4 @@
-"""From files to checked batches of series."""
+# From files to checked batches of series.
 
 
 rule read:

@@ -1,10 +1,10 @@
-"""The final tables, in groups that need the same jobs."""
+# The final tables, in groups that need the same jobs.
 
 
 rule preliminary_tables:
     """Describe the series, and test them for unit roots."""
     input:
-        series=all_series,
+        series=all_series("window", S.scopes),
         provenance=result("provenance.json"),
     output:
         tables=with_twins(*TABLES["preliminary"]),
@@ -40,7 +40,9 @@ rule fairness_tables:
         mem_mb=memory(1000),
         runtime=5,
     params:
-        settings=job_settings("fairness_tables", anchor=S.ceiling.anchor, base_month=S.ceiling.base_month or S.window.start),
+        settings=job_settings(
+            "fairness_tables", anchor=S.ceiling.anchor, base_month=S.ceiling.base_month or S.window.start
+        ),
     script:
         "../scripts/fairness_tables.py"
 
@@ -122,6 +124,7 @@ rule backtest_tables:
         scores=swept(f"backtest/{BATCH}"),
         univariate=by_region("backtest/regions/{batch}"),
         outlook=by_region("outlook/{batch}"),
+        history=all_series("history", ["regions"]),
         provenance=result("provenance.json"),
     output:
         tables=with_twins(*TABLES["backtest"]),

@@ -14,4 +14,4 @@ def main(series: Path, scores: Path, bases: list[str], model: Model, backtest: B
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main, snakemake)  # type: ignore[name-defined]

@@ -15,4 +15,4 @@ def main(series: Path, scores: Path, outlook: Path, backtest: Backtest) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main, snakemake)  # type: ignore[name-defined]

@@ -12,4 +12,4 @@ def main(series: Path, forecasts: Path, train_end: str) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main, snakemake)  # type: ignore[name-defined]

@@ -22,4 +22,4 @@ def main(given: list[Path], plan: Path, provenance: Path, tables: list[Path]) ->
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main, snakemake)  # type: ignore[name-defined]

@@ -15,4 +15,4 @@ def main(given: list[Path], plan: Path, provenance: Path, figures: list[Path], t
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main, snakemake)  # type: ignore[name-defined]

@@ -19,4 +19,4 @@ def main(observed: Path, baskets: Path, skipped: Path, anchor: str, base_month: 
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main, snakemake)  # type: ignore[name-defined]

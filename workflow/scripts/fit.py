@@ -16,4 +16,4 @@ def main(series: Path, coefficients: Path, forecasts: Path, basis: str, model: M
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main, snakemake)  # type: ignore[name-defined]

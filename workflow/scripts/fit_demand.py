@@ -32,4 +32,4 @@ def main(
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main, snakemake)  # type: ignore[name-defined]

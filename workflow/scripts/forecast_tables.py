@@ -18,4 +18,4 @@ def main(forecasts: list[Path], baselines: list[Path], tables: list[Path]) -> No
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main, snakemake)  # type: ignore[name-defined]

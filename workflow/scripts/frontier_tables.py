@@ -17,4 +17,4 @@ def main(cheapest: list[Path], frontier: list[Path], recommendations: Path, bask
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main, snakemake)  # type: ignore[name-defined]

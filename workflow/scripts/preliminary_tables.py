@@ -19,4 +19,4 @@ def main(series: list[Path], train_end: str, bases: list[str], tables: list[Path
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main, snakemake)  # type: ignore[name-defined]

@@ -14,4 +14,4 @@ def main(shelf: Path, effects: Path, objective: str, rules: Rules, glpsol: str |
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main, snakemake)  # type: ignore[name-defined]

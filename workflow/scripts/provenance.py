@@ -12,4 +12,4 @@ def main(record: dict[str, Any], provenance: Path) -> None:
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main, snakemake)  # type: ignore[name-defined]

@@ -26,4 +26,4 @@ def main(role: Role, sources: list[Source], choice: Choice, table: Path, notes: 
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main, snakemake)  # type: ignore[name-defined]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from fairshelf._evaluation import verdicts
 from fairshelf._job import run
-from fairshelf._tables import KEYS, in_order, publish_all, read, read_by_region
+from fairshelf._tables import in_order, publish_all, read, read_by_region
 
 
 def main(
@@ -12,20 +12,14 @@ def main(
 ) -> None:
     estimates, diagnostics = read(coefficients), read(checks)
     elasticities = verdicts.elasticities(estimates, read(evidence), diagnostics)
-    judged = elasticities[[*KEYS, "verdict"]]
-    ranges = ["price_low", "price_high", "sales_low", "sales_high"]
-    priced = (
-        part.reindex(columns=part.columns.union(ranges, sort=False)).merge(judged, on=KEYS)
-        for part in read_by_region(prices)
-    )
     publish_all(
         tables,
         elasticities=elasticities,
         coefficients=in_order(estimates),
         diagnostics=in_order(diagnostics),
-        recommendations=(in_order(part, "period") for part in priced),
+        recommendations=(verdicts.with_verdicts(part, elasticities) for part in read_by_region(prices)),
     )
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main, snakemake)  # type: ignore[name-defined]

@@ -18,4 +18,4 @@ def main(given: list[Path], period: Path, provenance: Path, workbook: Path) -> N
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main, snakemake)  # type: ignore[name-defined]

@@ -13,4 +13,4 @@ def main(given: list[Path], plan: Path, provenance: Path, summary: Path) -> None
 
 
 if __name__ == "__main__":
-    run(main, snakemake)
+    run(main, snakemake)  # type: ignore[name-defined]

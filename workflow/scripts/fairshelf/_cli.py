@@ -61,10 +61,10 @@ def _settings(options: argparse.Namespace) -> Any:
 
 def _run(options: argparse.Namespace) -> None:
     """Run the study in this folder, with its config.yaml if there is one."""
-    from fairshelf._sources.locate import HOME
+    from fairshelf._sources.locate import HOME, SNAKEFILE
 
     profiles, given = HOME / "workflow" / "profiles", options.snakemake
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(HOME / "Snakefile")]
+    command = [sys.executable, "-m", "snakemake", "--snakefile", SNAKEFILE]
     # `--profile slurm` means ours, unless this folder has one of that name.
     for place, word in enumerate(given[1:], 1):
         if (

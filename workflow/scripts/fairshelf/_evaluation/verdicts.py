@@ -39,6 +39,12 @@ def elasticities(coefficients: pd.DataFrame, evidence: pd.DataFrame, checks: pd.
     return in_order(rows[[*KEYS, "elasticity", "std_error", "p_value", "q_value", "vif", "verdict", "reason"]])
 
 
+def with_verdicts(priced: pd.DataFrame, judged: pd.DataFrame) -> pd.DataFrame:
+    """Give each recommendation its elasticity's verdict, and the columns of the annealer's range whoever solved it."""
+    columns = priced.columns.union(["price_low", "price_high", "sales_low", "sales_high"], sort=False)
+    return in_order(priced.reindex(columns=columns).merge(judged[[*KEYS, "verdict"]], on=KEYS), "period")
+
+
 def _judge(row: Any) -> tuple[str, str]:
     failed = [name for column, name in _CHECKS.items() if getattr(row, column) < LEVEL]
     verdict, reason = _first_objection(row, bool(failed))

@@ -69,7 +69,7 @@ def _statistics(series: Series, order: Order, case: int, factor: Callable[[np.nd
 
 
 def _by_qr(columns: np.ndarray) -> np.ndarray:
-    return np.linalg.qr(columns.mT, mode="r").mT
+    return np.asarray(np.linalg.qr(columns.mT, mode="r")).mT
 
 
 def _by_cholesky(columns: np.ndarray) -> np.ndarray:
@@ -89,7 +89,7 @@ def _for_case(series: Series, case: int) -> Series:
 
 
 def _null_draws(series: Series, order: Order, case: int, settings: Cointegration, cache: Path | None) -> np.ndarray:
-    """Return draws by statistic and bound. The prices are interchangeable, so models that differ in their order share them."""
+    """Return draws by statistic and bound. Prices are interchangeable, so their lag orders are sorted."""
     order, months, fixed = Order(order.sales, tuple(sorted(order.prices))), series.y.shape[1], series.fixed
     identity = repr((order, months, case, settings.replications, settings.seed)).encode()
     key = hashlib.sha256(identity + b"".join(values.tobytes() for values in fixed.values())).hexdigest()[:32]

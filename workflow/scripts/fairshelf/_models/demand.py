@@ -17,7 +17,7 @@ LEAST_FREEDOM = 10
 @dataclass(frozen=True)
 class Demand:
     elasticities: pd.DataFrame
-    """product, price_of, elasticity, std_error, low, high, first_stage_f, and `covariance` with the product's others."""
+    """product, price_of, elasticity, std_error, low, high, first_stage_f, and a row of the `covariance` matrix."""
     products: pd.DataFrame
     """product, method, observations, held (why its price is not optimised), and the hold-out errors."""
     units: pd.DataFrame
@@ -36,9 +36,12 @@ def fit_demand(shop: Shop) -> Demand:
     for product, fit in fits.items():
         design = shop.design(product)
         rows = _elasticities(product, fit)
-        about = {"product": product, "method": "2SLS" if design.instruments[PRICE + product].shape[1] else "OLS"}
-        about["observations"] = int(_usable(design, steps).sum())
-        about["held"] = fit if isinstance(fit, str) else _objection(rows.iloc[0])
+        about = {
+            "product": product,
+            "method": "2SLS" if design.instruments[PRICE + product].shape[1] else "OLS",
+            "observations": int(_usable(design, steps).sum()),
+            "held": fit if isinstance(fit, str) else _objection(rows.iloc[0]),
+        }
         products.append(about | _accuracy(design, earlier[product], steps - held_out))
         elasticities.append(rows)
         ahead = design.rows.assign(product=product, units=_predicted(design, fit, steps))
@@ -86,21 +89,38 @@ def _fit(shop: Shop, design: Design, before: int) -> WithinFit | str:
     names = names[: periods - 1 - LEAST_FREEDOM]
     if own not in names:
         return "its price never moves apart from promotions, seasons and inflation"
-    instruments = None
-    if len(design.instruments[own].columns):
-        prices = [name for name in names if name in design.prices]
-        exogenous = [name for name in names if name not in prices]
-        valid = independent(columns[[*exogenous, *(column for name in prices for column in design.instruments[name])]])
-        # A rival whose instruments repeat those before it, as the weather would, has to stand for itself.
-        bare = [name for name in prices if not set(design.instruments[name]) & set(valid)]
-        if own in bare:
-            return "weakly identified: its instruments never move"
-        instruments = columns[valid + bare]
     lags = shop.settings.error_lags
     if lags is None:
         lags = max(int(4 * (periods / 100) ** (2 / 9)), round(7 / days_per_step(shop.calendar)))
-    fit = fit_within(columns["units"], columns[names], instruments, rows["step"].to_numpy(), lags)
+    steps, instruments = rows["step"].to_numpy(), None
+    if len(design.instruments[own].columns):
+        instruments = _instruments(design, columns, names, steps, lags)
+        if own in instruments:
+            return "weakly identified: its instruments never move"
+    fit = fit_within(columns["units"], columns[names], instruments, steps, lags)
     return fit if np.isfinite(fit.coefficients).all() else "weakly identified: its instruments do not move its price"
+
+
+def _instruments(design: Design, columns: pd.DataFrame, names: list[str], steps: np.ndarray, lags: int) -> pd.DataFrame:
+    """Return the first stage's regressors.
+
+    A rival's price stands for itself if its instruments are weak, or repeat those before it as the weather would.
+    Otherwise one such rival would leave its whole category unidentified.
+    """
+    own, *rivals = (name for name in names if name in design.prices)
+    exogenous = [name for name in names if name not in design.prices]
+    valid = independent(
+        columns[[*exogenous, *(column for name in (own, *rivals) for column in design.instruments[name])]]
+    )
+    chosen = exogenous.copy()
+    for name in (own, *rivals):
+        its = [column for column in design.instruments[name] if column in valid]
+        strong = its and (
+            name == own
+            or fit_within(columns["units"], columns[[name]], columns[its], steps, lags).first_stage_f >= WEAK
+        )
+        chosen += its if strong else [name]
+    return columns[chosen]
 
 
 def _elasticities(product: str, fit: WithinFit | str) -> pd.DataFrame:

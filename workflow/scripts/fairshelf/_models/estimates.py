@@ -36,7 +36,7 @@ def term_rows(
 ) -> pd.DataFrame:
     """Return a row for each model and term. `price_of` names the product of a price term."""
     names = list(fit.series.fixed)
-    along = {
+    along: dict[str, list] = {
         "term": [names[term.which] if term.kind == "fixed" else term.kind for term in terms],
         "slot": [term.which for term in terms],
         "lag": [term.lag for term in terms],

@@ -46,7 +46,7 @@ def ols(design: np.ndarray, target: np.ndarray) -> Ols:
     if rows <= width:
         return Ols(design, target, np.full((count, width), np.nan), np.full((count, width, width), np.nan))
     # QR rather than normal equations: log sales are near 25 and vary in the second decimal.
-    triangle = np.linalg.qr(np.concatenate([design, target[..., None]], axis=2), mode="r")
+    triangle = np.asarray(np.linalg.qr(np.concatenate([design, target[..., None]], axis=2), mode="r"))
     r, projected = triangle[:, :width, :width], triangle[:, :width, width]
     pivots = np.abs(np.diagonal(r, axis1=1, axis2=2))
     solvable = (pivots > 1e-10 * np.linalg.norm(r, axis=1)).all(axis=1)[:, None, None]

@@ -27,7 +27,7 @@ def recommended(history: np.ndarray, horizon: int) -> dict[str, np.ndarray]:
     ahead = np.arange(1, horizon + 1)
     forecast = level + GROWTH_SHARE * growth * ahead + seasons[months:]
 
-    # The variance runs through its past values at 1 and 12 months. Medians keep one shock, like 2020's, from setting it.
+    # The variance runs through its past values at 1 and 12 months. Medians keep a shock like 2020's from setting it.
     month, year = (np.median(np.abs(y[h:] - y[:-h] - GROWTH_SHARE * growth * h)) / ndtri(0.75) for h in (1, 12))
     spread = np.sqrt(month**2 + (ahead - 1) * max(year**2 - month**2, month**2) / 11)
     bounds = {

@@ -102,7 +102,7 @@ class Shop:
         return Design(product, rows, controls, prices.fillna(0), instruments)
 
     def _beside(self, rival: str, index: pd.MultiIndex) -> pd.DataFrame:
-        """Return a rival's columns on a product's rows. Where it has no row, its nearest earlier one in the store stands in."""
+        """Return a rival's columns on a product's rows. Where it has none, its last in the store stands in."""
         columns = self.by_product[rival].filter(regex="^(price$|instrument )")
         if not columns.index.equals(index) or columns.isna().any(axis=None):
             columns = (

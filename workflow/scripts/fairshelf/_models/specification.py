@@ -13,7 +13,7 @@ from fairshelf._study.panel import Panel
 
 def fixed_regressors(periods: list[str], model: Model) -> dict[str, np.ndarray]:
     months = np.array(periods)
-    fixed = {"constant": np.ones(len(months))}
+    fixed: dict[str, np.ndarray] = {"constant": np.ones(len(months))}
     if model.trend:
         fixed["trend"] = np.arange(1.0, len(months) + 1)
     # Centred, so that the constant stays the mean level, which cases 2 and 4 of the bounds test restrict.

@@ -1,4 +1,4 @@
-"""Least squares and two-stage least squares with store effects, and errors that allow for shocks common to all stores."""
+"""Least squares and two-stage least squares with store effects, robust to shocks common to all stores."""
 
 from dataclasses import dataclass
 
@@ -95,7 +95,7 @@ def common_prior(estimates: np.ndarray, variances: np.ndarray) -> Prior:
 
 
 def shrunk(fit: WithinFit, names: list[str], prior: Prior) -> WithinFit:
-    """Pull the named coefficients towards the prior, each as far as its error allows, and adjust the others to match."""
+    """Pull the named coefficients towards the prior, as far as their errors allow, and adjust the rest to match."""
     linked = fit.covariance[names].to_numpy()
     gain = linked @ np.linalg.inv(fit.covariance.loc[names, names].to_numpy() + prior.spread**2 * np.eye(len(names)))
     coefficients = fit.coefficients - gain @ (fit.coefficients[names].to_numpy() - prior.mean)

@@ -51,8 +51,8 @@ def anneal_rows(
         least, most, sales, best = -fall[row], rise[row], 0.0, 0.0
         for temperature in temperatures:
             # Steps shrink with the temperature, or hardly any would be accepted once it is cold.
-            for j in range(size[row]):
-                step[j] = min(0.2 * (high[row, j] - low[row, j]), 4 * temperature / (abs(elasticity[row, j]) + 1e-300))
+            for n in range(size[row]):
+                step[n] = min(0.2 * (high[row, n] - low[row, n]), 4 * temperature / (abs(elasticity[row, n]) + 1e-300))
             before, coldness = best, 1 / temperature
             for _ in range(iterations):
                 state += _STEP

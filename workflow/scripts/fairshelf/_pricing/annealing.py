@@ -24,9 +24,20 @@ def anneal(programme: Programme, settings: Annealing, seeds: np.ndarray, start: 
     points = _feasible_start(inner, seeds, None if start is None else start[rows])
     sales = inner.sales(points)
     least_gain = settings.tolerance if settings.stop == "stalled" else -math.inf
-    limits = (inner.low, inner.high, sales - inner.sales_min, inner.sales_max - sales)
-    arrays = map(np.ascontiguousarray, (inner.size, inner.elasticity, *limits))
-    anneal_rows(points, *arrays, seeds, temperatures(settings), settings.iterations, float(least_gain))
+    fall, rise, schedule = sales - inner.sales_min, inner.sales_max - sales, temperatures(settings)
+    anneal_rows(
+        points,
+        inner.size,
+        inner.elasticity,
+        inner.low,
+        inner.high,
+        fall,
+        rise,
+        seeds,
+        schedule,
+        settings.iterations,
+        float(least_gain),
+    )
     prices[rows] = points
     return prices
 

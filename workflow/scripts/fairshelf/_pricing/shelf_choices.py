@@ -33,7 +33,8 @@ class Choices:
 
 
 def choices(book: Rulebook, rows: np.ndarray, links: list[Link]) -> Choices:
-    decision, points = {}, []
+    decision: dict[int, int] = {}
+    points: list[np.ndarray] = []
     for zone in np.unique(book.zones[rows]):
         for members, allowed in _sharing(book, rows[book.zones[rows] == zone]):
             decision |= dict.fromkeys(members, len(points))
@@ -65,7 +66,7 @@ def _allowed(book: Rulebook, row: int) -> np.ndarray:
 
 
 def _sharing(book: Rulebook, rows: np.ndarray) -> list[tuple[list[int], np.ndarray]]:
-    """Gather a product's rows in a zone into groups that have a price in common: one group, if the rules above allow."""
+    """Gather a product's rows in a zone into groups with a price in common: one, if higher rules allow."""
     groups: list[tuple[list[int], np.ndarray]] = []
     for row, allowed in sorted(((row, _allowed(book, row)) for row in rows), key=lambda each: each[1][-1]):
         if groups and len(common := np.intersect1d(groups[-1][1], allowed, assume_unique=True)):
@@ -92,7 +93,7 @@ def _thinned(prices: np.ndarray, current: np.ndarray) -> np.ndarray:
 
 
 def _raised(points: list[np.ndarray], pairs: list[Link], lowest: np.ndarray) -> np.ndarray | None:
-    """Raise the upper price of each pair until all hold. That finds the lowest solution, or shows that there is none."""
+    """Raise the upper price of each pair until all hold. That finds the lowest solution, if there is any."""
     lowest, pending = lowest.copy(), [pairs[-1]]
     while pending:
         link = pending.pop()

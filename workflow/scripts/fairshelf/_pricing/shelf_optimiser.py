@@ -46,7 +46,7 @@ def _best(market: ShelfMarket, options: Choices, glpsol: str | None) -> np.ndarr
 
 
 def _separate_gains(market: ShelfMarket, options: Choices, around: np.ndarray) -> list[np.ndarray]:
-    """Return each point's exact gain, cross effects included, if its price alone moves. Their sum is the linear model."""
+    """Return each point's exact gain, cross effects included, if its price alone moves. The linear model adds them."""
     prices, sizes = options.prices(around)[options.decision], np.array([len(points) for points in options.points])
     moves = (options.prices(np.minimum(place, sizes - 1))[options.decision] for place in range(sizes.max()))
     gains = np.array([np.bincount(options.decision, market.gains(prices, moved)) for moved in moves])

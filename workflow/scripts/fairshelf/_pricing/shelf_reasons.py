@@ -22,7 +22,7 @@ WORDS = {
 
 
 def explain(market: ShelfMarket, book: Rulebook, prices: np.ndarray, held: pd.Series, objective: str) -> pd.DataFrame:
-    """Return binding_rule, gave_way and reason. A rule binds if it forbids the next price point in the wanted direction."""
+    """Return binding_rule, gave_way and reason. A rule binds if it forbids the next step that would help."""
     broken = book.broken(prices)
     down, up = (_next_point(book, prices, way) for way in (-1, 1))
     gains = np.array([market.gains(prices, down), market.gains(prices, up)])

@@ -8,22 +8,25 @@ from fairshelf._reporting.finding import Finding, counted, figure, printable, re
 from fairshelf._reporting.results import Results
 
 
+def anchor_of(results: Results) -> str:
+    return "the month before" if results.settings.ceiling.anchor == "previous_month" else results.plan["base_month"]
+
+
 def outrun(results: Results) -> list[Finding]:
-    region, anchor = results.lead_region, results.settings.ceiling.anchor
+    region = results.lead_region
     foods = results.where("outrun", is_food=True)
     rows = foods[foods["region"] == region]
     if rows.empty:
         return []
     above = rows[rows["excess_pct"] > 0]
-    base = "the month before" if anchor == "previous_month" else results.plan["base_month"]
     text = (
-        f"A food's ceiling is its price in {base}, grown by the CPI since. "
+        f"A food's ceiling is its price in {anchor_of(results)}, grown by the CPI since. "
         f"These are means over {rows['first_period'].min()} to {rows['period'].max()}."
     )
     if len(above):
         text += (
             " Furthest above it: "
-            + some((f"{r.product} ({r.excess_pct:+.1f}%)" for r in above.head(3).itertuples()))
+            + some(f"{r.product} ({r.excess_pct:+.1f}%)" for r in above.head(3).itertuples())
             + "."
         )
     if (last := rows.iloc[-1])["excess_pct"] < 0:
@@ -55,9 +58,9 @@ def _relation(results: Results) -> Finding:
     }
     text = (
         f"At 5%, the bounds tests find a lasting relation in {found['paper']} of the paper's models, and in "
-        f"{found['selected']} with lags chosen by {results.settings.model.criterion.upper()}. A degenerate result means that "
-        "sales return to a level of their own, or that the prices do, without one following the other. "
-        "A shared trend such as inflation also passes as a relation."
+        f"{found['selected']} with lags chosen by {results.settings.model.criterion.upper()}. A degenerate result "
+        "means that sales return to a level of their own, or that the prices do, without one following the other. A "
+        "shared trend such as inflation also passes as a relation."
     )
     if warned := tests["warning"].notna().sum():
         text += f" In {share(warned, len(tests))} tests a series looks I(2), and there the bounds do not apply."
@@ -87,16 +90,23 @@ def _backtest(results: Results) -> Finding:
     if pd.isna(lead["dm_p_value"]):
         test = "There are too few origins to test the gap"
     else:
-        test = f"The gap {'is' if lead['dm_p_value'] < 0.05 else 'is not'} significant at 5% (Diebold-Mariano p = {lead['dm_p_value']:.2f})"
+        test = (
+            f"The gap {'is' if lead['dm_p_value'] < 0.05 else 'is not'} significant at 5% (Diebold-Mariano p = "
+            f"{lead['dm_p_value']:.2f})"
+        )
     text = (
-        f"In {region}, from {counted(lead['origins'], 'origin')} and up to {settings.horizon} months ahead, the recommended "
-        f"forecast has {lead['mape_vs_naive']:.2f} of naive's MAPE. It uses damped growth and no prices. {test}. Its 80% and "
-        f"95% intervals held {lead['coverage_80']:.0f}% and {lead['coverage_95']:.0f}% of the outcomes."
+        f"In {region}, from {counted(lead['origins'], 'origin')} and up to {settings.horizon} months ahead, the "
+        f"recommended forecast has {lead['mape_vs_naive']:.2f} of naive's MAPE. It uses damped growth and no prices. "
+        f"{test}. Its 80% and 95% intervals held {lead['coverage_80']:.0f}% and {lead['coverage_95']:.0f}% of the "
+        "outcomes."
     )
     losses = ours[ours["mape_vs_naive"] >= 1]
     if len(ours) > 1:
         lost = some((f"{name} ({ratio:.2f})" for name, ratio in losses["mape_vs_naive"].items()), len(ours)) or "none"
-        text += f" Over {len(ours)} regions the geometric mean is {np.exp(np.log(ours['mape_vs_naive']).mean()):.2f}. It loses in: {lost}."
+        text += (
+            f" Over {len(ours)} regions the geometric mean is {np.exp(np.log(ours['mape_vs_naive']).mean()):.2f}. It "
+            f"loses in: {lost}."
+        )
     rows = results.where("backtest", region=region)
     rows = rows.assign(given=rows["given_future_prices"].map({True: "yes", False: "no"}))
     means = rows.groupby(["model", "scope", "basis", "given"], dropna=False, as_index=False)[["mape", "mase"]].mean()
@@ -130,13 +140,17 @@ def _frontier(results: Results) -> Finding | None:
     )
 
     def against_actual(point: pd.Series) -> str:
-        return f"${point['basket_cost']:,.2f}, with sales {relative(100 * (point['sales'] / actual['sales'] - 1))} the forecast"
+        return (
+            f"${point['basket_cost']:,.2f}, with sales {relative(100 * (point['sales'] / actual['sales'] - 1))} the "
+            "forecast"
+        )
 
     text = (
-        f"In {results.lead_region} the basket '{basket}' cost ${actual['basket_cost']:,.2f} in the mean test month, and the "
-        f"{basis} model forecasts sales of ${figure(actual['sales'])} at those prices. At the LP's prices it costs "
-        f"{against_actual(best)}. At the cheapest prices that aim for the sales band it costs {against_actual(cheapest)}, and "
-        f"they reach the band in {share((months['status'] == 'ok').sum(), len(months))} months."
+        f"In {results.lead_region} the basket '{basket}' cost ${actual['basket_cost']:,.2f} in the mean test month, "
+        f"and the {basis} model forecasts sales of ${figure(actual['sales'])} at those prices. At the LP's prices it "
+        f"costs {against_actual(best)}. At the cheapest prices that aim for the sales band it costs "
+        f"{against_actual(cheapest)}, and they reach the band in "
+        f"{share((months['status'] == 'ok').sum(), len(months))} months."
     )
     text += " These sales are the model's own, and are only as sound as its elasticities."
     return Finding("The price of fairness", text)

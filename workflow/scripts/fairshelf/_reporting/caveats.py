@@ -6,6 +6,7 @@ from fairshelf import _months
 from fairshelf._errors import some
 from fairshelf._reporting.finding import counted
 from fairshelf._reporting.results import Results
+from fairshelf._settings.study import Role
 from fairshelf._sources.members import TITLES, known
 
 
@@ -41,13 +42,15 @@ def limits(results: Results) -> list[str]:
 
 
 def notices(results: Results) -> list[str]:
+    return [notice(role, end) for role, end in results.plan["data_end"].items() if _from_the_agency(results)]
+
+
+def notice(role: Role, end: str) -> str:
     """The fixed form that the Statistics Canada Open Licence asks for."""
-    ends = results.plan["data_end"] if _from_the_agency(results) else {}
-    return [
+    return (
         f"Adapted from Statistics Canada, {TITLES[role]}, {calendar.month_name[int(end[5:])]} {end[:4]}. "
         "This does not constitute an endorsement by Statistics Canada of this product."
-        for role, end in ends.items()
-    ]
+    )
 
 
 def _from_the_agency(results: Results) -> bool:

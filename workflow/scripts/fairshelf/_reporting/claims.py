@@ -32,7 +32,10 @@ def _positive(results: Results) -> Finding:
     )
     if not real.empty:
         lower = (real.to_numpy() < nominal.to_numpy()).sum()
-        text += f" In real terms {share(lower, len(real))} are lower, and {share((real < 0).sum(), len(real))} are negative."
+        text += (
+            f" In real terms {share(lower, len(real))} are lower, and {share((real < 0).sum(), len(real))} are "
+            "negative."
+        )
     return Finding(_ruling(claim, (nominal > 0).sum(), len(nominal)), text)
 
 
@@ -79,13 +82,16 @@ def _annealing(results: Results) -> Finding:
         return 100 * (lower[value] / lower[against] - 1).mean()
 
     target = "the forecast" if multiple == 1 else f"{multiple:g} times the forecast"
-    text = f"The target is {target}. On the {basis} basis, annealing's prices are below the actual ones in {share(len(lower), len(months))} model-months"
+    text = (
+        f"The target is {target}. On the {basis} basis, annealing's prices are below the actual ones in "
+        f"{share(len(lower), len(months))} model-months"
+    )
     if lower.empty:
         return Finding(f"{claim}: fails", f"{text}.")
     text += (
         f", and {met.sum():,} of those meet it. On average in those months its prices are "
-        f"{relative(mean('price', 'actual_price'))} the actual ones and {relative(mean('price', 'ceiling'))} the ceiling, "
-        f"and the model's own sales are {relative(mean('sales', 'forecast'))} the forecast."
+        f"{relative(mean('price', 'actual_price'))} the actual ones and {relative(mean('price', 'ceiling'))} the "
+        f"ceiling, and the model's own sales are {relative(mean('sales', 'forecast'))} the forecast."
     )
     return Finding(_ruling(claim, met.sum(), len(lower)), text)
 
@@ -102,10 +108,16 @@ def _out_of_reach(results: Results) -> Finding:
     )
     counts = counts.sort_values("scope", ascending=False, kind="stable")
     missed = [f"{share(row.below, row.months)} {row.basis} {row.scope}" for row in counts.itertuples()]
-    text = f"No price between floor and ceiling reaches the target in {', '.join(missed)} months ({solver}; status below_floor)."
+    text = (
+        f"No price between floor and ceiling reaches the target in {', '.join(missed)} months ({solver}; status "
+        "below_floor)."
+    )
     if below := flags["below"].sum():
         over = (flags["below"] & (flags["actual_price"] > flags["ceiling"])).sum()
-        text += f" The forecast rests on actual prices, which are already above the ceiling in {share(over, below)} of these."
+        text += (
+            f" The forecast rests on actual prices, which are already above the ceiling in {share(over, below)} of "
+            "these."
+        )
     if above := flags["above"].sum():
         text += f" In {counted(above, 'month')} no such price keeps sales under the cap (above_cap)."
     return Finding(f"The sales target is out of reach in {share(below, len(months))} model-months", text)

@@ -1,21 +1,23 @@
 """Figures for papers. Each shows the lead region, and tells its lines apart by more than colour."""
 
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from fairshelf._files import atomic
 from fairshelf._reporting.results import Results
 
-_STYLE = {
+_STYLE: Any = {
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.prop_cycle": mpl.cycler(color=["#0072B2", "#D55E00", "#009E73", "#AA4499", "#555555", "#B8860B", "#000000"])
-    + mpl.cycler(linestyle=["-", "--", "-.", ":", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 3))]),
+    "axes.prop_cycle": cycler(color=["#0072B2", "#D55E00", "#009E73", "#AA4499", "#555555", "#B8860B", "#000000"])
+    + cycler(linestyle=["-", "--", "-.", ":", (0, (5, 1)), (0, (3, 1, 1, 1, 1, 1)), (0, (1, 3))]),
     "figure.constrained_layout.use": True,
     "font.size": 9,
     "legend.frameon": False,
@@ -111,7 +113,7 @@ def backtest(results: Results, region: str) -> Figure:
         )
     axes.set(title=f"Backtest, {region}" + (": no origin has a whole horizon" if rows.empty else ""))
     axes.set(xlabel="Months ahead", ylabel="MAPE (%)", ylim=(0, None))
-    axes.xaxis.get_major_locator().set_params(integer=True)
+    axes.locator_params(axis="x", integer=True)
     if len(rows):
         figure.legend(loc="outside right center")
     return figure

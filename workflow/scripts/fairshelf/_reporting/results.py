@@ -45,6 +45,10 @@ class Results:
     def by_region(self, name: str) -> Iterator[pd.DataFrame]:
         return read_by_region(self.files[name])
 
+    def each_region(self, name: str) -> Iterator[tuple[str, pd.DataFrame]]:
+        for part in self.by_region(name) if name in self else ():
+            yield from part.groupby("region")
+
     @cached_property
     def model_months(self) -> pd.DataFrame:
         """The recommendations, with a row for each model and month."""

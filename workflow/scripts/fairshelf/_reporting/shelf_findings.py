@@ -32,8 +32,8 @@ HEADINGS = {
     "shopper_saving": "Ceiling saves the shopper",
 }
 LIMITS = [
-    "Expected changes compare the new prices with the current ones in the same period. Their 95% ranges allow for error "
-    "in the elasticities, not for the ordinary noise in sales.",
+    "Expected changes compare the new prices with the current ones in the same period. Their 95% ranges allow for "
+    "error in the elasticities, not for the ordinary noise in sales.",
     "The model sees one period ahead, in this shop. It does not see shoppers leaving for a competitor, or stocking up.",
     "Price cuts that come with an unrecorded promotion make shoppers look more responsive than they are.",
 ]
@@ -56,15 +56,18 @@ def findings(results: Results) -> list[Finding]:
     )
     unit, change = results.plan["unit"], rows["change_pct"].round(6)
     effects = [
-        f"{measure} {_amount(measure, row['change'], '+')} on {_amount(measure, row['now'])} "
-        f"(range {_amount(measure, row['change_low'], '+')} to {_amount(measure, row['change_high'], '+')})"
+        f"{measure} {_amount(measure, row['change'], '+')} "
+        f"(range {_amount(measure, row['change_low'], '+')} to {_amount(measure, row['change_high'], '+')}) "
+        f"on {_amount(measure, row['now'])}"
         for measure, row in totals[::-1].iterrows()
     ]
     measure, above = totals.index[-1], (rows["current_price"] > rows["ceiling"] + 1e-9).sum()
     found = [
         Finding(
-            f"Of {counted(len(rows), 'price')}, {(change > 0).sum():,} rise, {(change < 0).sum():,} fall and {(change == 0).sum():,} stay",
-            f"The list aims at {results.provenance['settings']['shelf']['objective']}. Expected in a {unit}: {'; '.join(effects)}.",
+            f"Of {counted(len(rows), 'price')}, {(change > 0).sum():,} rise, {(change < 0).sum():,} fall and "
+            f"{(change == 0).sum():,} stay",
+            f"The list aims at {results.provenance['settings']['shelf']['objective']}. Expected in a {unit}: "
+            f"{'; '.join(effects)}.",
         ),
         Finding(
             f"The ceiling binds for {share((rows['binding_rule'] == 'ceiling').sum(), len(rows))} prices",
@@ -99,8 +102,9 @@ def _accuracy(products: pd.DataFrame) -> Finding:
     if tested.empty:
         return Finding("The model's accuracy is untested", "There are too few periods to hold any out.")
     text = (
-        f"On the last periods, held out of the fit, the median product's error is {tested['model_wape'].median():.0f}% of units "
-        f"sold, against {tested['naive_wape'].median():.0f}% for repeating the period before."
+        "On the last periods, held out of the fit, the median product's error is "
+        f"{tested['model_wape'].median():.0f}% of units sold, against {tested['naive_wape'].median():.0f}% for "
+        "repeating the period before."
     )
     if (products["method"] == "OLS").all():
         text += " No instruments are named, so prices that followed demand in the past will bias the elasticities."

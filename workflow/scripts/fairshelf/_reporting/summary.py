@@ -4,9 +4,8 @@ from fairshelf._reporting import answers, caveats
 from fairshelf._reporting.claims import claims
 from fairshelf._reporting.finding import Finding
 from fairshelf._reporting.markup import markdown, markdown_table
-from fairshelf._reporting.published import CITATION, WHY_THEY_DIFFER
 from fairshelf._reporting.results import Results
-from fairshelf._reporting.typeset import worded
+from fairshelf._reporting.typeset import beside_the_paper
 
 
 def summary_text(results: Results) -> str:
@@ -18,7 +17,12 @@ def summary_text(results: Results) -> str:
     }
     for title, findings in sections.items():
         blocks += [f"## {title}", *(block for finding in findings for block in _blocks(finding))] * bool(findings)
-    blocks += ["## The paper's values beside ours", *_beside_the_paper(results)]
+    text, table = beside_the_paper(results)
+    blocks += [
+        "## The paper's values beside ours",
+        _paragraph(text),
+        *([] if table is None else [markdown_table(table)]),
+    ]
     blocks += ["## Limits", "\n".join(_paragraph(limit, "- ") for limit in caveats.limits(results))]
     blocks += map(_paragraph, caveats.notices(results))
     return "\n\n".join(block.rstrip() for block in blocks) + "\n"
@@ -31,14 +35,3 @@ def _paragraph(text: str, bullet: str = "") -> str:
 def _blocks(finding: Finding) -> list[str]:
     table = [] if finding.table is None else [markdown_table(finding.table)]
     return [f"### {markdown(finding.headline)}", _paragraph(finding.text), *table]
-
-
-def _beside_the_paper(results: Results) -> list[str]:
-    rows = results["paper_comparison"]
-    if rows.empty:
-        return ["These settings are not the paper's, so its published values are not shown."]
-    headline = rows[
-        rows["measure"].isin(["elasticity", "statistic"]) | ((rows["measure"] == "mape") & (rows["paper_table"] != "3"))
-    ]
-    text = f"Published values are from {CITATION}. {WHY_THEY_DIFFER} The paper_comparison table has all {len(rows)}."
-    return [_paragraph(text), markdown_table(worded(headline))]

@@ -7,6 +7,7 @@ import pandas as pd
 from fairshelf._files import write_text
 from fairshelf._reporting.finding import printable
 from fairshelf._reporting.markup import latex_table, markdown, markdown_table
+from fairshelf._reporting.published import CITATION, WHY_THEY_DIFFER
 from fairshelf._reporting.results import Results
 
 CAPTIONS = {
@@ -28,6 +29,16 @@ def worded(rows: pd.DataFrame) -> pd.DataFrame:
     """Format a table, less the columns that would say nothing."""
     dropped = _LEFT_OUT + ["basket"] * ("basket" in rows and rows["basket"].nunique() < 2)
     return printable(rows, {name: _HEADINGS.get(name, name.capitalize()) for name in rows if name not in dropped})
+
+
+def beside_the_paper(results: Results) -> tuple[str, pd.DataFrame | None]:
+    """Return the headline values of the paper beside ours, and the words that introduce them."""
+    rows = results["paper_comparison"]
+    if rows.empty:
+        return "These settings are not the paper's, so its published values are not shown.", None
+    sales_errors = (rows["measure"] == "mape") & (rows["paper_table"] != "3")
+    text = f"Published values are from {CITATION}. {WHY_THEY_DIFFER} The paper_comparison table has all {len(rows)}."
+    return text, worded(rows[rows["measure"].isin(["elasticity", "statistic"]) | sales_errors])
 
 
 def typeset(results: Results, files: list[Path]) -> None:

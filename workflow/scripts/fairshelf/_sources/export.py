@@ -2,6 +2,7 @@
 
 import re
 from array import array
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -108,8 +109,8 @@ def _gather(grid: Grid, index: int, places: dict[str, int]) -> tuple[np.ndarray,
 
 
 def _drop_remarks(lines: np.ndarray, columns: dict[str, _Column], where: str) -> tuple[np.ndarray, list[int]]:
-    def each(name: str, test: object) -> np.ndarray:
-        return np.array(list(map(test, columns[name].texts)), bool)[columns[name].codes]  # type: ignore[call-overload]
+    def each(name: str, test: Callable[[str], object]) -> np.ndarray:
+        return np.array([bool(test(text)) for text in columns[name].texts], bool)[columns[name].codes]
 
     def total(text: str) -> bool:
         return bool(re.fullmatch(r"((grand|sub) ?)?totals?:?", fold(text)))

@@ -80,7 +80,8 @@ def fetch(
 def _members(
     dimension: str, listed: list[dict[str, Any]], role: Role, settings: Settings, wish: Wish
 ) -> dict[int, str]:
-    english, by_name = {}, {}
+    english: dict[int, str] = {}
+    by_name: dict[str, int] = {}
     for member in listed:
         english[member["memberId"]] = name = members.canonical(dimension, member["memberNameEn"])
         by_name |= {fold(spelling): member["memberId"] for spelling in (name, member.get("memberNameFr") or name)}

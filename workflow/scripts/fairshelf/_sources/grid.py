@@ -42,7 +42,7 @@ class Grid:
     @property
     def delimited(self) -> bool:
         """In text, unlike in a workbook, one stray separator shifts every cell after it."""
-        return self.form not in ("xlsx", "Parquet")
+        return self.form not in ("xlsx", "Parquet", "frame")
 
     def rows_after(self, index: int) -> Iterator[Row]:
         return chain(self.head[index + 1 :], self.rest)
@@ -61,6 +61,11 @@ def open_grids(path: Path) -> Iterator[Iterator[Grid]]:
             yield _grids(stream, str(path), nested=False)
     except _DAMAGE as error:
         raise InputError(f"{path}: the file is damaged or cannot be opened ({error}).") from None
+
+
+def grid_of(name: str, rows: Iterable[Iterable[object]]) -> Grid:
+    """Make a grid of values that are already in memory, the header first."""
+    return _grid(name, "frame", enumerate(([_cell(value) for value in row] for row in rows), 1))
 
 
 def _grids(stream: Any, where: str, nested: bool) -> Iterator[Grid]:
@@ -139,7 +144,7 @@ def _parquet_rows(stream: IO[bytes], where: str) -> Iterator[Row]:
 
 def _parquet_cells(column: Any, field: Any) -> list[str]:
     if "pandas.period" in str(field.type) + str(field.metadata):  # stored as counts of periods
-        import pandas  # noqa: F401, ICN001 - teaches Arrow the type
+        import pandas  # noqa: F401 - teaches Arrow the type
         import pyarrow as pa
 
         return pa.table([column], schema=pa.schema([field])).to_pandas().iloc[:, 0].astype(str).fillna("").tolist()

@@ -12,6 +12,7 @@ from fairshelf._sources.limits import check_size
 LIBRARY = Path(fairshelf.__file__).parent
 HOME = LIBRARY / "_workflow" if (LIBRARY / "_workflow").is_dir() else LIBRARY.parents[2]
 """The folder of the Snakefile and the bundled figures, in the wheel or in a clone."""
+SNAKEFILE = str(HOME / "Snakefile")
 
 
 def locate(name: str, setting: str) -> str:

@@ -45,7 +45,8 @@ def _refuse_splices(table: pd.DataFrame, role: Role) -> None:
         first, second = rows.iloc[0], rows.iloc[1]
         raise InputError(
             f"{second['file']}: for {first['region']} it has '{second['series']}', and {first['file']} has "
-            f"'{first['series']}'. They cannot be joined. List one of them, or set `data.store_kind` and `data.adjustment`."
+            f"'{first['series']}'. They cannot be joined. List one of them, or set `data.store_kind` and "
+            "`data.adjustment`."
         )
     # Tidy files do not say what they measure, but another base or unit shows where they overlap.
     pairs = table[~wins].merge(left, on=keys(role), suffixes=("_under", ""))
@@ -54,6 +55,6 @@ def _refuse_splices(table: pd.DataFrame, role: Role) -> None:
     overlaps = pairs.groupby([*series, "file", "file_under"])["ratio"].agg(["median", "size"]).reset_index()
     for row in overlaps[(overlaps["size"] >= 12) & ~overlaps["median"].between(2 / 3, 3 / 2)].to_dict("records"):
         raise InputError(
-            f"{row['file']}: for {', '.join(row[key] for key in series)} its values are {row['median']:.3g} times those "
-            f"of {row['file_under']} in the same months, so the two cannot be joined. List one of them."
+            f"{row['file']}: for {', '.join(row[key] for key in series)} its values are {row['median']:.3g} times "
+            f"those of {row['file_under']} in the same months, so the two cannot be joined. List one of them."
         )

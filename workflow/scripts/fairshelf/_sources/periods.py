@@ -43,8 +43,8 @@ def settle_months(lines: Mapping[str, int], where: str) -> Reading:
     candidates = [reading for reading in [*found, *_day_is_year(found[0])] if _monthly(reading)]
     if not candidates:
         raise InputError(
-            f"{where}, line {next(iter(lines.values()))}: several dates fall in one month, so the data are not monthly. "
-            "Give one value for each month."
+            f"{where}, line {next(iter(lines.values()))}: several dates fall in one month, so the data are not "
+            "monthly. Give one value for each month."
         )
     best, *others = sorted(candidates, key=_steps, reverse=True)
     for other in (other for other in others if _steps(other) == _steps(best)):
@@ -66,7 +66,7 @@ def settle_days(lines: Mapping[str, int], where: str, order: str | None) -> dict
         for text in (text for text in lines if best[text] != other[text]):
             raise two_ways(text, lines, where, best[text], f"{other[text]} (set `shelf.date_order`)")
     days = sorted({day for text, day in best.items() if re.fullmatch(r"\d\d?\W+\D+|\D+\d\d?", text.strip())})
-    if len(days) > 1 and np.diff(days).mean().days > 45:
+    if len(days) > 1 and (days[-1] - days[0]).days > 45 * (len(days) - 1):
         raise InputError(
             f"{where}, line {next(iter(lines.values()))}: the dates have no year. Write them as YYYY-MM-DD."
         )
@@ -82,7 +82,7 @@ def _fullness(reading: dict[str, datetime.date]) -> float:
 def with_centuries(months: np.ndarray) -> np.ndarray:
     """Mend one series' month numbers, which came from two-digit years in the order of the file.
 
-    The CPI begins in 1914, so such years can come round again. A leap of a century from one row to the next shows where.
+    The CPI begins in 1914, so such years can come round again. A leap of a century between two rows shows where.
     """
     leaps = np.diff(months, prepend=months[0])
     mended = months - 1200 * np.cumsum(np.sign(leaps) * np.isin(np.abs(leaps), (1199, 1201)))

@@ -1,7 +1,9 @@
 """Reads prices, sales or the CPI from any file that holds them, and validates the result."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +14,7 @@ from fairshelf._errors import InputError, some, suggest
 from fairshelf._settings.study import Choice, Role
 from fairshelf._sources import members
 from fairshelf._sources.dates import Date, is_date
-from fairshelf._sources.grid import Grid, open_grids
+from fairshelf._sources.grid import Grid, grid_of, open_grids
 from fairshelf._sources.layouts import Layout, recognise
 from fairshelf._sources.numbers import decimal_marks, is_number, read_number
 from fairshelf._sources.periods import settle_months, with_centuries
@@ -47,23 +49,35 @@ def to_csv(table: pd.DataFrame) -> str:
 def read_file(path: Path, role: Role, choice: Choice, region: str | None = None, unnamed: str | None = None) -> Reading:
     """Read one file. `region` selects a region, or names it where the file does not. `unnamed` does only the latter."""
     with open_grids(path) as grids:
-        tables, refusals = [], []
-        for grid in grids:
-            try:
-                layout = recognise(grid)
-                if layout and (cause := wrong_role(layout, role)):
-                    raise InputError(f"{grid.where}: {cause}")
-            except InputError as refusal:
-                refusals.append(refusal)
-            else:
-                tables += [(grid, layout)] if layout else []
-        if not tables:
-            refusals.sort(key=lambda refusal: "metadata" in str(refusal))
-            raise refusals[0] if refusals else _unrecognised(path, role)
-        # A workbook's other sheets tend to be the user's own workings.
-        tables = [table for table in tables if table[1].agency] or tables
-        notes: list[str] = []
-        frames = [_read_table(grid, layout, role, choice, region or unnamed, notes) for grid, layout in tables]
+        return _read(grids, str(path), role, choice, region, unnamed)
+
+
+def read_frame(frame: pd.DataFrame, role: Role) -> Reading:
+    """Put a frame through the same checks as a file."""
+    name, rows = f"the frame of {role}", frame.astype(object).where(frame.notna(), None).itertuples(index=False)
+    return _read([grid_of(name, chain([frame.columns], rows))], name, role, Choice(), None, None)
+
+
+def _read(
+    grids: Iterable[Grid], path: str, role: Role, choice: Choice, region: str | None, unnamed: str | None
+) -> Reading:
+    tables, refusals = [], []
+    for grid in grids:
+        try:
+            layout = recognise(grid)
+            if layout and (cause := wrong_role(layout, role)):
+                raise InputError(f"{grid.where}: {cause}")
+        except InputError as refusal:
+            refusals.append(refusal)
+        else:
+            tables += [(grid, layout)] if layout else []
+    if not tables:
+        refusals.sort(key=lambda refusal: "metadata" in str(refusal))
+        raise refusals[0] if refusals else _unrecognised(path, role)
+    # A workbook's other sheets tend to be the user's own workings.
+    tables = [table for table in tables if table[1].agency] or tables
+    notes: list[str] = []
+    frames = [_read_table(grid, layout, role, choice, region or unnamed, notes) for grid, layout in tables]
     table = pd.concat(frames, ignore_index=True)
     if region:
         table = _only(table, members.canonical("region", region), path)
@@ -73,7 +87,7 @@ def read_file(path: Path, role: Role, choice: Choice, region: str | None = None,
     return Reading(table, notes)
 
 
-def _unrecognised(path: Path, role: Role) -> InputError:
+def _unrecognised(path: str, role: Role) -> InputError:
     columns = ", ".join(["period", *keys(role)[:-1], VALUE[role]])
     return InputError(
         f"{path}: no table was recognised. Expected a Statistics Canada download, FRED's two columns, "
@@ -190,7 +204,7 @@ def _refuse_other_price_tables(table: pd.DataFrame, where: str) -> None:
         )
 
 
-def _only(table: pd.DataFrame, region: str, path: Path) -> pd.DataFrame:
+def _only(table: pd.DataFrame, region: str, path: str) -> pd.DataFrame:
     regions = table["region"].unique()
     chosen = table[table["region"].isin([name for name in regions if fold(name) == fold(region)])]
     if chosen.empty:

@@ -109,8 +109,8 @@ class _Namer:
         vector, coordinate = given.get("vector", ""), given.get("coordinate", "")
         if self.role == "prices" and int("0" + re.sub(r"\D", "", vector)) in _ARCHIVED_VECTORS:
             raise InputError(
-                f"{self.where}: this is the wrong table: the archived 18-10-0002, whose prices were collected in another "
-                f"way and cannot be joined to today's. {_download('prices')}"
+                f"{self.where}: this is the wrong table: the archived 18-10-0002, whose prices were collected in "
+                f"another way and cannot be joined to today's. {_download('prices')}"
             )
         names: dict[str, str] = {}
         for dimension in members.DIMENSIONS[self.role]:

@@ -11,6 +11,7 @@ from fairshelf._errors import InputError, some
 from fairshelf._settings.shelf import Export
 from fairshelf._settings.study import Choice, Source
 from fairshelf._sources.export import read_export
+from fairshelf._sources.members import known
 from fairshelf._sources.reader import read_file
 
 SERIES = ["store", "product"]
@@ -63,12 +64,16 @@ def read_shop(
     return rows, _with_cpi(calendar, cpi, choice, notes), notes.table()
 
 
-def period_priced(calendar: pd.DataFrame) -> dict[str, str]:
+def period_priced(calendar: pd.DataFrame) -> dict[str, str | None]:
+    """Describe the period, for the reports."""
     last, following = calendar["date"].iloc[-2:]
     days = (following - last).days
-    if last.day == following.day == 1 and days < 32:
-        return {"unit": "month", "last": f"{last:%Y-%m}"}
-    return {"unit": {1: "day", 7: "week"}.get(days, f"{days}-day period"), "last": f"{last:%Y-%m-%d}"}
+    monthly = last.day == following.day == 1 and days < 32
+    return {
+        "unit": "month" if monthly else {1: "day", 7: "week"}.get(days, f"{days}-day period"),
+        "last": f"{last:%Y-%m}" if monthly else f"{last:%Y-%m-%d}",
+        "agency_cpi_to": calendar["agency_cpi_to"].iloc[0] or None,
+    }
 
 
 def _steps(rows: pd.DataFrame, path: Path) -> tuple[np.ndarray, pd.DataFrame]:
@@ -155,7 +160,8 @@ def _with_cpi(calendar: pd.DataFrame, source: Source, choice: Choice, notes: Not
     cpi, months = table.set_index("period")["cpi"], calendar["date"].dt.strftime("%Y-%m")
     if not cpi.index[0] <= months.iloc[0] <= cpi.index[-1]:
         raise InputError(
-            f"{source.path}: the CPI runs from {cpi.index[0]} to {cpi.index[-1]}, but the sales begin in {months.iloc[0]}."
+            f"{source.path}: the CPI runs from {cpi.index[0]} to {cpi.index[-1]}, but the sales begin in "
+            f"{months.iloc[0]}."
         )
     late = months[~months.isin(cpi.index)]
     notes.add(
@@ -164,4 +170,5 @@ def _with_cpi(calendar: pd.DataFrame, source: Source, choice: Choice, notes: Not
         f"The CPI is not out for {some(late.unique())}, so the last figure before stands in.",
         len(late),
     )
-    return calendar.assign(cpi=cpi.reindex(months, method="ffill").to_numpy())
+    agency = cpi.index[-1] if known("region", table["region"].iloc[0]) else ""
+    return calendar.assign(cpi=cpi.reindex(months, method="ffill").to_numpy(), agency_cpi_to=agency)

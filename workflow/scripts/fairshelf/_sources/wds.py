@@ -80,6 +80,7 @@ class Service:
 
     def _failure(self, table: int, cause: str) -> InputError:
         return InputError(
-            f"{self._settings.url}, table {table}: {cause.rstrip('.')}. Nothing was stored. You can download the table by "
-            f"hand from https://www150.statcan.gc.ca/t1/tbl1/en/tv.action?pid={table}01 and list the file under `data`."
+            f"{self._settings.url}, table {table}: {cause.rstrip('.')}. Nothing was stored. You can download the "
+            f"table by hand from https://www150.statcan.gc.ca/t1/tbl1/en/tv.action?pid={table}01 and list the file "
+            "under `data`."
         )

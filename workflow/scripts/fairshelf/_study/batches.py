@@ -58,7 +58,7 @@ def _slug(text: str) -> str:
 
 
 def model_series(figures: Figures, plan: Plan, items: Sequence[Item], to_the_end: bool) -> pd.DataFrame:
-    """Return a row for each model, product and month: those of the window, or all until one of its series breaks off."""
+    """Return a row for each model, product and month: those of the window, or all until a series breaks off."""
     first, base = figures.at(plan.window.start), figures.at(plan.base_month)
     months = slice(first, None if to_the_end else figures.at(plan.window.end) + 1)
     heads, blocks = [], []
@@ -97,9 +97,18 @@ def _unbroken(series: list[np.ndarray]) -> int:
     return int(np.cumprod(np.all(np.array(series) > 0, axis=0)).sum())
 
 
+def baskets(plan: Plan) -> pd.DataFrame:
+    rows = [
+        (item.region, item.basket, product, weight)
+        for item in plan.items["multi"]
+        for product, weight in zip(item.products, item.weights, strict=True)
+    ]
+    kinds = {"region": "str", "basket": "str", "product": "str", "weight": float}
+    return pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
+
+
 def observed_prices(figures: Figures, scope: Scope) -> pd.DataFrame:
     """Return every month of every chosen price with its CPI, whether or not it can be modelled."""
-    products = {*scope.products, *(product for basket in scope.baskets for product in basket.products)}
-    prices, cpi = figures.prices.table, figures.cpi.table
+    prices, cpi, products = figures.prices.table, figures.cpi.table, scope.every_product
     prices = prices[prices["region"].isin(scope.regions) & prices["product"].isin(products) & (prices["price"] > 0)]
     return prices[["region", "product", "period", "price"]].merge(cpi.loc[cpi["cpi"] > 0, ["region", "period", "cpi"]])

@@ -2,10 +2,7 @@
 
 from pathlib import Path
 
-import pandas as pd
-
 from fairshelf import _tables
-from fairshelf._errors import InputError, suggest
 from fairshelf._files import write_json
 from fairshelf._settings.study import Model
 from fairshelf._study import batches
@@ -15,16 +12,6 @@ from fairshelf._study.scope import Scope
 
 REGION_COST = 125
 """A region's baselines take about as long as this many price series."""
-
-
-def check_model(model: Model, scope: Scope, plan: Plan) -> None:
-    products = {*scope.products, *(product for basket in scope.baskets for product in basket.products)}
-    for name in model.price_lags if isinstance(model.price_lags, dict) else ():
-        if name not in products:
-            raise InputError(f"model.price_lags: the tables have no product '{name}'.{suggest(name, products)}")
-    for dummy in model.fixed:
-        if not max(dummy.start, plan.window.start) <= min(dummy.end, plan.window.train_end):
-            raise InputError(f"model.fixed: '{dummy.name}' covers no training month, so it cannot be fitted.")
 
 
 def warnings_of(figures: Figures, plan: Plan, model: Model) -> list[str]:
@@ -55,13 +42,7 @@ def write_study(
                 else:
                     frame = batches.model_series(figures, plan, items, span == "history")
                 _tables.write(frame, folder / span / kind / f"{batch}.parquet")
-    contents = [
-        (item.region, item.basket, product, weight)
-        for item in plan.items["multi"]
-        for product, weight in zip(item.products, item.weights, strict=True)
-    ]
-    baskets = pd.DataFrame(contents, columns=["region", "basket", "product", "weight"])
-    _tables.write(baskets.astype(dict.fromkeys(baskets, "str") | {"weight": float}), folder / "baskets.parquet")
+    _tables.write(batches.baskets(plan), folder / "baskets.parquet")
     _tables.write(batches.observed_prices(figures, scope), folder / "observed.parquet")
     _tables.write(plan.skipped, folder / "skipped.parquet")
     roles = {"prices": figures.prices, "sales": figures.sales, "cpi": figures.cpi}

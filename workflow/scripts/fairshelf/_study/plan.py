@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from fairshelf import _months
-from fairshelf._errors import InputError, some
+from fairshelf._errors import InputError, some, suggest
+from fairshelf._settings.root import Settings
 from fairshelf._settings.study import Basket, Model, Window
-from fairshelf._study.figures import Figures
-from fairshelf._study.scope import Scope
+from fairshelf._study.figures import Figures, align
+from fairshelf._study.scope import Scope, resolve
 
 LEAST_TRAINING = 24
 ROWS_PER_COEFFICIENT = 5
@@ -42,17 +43,36 @@ class Plan:
     skipped: pd.DataFrame
 
 
-def make_plan(
-    figures: Figures, scope: Scope, window: Window, base_month: str | None, scopes: list[str], model: Model
-) -> Plan:
-    window = _dated(window, figures, scope)
+def plan_study(
+    prices: pd.DataFrame, sales: pd.DataFrame, cpi: pd.DataFrame, settings: Settings
+) -> tuple[Figures, Scope, Plan]:
+    months = [*settings.window.model_dump().values(), settings.ceiling.base_month]
+    figures = align(prices, sales, cpi, [month for month in months if month and month != "latest"])
+    scope = resolve(figures.prices, settings.regions, settings.products, settings.baskets)
+    _check_model(settings.model, scope, settings.window)
+    return figures, scope, _plan(figures, scope, settings)
+
+
+def _check_model(model: Model, scope: Scope, window: Window) -> None:
+    for name in model.price_lags if isinstance(model.price_lags, dict) else ():
+        if name not in scope.every_product:
+            raise InputError(
+                f"model.price_lags: the tables have no product '{name}'.{suggest(name, scope.every_product)}"
+            )
+    for dummy in model.fixed:
+        if not max(dummy.start, window.start) <= min(dummy.end, window.train_end):
+            raise InputError(f"model.fixed: '{dummy.name}' covers no training month, so it cannot be fitted.")
+
+
+def _plan(figures: Figures, scope: Scope, settings: Settings) -> Plan:
+    window, scopes = _dated(settings.window, figures, scope), settings.scopes
     training = len(_months.span(window.start, window.train_end))
     if training < LEAST_TRAINING:
         raise InputError(
             f"window: {window.start} to {window.train_end} gives too few training months: {training}, "
             f"where at least {LEAST_TRAINING} are needed."
         )
-    checker = _Checker(figures, scope, window, base_month or window.start, model)
+    checker = _Checker(figures, scope, window, settings.ceiling.base_month or window.start, settings.model)
     items: dict[str, list[Item]] = {"single": [], "multi": []}
     for region in filter(checker.region_serves, scope.regions):
         if "single" in scopes:
@@ -70,8 +90,7 @@ def _dated(window: Window, figures: Figures, scope: Scope) -> Window:
     """Replace `latest` by the last month that all inputs share."""
     if window.end != "latest":
         return window
-    products = {*scope.products, *(product for basket in scope.baskets for product in basket.products)}
-    ends = []
+    products, ends = scope.every_product, []
     for region in scope.regions:
         prices = [
             figures.prices.last(key) for product in products if (key := (region, product)) in figures.prices.values
@@ -160,8 +179,9 @@ class _Checker:
                 if np.var(own - slopes @ others) * COLLINEAR < own.var():
                     twin = beside[int(np.argmax(np.abs(slopes) * np.std(others, axis=1)))]
                     return "collinear", (
-                        f"{prices.files((region, product))}: in {region} the price of {product} is collinear with others in "
-                        f"its basket, chiefly {twin}, so their effects cannot be told apart. Keep one of them"
+                        f"{prices.files((region, product))}: in {region} the price of {product} is collinear with "
+                        f"others in its basket, chiefly {twin}, so their effects cannot be told apart. Keep one of "
+                        "them"
                     )
         return None
 

@@ -21,6 +21,10 @@ class Scope:
     products_named: bool
     baskets_named: bool
 
+    @property
+    def every_product(self) -> set[str]:
+        return {*self.products, *(product for basket in self.baskets for product in basket.products)}
+
 
 def resolve(prices: Role, regions: list[str] | str, products: list[str] | str, baskets: list[Basket]) -> Scope:
     in_data = {

@@ -1,0 +1,118 @@
+# yaml-language-server: $schema=docs/settings.schema.json
+# The paper's study. Every value here is the default. docs/settings.md has more.
+# Lay another file over this one with `--configfile FILE`: mappings merge, and lists replace.
+
+version: 1                    # the format of these settings
+results: results              # the folder for all outputs
+
+data:                         # each a list of files; where they overlap, the later file wins
+  prices: [data/prices.csv]   # any Statistics Canada download, or tidy: period, region, product, price
+  sales: [data/sales.csv]     # period, region, sales
+  cpi: [data/cpi.csv]         # period, region, cpi; for a file with no region: {path: FILE, region: NAME}
+  cpi_index: Food             # the member of the CPI table that sets the ceiling
+  store_kind: null            # a name or NAICS code; null: all retail trade, or else food stores
+  adjustment: null            # seasonally_adjusted or unadjusted; null: adjusted where the file has it
+  snapshot: latest            # the refresh to lay over the files: latest, a snapshot's name, or null
+  snapshots: snapshots        # where `fairshelf refresh` keeps them
+
+refresh:
+  url: https://www150.statcan.gc.ca/t1/wds/rest/
+  timeout: 60                 # seconds to wait for a reply
+  retries: 3                  # further tries after a request fails
+
+regions: [Canada]             # in English or French, or: all
+products:                     # likewise
+  - Apples, per kilogram
+  - Eggs, 1 dozen
+  - Milk, 2 litres
+  - White bread, 675 grams
+  - Roasted or ground coffee, 340 grams
+baskets: []                   # items of {name, products, weights}; no weights means one unit of each
+                              # empty: one basket of the listed products, or food groups under `products: all`
+
+window:
+  start: 2017-01              # the first month of training
+  train_end: 2023-02          # the last month of training
+  end: 2024-08                # the last month to price, or: latest
+
+scopes: [single, multi]       # one model for each product, or for each basket
+bases: [nominal, real]        # real divides sales and prices by the CPI before fitting
+solvers: [lp, sa]             # the linear programme, and simulated annealing
+
+model:                        # the ARDL(p, q) that forecasts and prices
+  sales_lags: 2               # p, or: auto
+  price_lags: 0               # q for every price, or {product: q}, or: auto
+  criterion: bic              # or aic; chooses what is auto, and the `selected` specification
+  max_sales_lags: 4           # the largest p to try
+  max_price_lags: 3           # the largest q to try
+  trend: false                # add a linear trend
+  seasonal: false             # add a term for each month of the year
+  fixed: []                   # dummies, such as {name: pandemic, start: 2020-03, end: 2020-05}
+  errors: classical           # or hac
+
+ceiling:
+  anchor: base_month          # the price that the CPI grows; or previous_month
+  base_month: null            # null: the window's first month
+  floor_ratio: 0.65           # the floor, as a share of the ceiling
+
+sales_band:                   # multiples of the month's forecast; null switches an end off
+  min: 1.0                    # the sales target
+  max: 1.15                   # the cap
+
+annealing:
+  temperature: 1000           # the first temperature
+  cooling: 0.95               # each temperature as a share of the last
+  iterations: 500             # moves at each temperature
+  tolerance: 1.0e-5           # the least gain (stalled), or the last temperature (frozen)
+  stop: stalled               # the paper's conservative stop; or frozen
+  repeats: 16                 # runs in all; the first is reported, and all give the range
+  seed: 0                     # seeds every run, together with the model's own keys
+  start: random               # or lp, to start from the LP's prices
+
+cointegration:
+  case: 3                     # Pesaran, Shin and Smith's case, 1 to 5
+  replications: 10000         # draws behind each set of critical values
+  seed: 0
+
+backtest:
+  first_origin: 2021-12       # the last month known to the first forecast
+  horizon: 18                 # months ahead, for the backtest and the outlook
+
+frontier:
+  points: 6                   # points on each basket's frontier
+
+shelf:                        # a grocer's own sales, for `snakemake price_list`; see docs/price-list.md
+  data: null                  # CSV, xlsx or Parquet
+  cpi: null                   # a file of the monthly CPI, or {path: FILE, region: NAME}
+  columns:                    # store, cost and category are used if the file has them; null switches one off
+    {period: period, store: store, product: product, units: units, price: price, cost: cost, category: category}
+  promotions: []              # column names
+  instruments: []             # column names
+  repeats: drop               # identical rows count once; or add, for till lines
+  date_order: null            # dmy, mdy or ymd, where the dates do not settle it
+  decimal: null               # "." or ",", where the numbers do not settle it
+  base_period: {start: null, end: null}   # null: the data's first year
+  objective: profit           # or revenue, or units
+  next_promotions: []         # items of {product, store, values: {COLUMN: 1}}
+  demand:
+    lagged_units: true        # include the units of the period before
+    seasonality: true         # a yearly cycle, and weekdays for daily data
+    trend: true               # a linear trend
+    basis: real               # divide prices by the CPI before fitting; or nominal
+    cross: shrunk             # how rivals' prices enter; or full, or none
+    max_rivals: 12            # a category's best sellers are each product's rivals
+    error_lags: null          # periods over which shocks may persist; null: by rule
+    holdout: 8                # the last weeks, on which accuracy is measured
+  rules:
+    max_change: 0.10          # as a share of the current price
+    min_margin: null          # (price - cost) / price
+    endings: [9]              # the last digits in cents; empty: any
+    locked: []                # products that keep their price
+    packs: []                 # families, each a list of {product, size}
+    own_brands: []            # items of {own, national, gap}
+    zones: []                 # items of {name, stores}
+    basket_cap: null          # {products, weights, max_cost, max_rise}
+    beyond_seen: 0.05         # how far a price may go outside those ever seen
+
+batch_size: null              # the most series in one job; null: sized from the study
+glpsol: null                  # GLPK's program; null: the packaged one, or else the one on PATH

@@ -1,0 +1,142 @@
+"""The study for notebooks: the workflow's own steps, on pandas frames."""
+
+import os
+import warnings
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fairshelf._errors import InputError
+from fairshelf._evaluation import examination, preliminary, univariate, verdicts
+from fairshelf._models.estimates import estimate
+from fairshelf._pricing import lp
+from fairshelf._pricing.market import market_of, path_rows, walk
+from fairshelf._pricing.repeats import annealed_rows
+from fairshelf._settings.load import check
+from fairshelf._settings.root import Settings
+from fairshelf._settings.study import ROLES, Role
+from fairshelf._sources.reader import read_file, read_frame, tidy
+from fairshelf._study import batches
+from fairshelf._study.panel import Panel
+from fairshelf._study.plan import plan_study
+from fairshelf._tables import in_order
+
+_LARGEST_BASKET = 8
+
+
+def read(file: str | os.PathLike[str], role: Role, *, region: str | None = None, **data: Any) -> pd.DataFrame:
+    """Read prices, sales or cpi from any file that the workflow reads, as a tidy frame.
+
+    `region` selects a region, or names it where the file does not. `data` takes cpi_index, store_kind and adjustment.
+    """
+    if role not in ROLES:
+        raise InputError(f"The role is prices, sales or cpi, not {role!r}.")
+    reading = read_file(Path(file), role, check({"data": data}).data, region)
+    for note in (note for note in reading.notes if note.startswith("warning: ")):
+        warnings.warn(f"{file}: {note.removeprefix('warning: ')}", stacklevel=2)
+    return tidy(reading.table, role)
+
+
+def fit(prices: pd.DataFrame, sales: pd.DataFrame, cpi: pd.DataFrame, **settings: Any) -> "Study":
+    """Fit the study's models to tidy frames. `settings` are those of config.yaml.
+
+    Unless they are named, the regions and products are all those of `prices`.
+    """
+    tables = [read_frame(frame, role).table for frame, role in zip((prices, sales, cpi), ROLES, strict=True)]
+    products = tables[0]["product"].unique().tolist()
+    defaults = {"regions": "all", "products": products if len(products) <= _LARGEST_BASKET else "all"}
+    return Study(tables, check(defaults | settings))
+
+
+class Study:
+    """Fitted models, as `fit` returns them. Each frame is the workflow's table that its description names."""
+
+    def __init__(self, _tables: list[pd.DataFrame], _settings: Settings) -> None:
+        self._settings = _settings
+        prices, sales, cpi = _tables
+        self._figures, _, self._plan = plan_study(prices, sales, cpi, _settings)
+        items = (self._plan.items[scope] for scope in _settings.scopes)
+        self._rows = [batches.model_series(self._figures, self._plan, each, to_the_end=False) for each in items if each]
+        self._panels = [Panel.of(rows) for rows in self._rows]
+        self._fits = [
+            (panel, basis, *estimate(panel, basis, _settings.model, _settings.window.train_end))
+            for panel in self._panels
+            for basis in _settings.bases
+        ]
+
+    @property
+    def skipped(self) -> pd.DataFrame:
+        """The series that could not be modelled: `skipped`."""
+        return in_order(self._plan.skipped)
+
+    @property
+    def coefficients(self) -> pd.DataFrame:
+        """Every term of every model: `coefficients`."""
+        return _table([coefficients for _, _, coefficients, _ in self._fits])
+
+    @property
+    def elasticities(self) -> pd.DataFrame:
+        """Each elasticity with its error and verdict: `elasticities`."""
+        checks, evidence = self._diagnosed
+        return verdicts.elasticities(self.coefficients, evidence, checks)
+
+    @property
+    def diagnostics(self) -> pd.DataFrame:
+        """Each model's checks: `diagnostics`."""
+        return in_order(self._diagnosed[0])
+
+    def test(self) -> pd.DataFrame:
+        """Run the bounds tests: `cointegration`."""
+        settings = self._settings
+        series = preliminary.side_by_side(pd.concat(self._rows))
+        stationarity = preliminary.stationarity(series, settings.window.train_end, list(settings.bases))
+        return verdicts.with_i2_warning(
+            self._examined(examination.long_run_relations)[0], stationarity, batches.baskets(self._plan)
+        )
+
+    def forecast(self) -> pd.DataFrame:
+        """Forecast the test months at their actual prices: the ARDL's rows of `forecasts`."""
+        return _table([forecasts.assign(model="ardl") for *_, forecasts in self._fits], "period")
+
+    def outlook(self) -> pd.DataFrame:
+        """Forecast the months beyond the data, with intervals: `outlook`."""
+        regions = pd.concat(self._rows)["region"].unique()
+        history = batches.region_series(self._figures, self._plan, list(regions), to_the_end=True)
+        return _table([univariate.outlook(history, self._settings.backtest.horizon)], "period")
+
+    def price(self) -> pd.DataFrame:
+        """Price the test months with each of the settings' solvers: `recommendations`."""
+        settings, parts = self._settings, []
+        for panel, basis, coefficients, forecasts in self._fits:
+            market = market_of(panel, coefficients, forecasts, settings.ceiling, settings.sales_band)
+            warm, exact = settings.annealing.start == "lp", None
+            if warm or "lp" in settings.solvers:
+                exact = path_rows(
+                    panel,
+                    market,
+                    walk(market, lambda programme, _: lp.most_sales(programme, settings.glpsol)),
+                    basis,
+                    "lp",
+                )
+                parts += [exact] * ("lp" in settings.solvers)
+            if "sa" in settings.solvers:
+                parts.append(annealed_rows(panel, market, basis, settings.annealing, exact if warm else None))
+        return _table([verdicts.with_verdicts(pd.concat(parts), self.elasticities)], "period")
+
+    @cached_property
+    def _diagnosed(self) -> list[pd.DataFrame]:
+        return self._examined(examination.diagnostics)
+
+    def _examined(self, examine: Any) -> list[pd.DataFrame]:
+        settings = self._settings
+        each = (
+            examine(panel, settings.bases, settings.model, settings.window.train_end, settings.cointegration, None)
+            for panel in self._panels
+        )
+        return [pd.concat(parts, ignore_index=True) for parts in zip(*each, strict=True)]
+
+
+def _table(parts: list[pd.DataFrame], *then: str) -> pd.DataFrame:
+    return in_order(pd.concat(parts).drop(columns=["item", "slot"], errors="ignore"), *then)

@@ -1,0 +1,136 @@
+// What both pages share. Names from users' files reach the page only as textContent, or through plain() for a chart.
+const byId = (id) => document.getElementById(id);
+const stored = (id) => JSON.parse(byId(id).textContent);
+const unique = (values) => [...new Set(values)];
+const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#aa4499", "#555555", "#b8860b", "#000000"];
+const DASHES = ["solid", "dash", "dot", "dashdot", "longdash", "longdashdot", "2px,6px"];
+const SYMBOLS = ["circle", "square", "diamond", "x", "triangle-down"];
+const SOLVERS = { lp: "Linear programme", sa: "Annealing" };
+
+const fixed = (digits) => (value) =>
+  value.toLocaleString("en-CA", { minimumFractionDigits: digits, maximumFractionDigits: digits });
+const signed = (digits, unit = "") => (value) => {
+  const text = fixed(digits)(Math.abs(value));
+  return (/[1-9]/.test(text) ? (value < 0 ? "−" : "+") : "") + text + unit;
+};
+const dollars = (value) => "$" + fixed(2)(value);
+const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+
+function add(parent, tag, properties = {}) {
+  return parent.appendChild(Object.assign(document.createElement(tag), properties));
+}
+
+/** Offer these values, and keep the one that was chosen if it is still among them. */
+function offer(id, values, label = (value) => value) {
+  const select = byId(id), chosen = select.value;
+  select.replaceChildren(...values.map((value) => new Option(label(value), value)));
+  if (values.includes(chosen)) select.value = chosen;
+  return select.value;
+}
+
+/** A table to search and sort. A column has a title and a key, and a `format` if it holds numbers. */
+class Table {
+  constructor(id, { search, limit = Infinity, onShow } = {}) {
+    Object.assign(this, { limit, onShow, query: "", all: false });
+    const home = byId(id);
+    if (search) {
+      const label = add(add(home, "div", { className: "controls search" }), "label", { textContent: search });
+      add(label, "input", { type: "search", oninput: (event) => this.draw({ query: folded(event.target.value) }) });
+    }
+    const scroller = add(home, "div", { className: "scroll", tabIndex: 0, role: "region", ariaLabel: home.dataset.label });
+    this.table = add(scroller, "table");
+    this.count = add(home, "p", { className: "note", ariaLive: "polite" });
+    this.more = add(home, "button", { className: "more", onclick: () => this.draw({ all: !this.all }) });
+  }
+
+  show(columns, rows) {
+    const heading = (this.table.replaceChildren(), this.table.createTHead().insertRow());
+    for (const column of columns) {
+      const cell = add(heading, "th", { scope: "col", className: column.format ? "number" : "" });
+      const first = column.format ? -1 : 1;
+      const sort = () => this.draw({ key: column.key, way: this.key === column.key ? -this.way : first });
+      add(cell, "button", { textContent: column.short ?? column.title, title: column.title, ariaLabel: column.title, onclick: sort });
+    }
+    this.draw({ columns, rows, body: this.table.createTBody() });
+  }
+
+  draw(changes) {
+    const { columns, key, way } = Object.assign(this, changes);
+    const text = (row) => folded(columns.filter((column) => !column.format).map((column) => row[column.key] ?? "").join(" "));
+    const words = this.query.split(" ").filter(Boolean);
+    const rows = this.rows.filter((row) => !words.length || words.every((word) => text(row).includes(word)));
+    const compare = (a, b) => (typeof a === "string" ? a.localeCompare(b, "en", { numeric: true }) : a - b);
+    if (key) rows.sort((a, b) => (a[key] == null) - (b[key] == null) || (a[key] == null ? 0 : way * compare(a[key], b[key])));
+    columns.forEach((column, place) => {
+      this.table.tHead.rows[0].cells[place].ariaSort = column.key === key ? (way > 0 ? "ascending" : "descending") : null;
+    });
+    const shown = this.all ? rows : rows.slice(0, this.limit);
+    this.body.replaceChildren();
+    for (const row of shown) {
+      const line = this.body.insertRow();
+      columns.forEach((column, place) => {
+        const value = row[column.key], className = column.format ? "number" : column.className ?? "";
+        const cell = add(line, place ? "td" : "th", { className, scope: "row" });
+        const textContent = value == null ? "" : column.format ? column.format(value) : value;
+        if (column.choose) add(cell, "button", { className: "link", textContent, onclick: () => column.choose(row) });
+        else cell.textContent = textContent;
+        if (column.shade && value != null) cell.style.background = column.shade(value);
+      });
+    }
+    this.count.textContent = shown.length < this.rows.length ? `Showing ${shown.length} of ${this.rows.length} rows.` : "";
+    Object.assign(this.more, { hidden: rows.length <= this.limit, textContent: this.all ? "Show fewer" : `Show all ${rows.length}` });
+    this.onShow?.(shown);
+  }
+}
+
+function line(name, x, y, style, more = {}) {
+  return { name, x, y, mode: "lines", line: { color: COLOURS[style % 7], dash: DASHES[style % 7], width: 2 }, ...more };
+}
+
+function points(name, x, y, style, more = {}) {
+  return { name, x, y, mode: "markers", marker: { color: COLOURS[style % 7], symbol: SYMBOLS[style % 5], size: 9 }, ...more };
+}
+
+function band(name, x, low, high, fillcolor) {
+  const [there, back] = [[...x, ...[...x].reverse()], [...high, ...[...low].reverse()]];
+  return { name, x: there, y: back, fill: "toself", fillcolor, mode: "none", hoverinfo: "skip" };
+}
+
+/** Estimates with their intervals. `rows` give x, low, high and a place on the list of products. */
+function intervals(name, rows, style) {
+  const error_x = { array: rows.map((r) => r.high - r.x), arrayminus: rows.map((r) => r.x - r.low), width: 0, color: COLOURS[style] };
+  return points(name, rows.map((r) => r.x), rows.map((r) => r.place), style, { error_x, hoverinfo: "x+name" });
+}
+
+/** The layout of a chart with a line for each name. Names wrap, to leave a phone room for the chart. */
+function listOf(names) {
+  const width = innerWidth < 640 ? 18 : 44;
+  const wrapped = (name) => (name.match(new RegExp(`\\S.{0,${width}}(?=\\s|$)|\\S{1,${width}}`, "g")) ?? []).map(plain).join("<br>");
+  const yaxis = { tickvals: names.map((_, place) => place), ticktext: names.map(wrapped), range: [names.length - 0.5, -0.5], zeroline: false };
+  return { height: 130 + names.length * (innerWidth < 640 ? 46 : 32), yaxis, hovermode: "closest" };
+}
+
+function chart(id, traces, { xaxis, yaxis, ...more }) {
+  const axis = { fixedrange: true, automargin: true, gridcolor: "#e6e9eb" };
+  const layout = {
+    height: 400, margin: { t: 10, r: 10, b: 40, l: 45 }, hovermode: "x unified", dragmode: false, showlegend: true,
+    font: { family: "system-ui, sans-serif", size: 12, color: "#1c2329" },
+    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", itemclick: false, itemdoubleclick: false },
+    xaxis: { ...axis, ...xaxis }, yaxis: { ...axis, ...yaxis }, ...more,
+  };
+  byId(id).style.height = `${layout.height}px`;
+  byId(id).style.minHeight = 0;
+  Plotly.react(id, traces, layout, { responsive: true, displayModeBar: false });
+}
+
+// Paper cannot unfold anything, and is narrower than a desktop's window.
+const closed = [], charts = () => [...document.querySelectorAll(".js-plotly-plot")];
+addEventListener("beforeprint", () => {
+  for (const part of document.querySelectorAll("details:not([open])")) closed.push(Object.assign(part, { open: true }));
+  for (const each of charts()) Plotly.relayout(each, { width: 680 });
+});
+addEventListener("afterprint", () => {
+  for (const part of closed.splice(0)) part.open = false;
+  for (const each of charts()) Plotly.relayout(each, { width: null, autosize: true });
+});

@@ -1,0 +1,185 @@
+const study = stored("study");
+const regions = new Map(); // Each region's figures are parsed when they are first shown.
+const percent = signed(1, "%");
+const SHORT = {
+  Alberta: "Alta.", "British Columbia": "B.C.", Manitoba: "Man.", "New Brunswick": "N.B.", "Newfoundland and Labrador": "N.L.",
+  "Nova Scotia": "N.S.", Ontario: "Ont.", "Prince Edward Island": "P.E.I.", Quebec: "Que.", Saskatchewan: "Sask.",
+};
+const STATUS = ["in the band", "target out of reach", "over the cap"];
+
+function region() {
+  const name = byId("region").value;
+  if (!regions.has(name)) regions.set(name, stored(`region-${study.regions.indexOf(name)}`));
+  return regions.get(name);
+}
+
+function choose(product, name = byId("region").value) {
+  byId("region").value = name;
+  showRegion();
+  byId("product").value = product;
+  showFood();
+  byId("product").focus({ preventScroll: true });
+  byId("prices").scrollIntoView();
+}
+
+const labelled = (row) => ({ ...row, label: row.product + (row.is_food ? "" : " (not a food)") });
+const ranking = new Table("ranking", { search: "Find a food", limit: 15 });
+const months = new Table("months");
+const elasticities = new Table("elasticity-table", { search: "Find a food or a verdict", limit: 12, onShow: drawElasticities });
+const outlook = new Table("outlook-table");
+const backtest = new Table("backtest-table");
+const frontier = new Table("frontier-table");
+
+function showRanking() {
+  const name = byId("region").value, rows = study.outrun.filter((row) => row.region === name).map(labelled);
+  const foods = rows.filter((row) => row.is_food), above = foods.filter((row) => row.excess_pct > 0);
+  byId("outrun-text").textContent = foods.length
+    ? `In ${name}, ${above.length} of ${foods.length} foods were above their ceiling, on average, from ` +
+      `${foods[0].first_period} to ${foods[0].period}.` +
+      (above.length ? ` ${above[0].product} was furthest above, by ${fixed(1)(above[0].excess_pct)}%.` : "")
+    : `No food in ${name} has a ceiling.`;
+  ranking.show(
+    [
+      { title: "Food", key: "label", choose: (row) => choose(row.product) },
+      { title: "Above ceiling", key: "excess_pct", format: percent },
+      { title: "Price", key: "actual_price", format: dollars },
+      { title: "Ceiling", key: "ceiling", format: dollars },
+      { title: "Months above", key: "months_above", format: fixed(0) },
+    ],
+    rows,
+  );
+}
+
+function showHeatMap() {
+  const rows = new Map(), lead = byId("region").value;
+  for (const row of study.outrun) {
+    if (!rows.has(row.product)) rows.set(row.product, labelled(row));
+    rows.get(row.product)[`in ${row.region}`] = row.excess_pct;
+  }
+  const shade = (value) => `rgba(${value > 0 ? "213, 94, 0" : "0, 114, 178"}, ${Math.min(Math.abs(value) / 80, 0.55)})`;
+  const names = unique([lead, ...study.regions]);
+  const columns = names.map((name) => ({ title: name, short: SHORT[name], key: `in ${name}`, format: signed(0), shade }));
+  const table = Object.assign(new Table("heat", { search: "Find a food", limit: 20 }), { key: `in ${lead}`, way: -1 });
+  table.show([{ title: "Food", key: "label" }, ...columns], [...rows.values()]);
+}
+
+const modelName = (row) => (row.basket == null ? "This food alone" : `Basket: ${row.basket}`);
+
+function showFood() {
+  const data = region(), product = byId("product").value, food = data.foods.find((row) => row.product === product);
+  const own = data.priced.filter((row) => row.product === product);
+  const model = offer("model", unique(own.map(modelName)));
+  const chosen = (row) => modelName(row) === model && row.basis === byId("basis").value;
+  const path = own.find((row) => chosen(row) && row.solver === byId("solver").value);
+  const traces = [line("Actual price", data.months, food?.actual_price, 0), line("Ceiling", data.months, food?.ceiling, 1)];
+  if (path?.solver === "sa") traces.push(band("5% to 95% of runs", study.months, path.price_low, path.price_high, "rgba(0,158,115,.2)"));
+  if (path) traces.push(points("Recommended", study.months, path.price, 2));
+  chart("price-chart", traces, { yaxis: { tickprefix: "$", tickformat: ".2f" }, xaxis: { hoverformat: "%Y-%m" } });
+
+  const estimate = data.elasticities.find((row) => row.product === product && chosen(row));
+  const missed = path?.status.filter(Boolean).length;
+  byId("verdict").textContent = path
+    ? `Elasticity ${signed(3)(estimate.elasticity)}. Verdict: ${estimate.verdict}. ${estimate.reason} ` +
+      `The sales band is out of reach in ${missed} of ${study.months.length} months.`
+    : "This series could not be modelled. The skipped table says why.";
+  const at = (values, period) => values?.[data.months.indexOf(period)];
+  months.show(
+    [
+      { title: "Month", key: "period" },
+      { title: "Actual", key: "actual", format: dollars },
+      { title: "Ceiling", key: "ceiling", format: dollars },
+      { title: "Recommended", key: "price", format: dollars },
+      { title: "Sales", key: "status" },
+    ],
+    (path ? study.months : []).map((period, n) => ({
+      period, actual: at(food?.actual_price, period), ceiling: at(food?.ceiling, period), price: path.price[n], status: STATUS[path.status[n]],
+    })),
+  );
+  showSales(data.forecasts.find((row) => chosen(row) && (row.basket != null || row.product === product)));
+}
+
+function showElasticities() {
+  const rows = new Map();
+  for (const row of region().elasticities.filter((row) => row.scope === byId("scope").value)) {
+    const label = row.product + (row.basket == null ? "" : ` (${row.basket})`);
+    const own = { [row.basis]: row.elasticity, [`${row.basis} error`]: row.std_error, [`${row.basis} verdict`]: row.verdict };
+    rows.set(label, { ...rows.get(label), label, ...own });
+  }
+  const numbers = study.bases.flatMap((basis) => [
+    { title: basis === "real" ? "Real" : "Nominal", key: basis, format: signed(3) },
+    { title: "Error", key: `${basis} error`, format: fixed(3) },
+  ]);
+  const verdicts = study.bases.map((basis) => ({ title: `Verdict, ${basis}`, key: `${basis} verdict`, className: "prose" }));
+  elasticities.show([{ title: "Food", key: "label" }, ...numbers, ...verdicts], [...rows.values()]);
+}
+
+function drawElasticities(rows) {
+  const traces = study.bases.map((basis, style) => {
+    const offset = 0.3 * style - 0.15 * (study.bases.length - 1), reach = (row) => 1.96 * row[`${basis} error`];
+    const each = rows.map((row, n) => ({ x: row[basis], low: row[basis] - reach(row), high: row[basis] + reach(row), place: n + offset }));
+    return intervals(basis, each, style);
+  });
+  chart("elasticity-chart", traces, { ...listOf(rows.map((row) => row.label)), xaxis: { title: { text: "Elasticity" } } });
+}
+
+function showSales(ardl) {
+  const { history, outlook: ahead } = region(), column = (rows, key) => rows.map((row) => row[key]);
+  const x = column(ahead, "period"), millions = (value) => fixed(0)(value / 1e6);
+  const traces = [
+    band("95% interval", x, column(ahead, "low_95"), column(ahead, "high_95"), "rgba(0,158,115,.15)"),
+    band("80% interval", x, column(ahead, "low_80"), column(ahead, "high_80"), "rgba(0,158,115,.35)"),
+    line("Actual sales", column(history, "period"), column(history, "sales"), 0),
+    line("Recommended forecast", x, column(ahead, "forecast"), 2),
+  ];
+  if (ardl) traces.push(line("ARDL, as chosen above", study.months, ardl.forecast, 1));
+  chart("sales-chart", traces, { yaxis: { tickprefix: "$" }, xaxis: { hoverformat: "%Y-%m" } });
+  const titles = { forecast: "Forecast ($ million)", low_80: "80% from", high_80: "80% to", low_95: "95% from", high_95: "95% to" };
+  outlook.show([{ title: "Month", key: "period" }, ...Object.entries(titles).map(([key, title]) => ({ title, key, format: millions }))], ahead);
+}
+
+function showBacktest() {
+  const rows = region().backtest.filter((row) => row.basis == null || row.basis === byId("basis").value);
+  const named = rows.map((row) => ({ ...row, name: study.forecasters[row.model] ?? row.model }));
+  const traces = named.map((row, n) => line(row.name, row.mape.map((_, h) => h + 1), row.mape, n));
+  const axes = { xaxis: { title: { text: "Months ahead" } }, yaxis: { ticksuffix: "%", rangemode: "tozero", hoverformat: ".2f" } };
+  chart("backtest-chart", traces, { ...axes, height: innerWidth < 640 ? 520 : 400 });
+  backtest.show([{ title: "Forecaster", key: "name" }, { title: "MAPE (%)", key: "mean", format: fixed(2) }], named.sort((a, b) => a.mean - b.mean));
+}
+
+function showFrontier() {
+  const all = region().frontier.filter((row) => row.basis === byId("basis").value);
+  byId("frontier").hidden = !all.length;
+  if (!all.length) return;
+  const basket = offer("basket", unique(all.map((row) => row.basket)));
+  const names = { frontier: "Frontier", actual: "Actual prices", cheapest: "Cheapest on target", ...SOLVERS };
+  const rows = all.filter((row) => row.basket === basket).map((row) => ({ ...row, name: names[row.kind] }));
+  const traces = Object.entries(names).map(([kind, name], style) => {
+    const own = rows.filter((row) => row.kind === kind);
+    return (style ? points : line)(name, own.map((row) => row.basket_cost), own.map((row) => row.sales), style);
+  });
+  const xaxis = { title: { text: "Cost of the basket" }, tickprefix: "$", hoverformat: ".2f" };
+  chart("frontier-chart", traces, { xaxis, yaxis: { title: { text: "Monthly sales" }, tickprefix: "$" }, hovermode: "closest" });
+  const sales = { title: "Monthly sales ($ million)", key: "sales", format: (value) => fixed(0)(value / 1e6) };
+  frontier.show([{ title: "Prices", key: "name" }, { title: "Basket", key: "basket_cost", format: dollars }, sales], rows);
+}
+
+function showRegion() {
+  const data = region();
+  const ranked = study.outrun.filter((row) => row.region === byId("region").value).map((row) => row.product);
+  const products = unique([...data.foods, ...data.priced].map((row) => row.product)).sort((a, b) => a.localeCompare(b));
+  const first = !byId("product").value;
+  offer("product", products);
+  if (first && ranked.length) byId("product").value = ranked[0];
+  for (const show of [showRanking, showFood, showElasticities, showBacktest, showFrontier]) show();
+}
+
+offer("region", study.regions);
+byId("region").value = study.lead;
+offer("basis", study.bases, (basis) => ({ nominal: "Nominal", real: "Real (after inflation)" })[basis]);
+offer("solver", study.solvers, (solver) => SOLVERS[solver]);
+offer("scope", study.scopes, (scope) => ({ single: "Each food alone", multi: "In baskets" })[scope]);
+const changes = { region: showRegion, product: showFood, model: showFood, solver: showFood, basis: showRegion, scope: showElasticities, basket: showFrontier };
+for (const [id, show] of Object.entries(changes)) byId(id).onchange = () => show();
+if (byId("heat")) showHeatMap();
+showRegion();
+document.body.dataset.ready = "yes";
