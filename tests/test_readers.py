@@ -138,6 +138,7 @@ REFUSALS = {
         "cpi",
         "line 2: .* Save it as CSV UTF-8",
     ),
+    "shift jis": ("period,region,cpi\n2020-01,サェググ,1\n".encode("cp932"), "cpi", "Save it as CSV UTF-8"),
     "no table": (b"a,b\n1,2\n", "cpi", "no table was recognised"),
 }
 

@@ -65,7 +65,9 @@ def _legacy_page(stream: IO[bytes], where: str) -> str | None:
     def share(page: str, letters: set[str]) -> float:
         return sum(letter in letters for letter in odd.decode(page, "replace")) / len(odd)
 
-    page = max(_LEGACY, key=lambda page: share(page, _WESTERN) + share(page, _COMMON) / 2 + (page == "cp1252") / 4)
+    # Shift JIS comes out of the rarer pages as a string of capitals. French always has a small é or è.
+    pages = [page for page in _LEGACY if page == "cp1252" or share(page, set("éè"))]
+    page = max(pages, key=lambda page: share(page, _WESTERN) + share(page, _COMMON) / 2 + (page == "cp1252") / 4)
     # Western text has an accent here and there. Other scripts come in long runs.
     if share(page, _WESTERN) < 0.9 or sum(len(run) for run in runs if len(run) > 2) > len(odd) / 4:
         raise InputError(

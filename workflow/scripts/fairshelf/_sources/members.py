@@ -41,7 +41,7 @@ def _names(dimension: str) -> dict[str, str]:
     for row in (row for row in _rows("members.csv") if row["dimension"] == dimension):
         for name in filter(None, (row["english"], row["french"])):
             for spelling in (name, *(part for part in re.split(r" \[|\]", name) if part)):
-                names.setdefault(fold(spelling), row["english"])
+                names.setdefault(fold(spelling).rstrip("."), row["english"])
     return names
 
 
@@ -59,9 +59,9 @@ def ids(role: Role, dimension: str) -> dict[str, int]:
 
 def known(dimension: str, name: str, footnotes: bool = False) -> str | None:
     """Return the agency's English name for a member that is named in full, in either language."""
-    folded = fold(name)
+    folded = fold(name).rstrip(".*")
     if code := re.search(r"\[(.+)\]", folded) if dimension == "store_kind" else None:
-        folded = code[1]
+        folded = code[1].replace(" ", "-")
     while folded not in _names(dimension):
         for wording, english in _WORDINGS.get(dimension, {}).items():
             if re.fullmatch(wording, folded):

@@ -166,10 +166,10 @@ class _Namer:
         for dimension, choices in self.wanted.items():
             held = {fold(names[dimension]) for names in found.values() if dimension in names}
             if self.seen[dimension] and not set(map(fold, self.seen[dimension])) & set(map(fold, choices)):
-                setting = {"index": "cpi_index", "sales_kind": "sales"}.get(dimension, dimension)
+                setting = {"index": "cpi_index", "sales_kind": None}.get(dimension, dimension)
                 raise InputError(
                     f"{self.where}: there is no {choices[0]} series. The file has: {some(self.seen[dimension])}. "
-                    f"Download that series, or choose another with `data.{setting}`."
+                    + (f"Download it, or choose another with `data.{setting}`." if setting else "Download it.")
                     + ("" if choices[0] == "Food" else suggest(choices[0], self.seen[dimension]))
                 )
             if chosen := next((choice for choice in choices if fold(choice) in held), None):
