@@ -45,7 +45,7 @@ def fit(prices: pd.DataFrame, sales: pd.DataFrame, cpi: pd.DataFrame, **settings
     Unless they are named, the regions and products are all those of `prices`.
     """
     tables = [read_frame(frame, role).table for frame, role in zip((prices, sales, cpi), ROLES, strict=True)]
-    products = tables[0]["product"].unique().tolist()
+    products = tables[0].sort_values("line")["product"].unique().tolist()
     defaults = {"regions": "all", "products": products if len(products) <= _LARGEST_BASKET else "all"}
     return Study(tables, check(defaults | settings))
 

@@ -42,4 +42,4 @@ def printable(rows: pd.DataFrame, headings: dict[str, str]) -> pd.DataFrame:
         heading: shown[name].map(figure) if shown[name].dtype.kind == "f" else shown[name].astype("str").fillna("")
         for name, heading in headings.items()
     }
-    return pd.DataFrame(cells).reset_index(drop=True)
+    return pd.DataFrame(cells).astype("str").reset_index(drop=True)

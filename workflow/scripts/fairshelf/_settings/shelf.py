@@ -4,7 +4,7 @@ import datetime
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, PositiveFloat, model_validator
+from pydantic import BeforeValidator, Field, PositiveFloat, WithJsonSchema, model_validator
 
 from fairshelf._settings.base import OnceEach, Section, about
 from fairshelf._settings.study import Source
@@ -21,6 +21,7 @@ def _day_or_month(value: Any) -> str:
 
 
 When = Annotated[str, BeforeValidator(_day_or_month)]
+Ending = Annotated[str, Field(pattern=r"^\d{1,3}$"), WithJsonSchema({"type": ["integer", "string"]})]
 Names = Annotated[list[str], OnceEach]
 
 
@@ -99,7 +100,7 @@ class BasketCap(Section):
 class Rules(Section):
     max_change: float | None = about("The largest change, as a share of the current price.", 0.10, ge=0, le=1)
     min_margin: float | None = about("The least (price - cost) / price.", None, lt=1)
-    endings: list[Annotated[str, Field(pattern=r"^\d{1,3}$")]] | None = about(
+    endings: list[Ending] | None = about(
         "The last digits of the price in cents, such as [9] or [49, 99]. Empty: any.", ["9"]
     )
     locked: Names = about("Products that keep their price.", [])
