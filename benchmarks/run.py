@@ -28,7 +28,8 @@ from measure import ROOT, SHARED, copy_of_project, jobs_by_rule, measure, report
 PLAIN = SHARED / "baseline" / "plain_study.py"
 SERIES = 1209
 _COPY_OUTPUTS = """
-import shutil
+import gc, shutil
+gc.freeze()  # as the real jobs do, which shortens their exit
 for output in map(str, snakemake.output):
     (shutil.copytree if output.endswith("plan") else shutil.copy)("../real/" + output, output)
 """

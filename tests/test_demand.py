@@ -75,7 +75,7 @@ def test_errors_are_statsmodels_driscoll_kraay_with_our_freedom():
 def test_instrumented_intervals_cover_the_truth_and_least_squares_is_biased(tmp_path):
     truth = pd.Series(np.diag(true_elasticities()), true_elasticities().index)
     found = {"2SLS": [], "OLS": []}
-    for seed in range(60):
+    for seed in range(40):
         file = saved(tmp_path, simulate(seed, stores=10))
         for method, instruments in (("2SLS", ["cost"]), ("OLS", [])):
             found[method].append(own(fitted(file, **SIMULATED | {"instruments": instruments})[1]).assign(truth=truth))

@@ -111,6 +111,8 @@ function listOf(names) {
   return { height: 130 + names.length * (innerWidth < 640 ? 46 : 32), yaxis, hovermode: "closest" };
 }
 
+const waiting = new Map();
+
 function chart(id, traces, { xaxis, yaxis, ...more }) {
   const axis = { fixedrange: true, automargin: true, gridcolor: "#e6e9eb" };
   const layout = {
@@ -121,7 +123,18 @@ function chart(id, traces, { xaxis, yaxis, ...more }) {
   };
   byId(id).style.height = `${layout.height}px`;
   byId(id).style.minHeight = 0;
-  Plotly.react(id, traces, layout, { responsive: true, displayModeBar: false });
+  const draw = () => Plotly.react(id, traces, layout, { responsive: true, displayModeBar: false });
+  if (window.Plotly) waiting.delete(id), draw();
+  else waiting.set(id, draw);
+}
+
+/** Draw the charts that were asked for before Plotly loaded, letting the page answer between them. */
+async function drawWaiting() {
+  for (const draw of waiting.values()) {
+    draw();
+    await new Promise((resolve) => setTimeout(resolve));
+  }
+  document.body.dataset.ready = "yes";
 }
 
 // Paper cannot unfold anything, and is narrower than a desktop's window.

@@ -55,4 +55,3 @@ models.show(
   ],
   shelf.products,
 );
-document.body.dataset.ready = "yes";

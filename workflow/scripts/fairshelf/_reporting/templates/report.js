@@ -182,4 +182,3 @@ const changes = { region: showRegion, product: showFood, model: showFood, solver
 for (const [id, show] of Object.entries(changes)) byId(id).onchange = () => show();
 if (byId("heat")) showHeatMap();
 showRegion();
-document.body.dataset.ready = "yes";
