@@ -115,13 +115,13 @@ def run(folder, *words):
 @pytest.mark.package
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_installed_package_runs_the_study_in_an_empty_folder(tmp_path, source):
-    run(tmp_path, sys.executable, "-m", "venv", "env")
+    run(tmp_path, sys.executable, "-m", "venv", "my env")
     if source == "wheel":
         run(tmp_path, sys.executable, "-m", "build", "--outdir", "dist", ROOT)  # the wheel is built from the sdist
     what = next(tmp_path.glob("dist/*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}"
-    programs, folder = tmp_path / "env" / "bin", tmp_path / "my study"
+    programs, folder = tmp_path / "my env" / "bin", tmp_path / "my study"
     run(tmp_path, programs / "pip", "install", "--quiet", "--constraint", ROOT / "envs" / "requirements.txt", what)
-    installed = next(tmp_path.glob("env/lib/*/site-packages/fairshelf"))
+    installed = next(tmp_path.glob("my env/lib/*/site-packages/fairshelf"))
     before = {file: file.stat().st_mtime_ns for file in installed.rglob("*")}
 
     folder.mkdir()

@@ -4,6 +4,9 @@ import hashlib
 import os
 import platform
 import re
+import shlex
+import sys
+from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -27,6 +30,13 @@ def prepare_jobs(cache: str) -> None:
     os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(cache, "numba")))
     if HOME in LIBRARY.parents:
         os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(LIBRARY.parent), os.environ.get("PYTHONPATH")]))
+    # Snakemake puts Python's path in a shell command without quotes. One with a space in it needs a plain alias.
+    if shlex.quote(sys.executable) != sys.executable and Path(sys.executable).is_relative_to(sys.prefix):
+        alias = Path(os.path.relpath(cache), f"python-{hashlib.sha256(sys.prefix.encode()).hexdigest()[:8]}")
+        alias.parent.mkdir(parents=True, exist_ok=True)
+        with suppress(FileExistsError):
+            alias.symlink_to(sys.prefix)
+        sys.executable = str(alias / Path(sys.executable).relative_to(sys.prefix))
 
 
 def job_settings(script: str, **settings: Any) -> dict[str, Any]:
