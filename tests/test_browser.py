@@ -160,9 +160,9 @@ def test_the_price_list_page_shows_each_stores_prices_and_names_as_text(browser,
 
 
 def test_a_hostile_name_in_the_study_shows_as_text(browser, tmp_path):
-    bundled("prices").replace(EGGS, HOSTILE).to_csv(tmp_path / "prices.csv", index=False)
+    bundled("prices").replace(EGGS, HOSTILE).to_csv(tmp_path / "my {prices}.csv", index=False)
     config = {
-        "data": {"prices": ["prices.csv"]},
+        "data": {"prices": ["my {prices}.csv"]},
         "products": [HOSTILE, MILK],
         "bases": ["real"],
         "solvers": ["sa"],

@@ -134,8 +134,13 @@ def all_series(span, kinds):
     return lambda wildcards: [series(span, kind)({"batch": batch}) for kind in kinds for batch in batches(kind)]
 
 
+def declared(paths):
+    """Snakemake would read braces in a name as a wildcard. Such a file is followed by its checksum alone."""
+    return [path for path in paths if not set(path) & set("{}")]
+
+
 def raw_files(wildcards):
-    return list(CHECKSUMS[wildcards.role])
+    return declared(CHECKSUMS[wildcards.role])
 
 
 def read_settings(wildcards):
@@ -207,13 +212,13 @@ def price_list_files(wildcards):
 def shop_files(wildcards):
     if not SHOP:
         stop("the price list needs your sales. Name the file under `shelf.data`, as examples/shelf.yaml does.")
-    return {role: source.path for role, source in SHOP.items()}
+    return declared(source.path for source in SHOP.values())
 
 
 def shop_settings():
     export = S.shelf.model_dump(include=set(Export.model_fields))
     used = dict(export=export, index=SHOP.get("cpi"), choice=snapshots.choice_of(S.data), checksums=SHOP_CHECKSUMS)
-    return job_settings("read_shop", **used)
+    return job_settings("read_shop", data=SHOP and SHOP["data"].path, **used)
 
 
 def demand_settings():

@@ -4,7 +4,7 @@
 rule read_shop:
     """Read and clean the grocer's sales, and match the CPI to their periods."""
     input:
-        unpack(shop_files),
+        shop_files,
     output:
         sales=work("shelf/sales"),
         calendar=work("shelf/calendar"),
