@@ -10,6 +10,8 @@ import time
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
+import psutil
+
 # The executor plugin drops SLURM_CONF from the jobs' environment, so the file must be at its default place.
 CONF = Path("/etc/slurm/slurm.conf")
 MARK = "# Written by fairshelf's cluster test, which removes it again.\n"
@@ -44,7 +46,7 @@ def obstacle():
         return "it changes system files, so it runs only as root"
     if missing := [name for name in ("slurmctld", "slurmd", "sbatch", "munged") if not shutil.which(name)]:
         return f"{', '.join(missing)} is not installed. On Debian: apt-get install slurmctld slurmd slurm-client munge"
-    daemons = subprocess.run(["pgrep", "-x", "slurmctld|slurmd|sackd"], capture_output=True).stdout
+    daemons = any(process.info["name"] in ("slurmctld", "slurmd", "sackd") for process in psutil.process_iter(["name"]))
     foreign = [
         path for path in (CONF, Path("/etc/slurm-llnl/slurm.conf"), Path("/run/slurm/conf")) if os.path.lexists(path)
     ]

@@ -72,6 +72,14 @@ def test_members_are_matched_by_id_where_the_name_is_unknown(read):
     assert values(read(vector), "cpi") == {("Canada", "2020-01"): 150}
 
 
+def test_added_columns_with_like_names_are_passed_over(read):
+    rows = small.database_prices()
+    added = [["Region", "Product", "Value (%)", *rows[0]], *(["East", "Food", "1.5", *row] for row in rows[1:])]
+    assert values(read(added, "prices"), "prices") == expected(small.PRICES)
+    both = [["period", "region", "sales", "cpi"], ["2020-01", "Canada", "900", "150"]]
+    assert [values(read(both, role), role)["Canada", "2020-01"] for role in ("sales", "cpi")] == [900, 150]
+
+
 def test_settings_choose_another_index_store_or_adjustment(read):
     assert read(small.cpi_across(), cpi_index="Aliments achetés en magasin").table["cpi"].iloc[0] == 100
     quebec = small.SALES["Quebec",][0] // 1000

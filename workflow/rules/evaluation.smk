@@ -35,7 +35,7 @@ rule bounds_tests:
         ENVIRONMENT
     resources:
         mem_mb=memory(400),
-        runtime=10,
+        runtime=5,
     params:
         settings=testing_settings("bounds_tests"),
     script:

@@ -78,7 +78,7 @@ rule frontier:
         ENVIRONMENT
     resources:
         mem_mb=memory(400),
-        runtime=10,
+        runtime=5,
     params:
         settings=pricing_settings("frontier", bases=S.bases, points=S.frontier.points, glpsol=S.glpsol),
     script:

@@ -15,7 +15,7 @@ rule read_shop:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(2000),
+        mem_mb=memory(1500),
         runtime=10,
     params:
         settings=shop_settings(),
@@ -37,8 +37,8 @@ rule fit_demand:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(2000),
-        runtime=20,
+        mem_mb=memory(1500),
+        runtime=10,
     params:
         settings=demand_settings(),
     script:
@@ -58,7 +58,7 @@ rule price_shelf:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(2000),
+        mem_mb=memory(1500),
         runtime=30,
     params:
         settings=job_settings("price_shelf", objective=S.shelf.objective, rules=S.shelf.rules, glpsol=S.glpsol),

@@ -15,7 +15,7 @@ rule read:
         ENVIRONMENT
     resources:
         mem_mb=memory(800),
-        runtime=10,
+        runtime=5,
     params:
         settings=read_settings,
     script:
@@ -38,7 +38,7 @@ checkpoint plan:
         ENVIRONMENT
     resources:
         mem_mb=memory(1000),
-        runtime=10,
+        runtime=5,
     params:
         settings=plan_settings(),
     script:

@@ -4,17 +4,17 @@ from pathlib import Path
 
 from fairshelf._evaluation import preliminary
 from fairshelf._job import run
-from fairshelf._tables import publish_all, read
+from fairshelf._tables import publish_all, read_by_region
 
 
 def main(series: list[Path], train_end: str, bases: list[str], tables: list[Path]) -> None:
-    wide = preliminary.side_by_side(read(series))
+    parts = [preliminary.side_by_side(rows) for rows in read_by_region(series)]
     publish_all(
         tables,
-        summary_statistics=preliminary.summary_statistics(wide),
-        correlations=preliminary.correlations(wide),
-        stationarity=preliminary.stationarity(wide, train_end, bases),
-        monthly_changes=preliminary.monthly_changes(wide),
+        summary_statistics=map(preliminary.summary_statistics, parts),
+        correlations=map(preliminary.correlations, parts),
+        stationarity=(preliminary.stationarity(wide, train_end, bases) for wide in parts),
+        monthly_changes=map(preliminary.monthly_changes, parts),
     )
 
 

@@ -57,7 +57,7 @@ def standing(sales: pd.DataFrame, calendar: pd.DataFrame, base: BasePeriod) -> p
 
     table = pd.DataFrame({"current_price": usual.groupby(SERIES)["price"].last()})
     table["base_price"] = anchors["price"]
-    table["ceiling"] = ceiling(anchors["price"], anchors["cpi"], calendar["cpi"].iloc[-1])
+    table["ceiling"] = ceiling(anchors["price"], anchors["cpi"], calendar["cpi"].iloc[-1]).round(8)
     table["cost"] = rows.groupby(SERIES)["cost"].last() if "cost" in rows else np.nan
     table["always_promoted"] = ~regular.groupby([rows[key] for key in SERIES]).any()
     table["gone"] = ~(

@@ -25,7 +25,8 @@ HEAD = 200
 """The rows in which a table must begin."""
 _LONGEST_LINE = 1 << 24
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
-_DAMAGE = (OSError, EOFError, UnicodeError, zipfile.BadZipFile, zlib.error, csv.Error, ParseError)
+_DAMAGE = (OSError, EOFError, UnicodeError, NotImplementedError, zipfile.BadZipFile, zlib.error, csv.Error, ParseError)
+_BAD_WORKBOOK = (LookupError, ValueError, TypeError, AttributeError, RuntimeError)
 
 Row = tuple[int, list[str]]
 
@@ -109,12 +110,19 @@ def _sheets(stream: IO[bytes], where: str) -> Iterator[Grid]:
 
     try:
         workbook = openpyxl.load_workbook(stream, read_only=True, data_only=True)
-    except (KeyError, ValueError, TypeError) as error:
+    except _BAD_WORKBOOK as error:
         raise InputError(f"{where}: the workbook is damaged ({error}).") from None
     for sheet in workbook.worksheets:
         sheet.reset_dimensions()  # Some programs state a wrong size, which would cut the table short.
-        rows = ([_sheet_cell(cell) for cell in row] for row in sheet.iter_rows())
-        yield _grid(f"{where}, sheet '{sheet.title}'", "xlsx", enumerate(rows, 1))
+        place = f"{where}, sheet '{sheet.title}'"
+        yield _grid(place, "xlsx", _sheet_rows(sheet, place))
+
+
+def _sheet_rows(sheet: Any, where: str) -> Iterator[Row]:
+    try:
+        yield from enumerate(([_sheet_cell(cell) for cell in row] for row in sheet.iter_rows()), 1)
+    except _BAD_WORKBOOK as error:
+        raise InputError(f"{where}: the sheet is damaged ({error}).") from None
 
 
 def _sheet_cell(cell: Any) -> str:

@@ -9,7 +9,7 @@ from fairshelf._errors import InputError
 from fairshelf._sources.dates import is_date
 from fairshelf._sources.grid import Grid
 from fairshelf._sources.numbers import is_number
-from fairshelf._sources.text import heading
+from fairshelf._sources.text import fold, heading
 
 Observation = tuple[tuple[str, ...], str, str, int]
 """The labels of its series, its date, its value and its line, all as the file has them."""
@@ -34,6 +34,8 @@ _HEADINGS = {
     "prices": "price|prix",
     "cpi": "cpi|ipc",
 }
+_AGENCY_SPELLINGS = ("ref_date", "periode de reference", "geo", "products", "produits", "value", "valeur")
+_MEASURES = {"prices": "prices", "sales_kind": "sales", "cpi": "cpi"}
 _DIMENSIONS = ("region", "product", "index", "store_kind", "sales_kind", "adjustment")
 _LABELS = (*_DIMENSIONS, "unit", "scale", "scale_id", "vector", "coordinate", "status")
 
@@ -52,14 +54,14 @@ class Layout:
     """The role that the file's own heading gives its values, if any."""
 
 
-def recognise(grid: Grid) -> Layout | None:
+def recognise(grid: Grid, role: str) -> Layout | None:
     first = heading(grid.head[0][1][0]) if grid.head else ""
     if first in ("cube title", "titre du cube"):
         raise InputError(
             f"{grid.where}: this is a table's metadata file, which has no observations. "
             "Use the file beside it, without _MetaData in its name."
         )
-    return _long(grid) or _fred(grid) or _displayed(grid)
+    return _long(grid, role) or _fred(grid) or _displayed(grid)
 
 
 def _field(cell: str) -> str | None:
@@ -71,30 +73,30 @@ def _title(grid: Grid, end: int) -> str:
     return "\n".join(" ".join(filter(None, cells)) for _, cells in grid.head[:end])
 
 
-def _long(grid: Grid) -> Layout | None:
+def _long(grid: Grid, role: str) -> Layout | None:
     """One row for each observation: the entire table, "database loading", and tidy files."""
     for index, (line, cells) in enumerate(grid.head):
         fields = [_field(cell) for cell in cells[:100]]
         agency = "value" in fields and any(
             heading(cell) in ("ref date", "dguid", "vector", "vecteur") for cell in cells
         )
-        period = next((fields.index(name) for name in ("period", "date") if name in fields), None)
-        measures = [name for name in ("prices", "sales_kind", "cpi") if name in fields]
+        # The agency's own spelling of a column wins over one that the user added under a like name.
+        order = sorted(range(len(fields)), key=lambda place: fold(cells[place]) not in _AGENCY_SPELLINGS)
+        places = {name: place for place in order[::-1] if (name := fields[place])}
+        period = places.get("period", places.get("date"))
+        measures = sorted((name for name in _MEASURES if name in places), key=lambda name: _MEASURES[name] != role)
         measure = "value" if agency or not measures else measures[0]
-        if period is None or measure not in fields:
+        if period is None or measure not in places:
             continue
-        if not agency and (len(measures) > 1 or fields.count(measure) > 1):
-            raise InputError(
-                f"{grid.where}, line {line}: several columns could hold the values. Keep one in each file."
-            )
-        # The agency's own column comes before any that the user added under a like name.
-        labels = {name: fields.index(name) for name in _LABELS if name in fields and name != measure}
+        if not agency and fields.count(measure) > 1:
+            raise InputError(f"{grid.where}, line {line}: several columns could hold the values. Keep one of them.")
+        labels = {name: places[name] for name in _LABELS if name in places and (agency or name not in _MEASURES)}
         if agency and "index" in labels:
             labels.pop("product", None)
         closed = fields[-1] == "decimals"
-        rows = _long_rows(grid, index, list(labels.values()), period, fields.index(measure), closed)
+        rows = _long_rows(grid, index, list(labels.values()), period, places[measure], closed)
         name = "the agency's table, one row for each observation" if agency else "a tidy table"
-        return Layout(name, tuple(labels), rows, _title(grid, index), agency, measure=measure.replace("_kind", ""))
+        return Layout(name, tuple(labels), rows, _title(grid, index), agency, measure=_MEASURES.get(measure, "value"))
     return None
 
 

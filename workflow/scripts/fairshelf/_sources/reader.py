@@ -64,7 +64,7 @@ def _read(
     tables, refusals = [], []
     for grid in grids:
         try:
-            layout = recognise(grid)
+            layout = recognise(grid, role)
             if layout and (cause := wrong_role(layout, role)):
                 raise InputError(f"{grid.where}: {cause}")
         except InputError as refusal:
