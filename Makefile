@@ -4,24 +4,25 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # A second pytest worker pays for itself. More would only fight Snakemake's jobs for the cores.
 PYTEST := $(BIN)/python -m pytest -n 2 --dist loadgroup
+INSTALL = $(BIN)/python -m pip install $(1) >>$(VENV)/install.log 2>&1 || { tail -n 20 $(VENV)/install.log; exit 1; }
 
 .PHONY: study install test test-slow test-browser test-package test-cluster lint bench pins schema
 
 study: install
-	$(BIN)/snakemake --cores $(CORES)
-	@$(BIN)/python -m fairshelf._findings
+	@$(BIN)/fairshelf run --cores $(CORES)
 
 install: $(VENV)/.installed
 
 $(VENV)/.installed: envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fairshelf needs Python 3.11 or later. Try: make PYTHON=python3.11")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet -r envs/requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	@echo "Installing fairshelf in $(VENV). The log is $(VENV)/install.log."
+	@test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	@$(call INSTALL,-r envs/requirements.txt)
+	@$(call INSTALL,--no-deps --editable .)
 	@touch $@
 
 $(VENV)/.dev: $(VENV)/.installed envs/requirements-dev.txt
-	$(BIN)/python -m pip install --quiet -r envs/requirements-dev.txt
+	@$(call INSTALL,-r envs/requirements-dev.txt)
 	@touch $@
 
 test: install

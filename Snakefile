@@ -16,13 +16,16 @@ report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/sources.smk"
-include: "workflow/rules/models.smk"
-include: "workflow/rules/pricing.smk"
-include: "workflow/rules/evaluation.smk"
-include: "workflow/rules/tables.smk"
-include: "workflow/rules/reporting.smk"
-include: "workflow/rules/shelf.smk"
+include: "workflow/rules/agency.smk"
+include: "workflow/rules/study/plan.smk"
+include: "workflow/rules/study/models.smk"
+include: "workflow/rules/study/pricing.smk"
+include: "workflow/rules/study/evaluation.smk"
+include: "workflow/rules/study/tables.smk"
+include: "workflow/rules/study/report.smk"
+include: "workflow/rules/audit.smk"
+include: "workflow/rules/shop.smk"
+include: "workflow/rules/overview.smk"
 
 
 rule all:
@@ -32,7 +35,8 @@ rule all:
         everything,
 
 
-if STANDALONE:
+if STANDALONE and workflow.is_main_process:
+    prepare_console()
 
     onstart:
         gather_failures()

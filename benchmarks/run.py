@@ -1,10 +1,11 @@
 """Prints each measure of speed as a ratio taken in this one run. Name sections to run only those."""
 
 import ast
+import math
 import os
 import platform
+import random
 import re
-import runpy
 import sys
 import tempfile
 import time
@@ -12,20 +13,20 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+import fairshelf
+import plain
 import synthetic
-from fairshelf._models.estimates import estimate
-from fairshelf._pricing import glpk
-from fairshelf._pricing.market import market_of
-from fairshelf._pricing.repeats import annealed_rows
+from fairshelf._settings.data import ROLES
 from fairshelf._settings.study import Annealing, Ceiling, Model, SalesBand
+from fairshelf._study.models.estimates import estimate
 from fairshelf._study.panel import Panel
+from fairshelf._study.pricing.annealing import annealed_rows
+from fairshelf._study.pricing.market import market_of
 from fairshelf._tables import read
 from measure import ROOT, SHARED, copy_of_project, jobs_by_rule, measure, report, snakemake
 
-PLAIN = SHARED / "baseline" / "plain_study.py"
 SERIES = 1209
 _COPY_OUTPUTS = """
 import gc, shutil
@@ -67,23 +68,34 @@ def _catalogue_settings() -> dict[str, Any]:
     }
 
 
+def _plain_seconds(data: dict[str, list[str]], count: int = 30) -> float:
+    """Return the plain script's CPU time for a series, GLPK's included, over a few that are drawn at random."""
+    prices, sales, cpi = (fairshelf.read(data[role][0], role) for role in ROLES)
+    rows = prices.merge(sales).merge(cpi).query("period <= '2024-08'")
+    drawn = random.Random(0).sample([series for _, series in rows.groupby(["region", "product"])], count)
+    start = sum(os.times()[:4])
+    for series in drawn:
+        for real in (False, True):
+            plain.priced(series["price"].to_numpy(), series["sales"].to_numpy(), series["cpi"].to_numpy(), real)
+    return (sum(os.times()[:4]) - start) / count
+
+
 def catalogue(folder: Path) -> None:
-    timed = measure(folder, sys.executable, PLAIN, "--glpsol", glpk.find(None), "--series", 30)
-    plain = SERIES * float(re.findall(r"([\d.]+) CPU seconds per series", timed.output)[0])
     config = _catalogue_settings()
+    yardstick = SERIES * _plain_seconds(config["data"])
     single = snakemake(folder / "single", config | {"scopes": ["single"]}, "results/tables/recommendations.parquet")
     report(
         "Plain script / catalogue to `recommendations`, CPU",
-        plain / single.cpu,
+        yardstick / single.cpu,
         ">= 5",
-        f"{plain:.0f} s against {single.cpu:.1f} s",
+        f"{yardstick:.0f} s against {single.cpu:.1f} s",
     )
     print(jobs_by_rule(folder / "single"))
 
     whole = snakemake(folder / "whole", config)
     report(
         "Whole catalogue / plain script, CPU",
-        whole.cpu / plain,
+        whole.cpu / yardstick,
         "<= 0.5",
         f"{whole.cpu:.1f} s; wall {whole.wall:.1f} s",
     )
@@ -123,16 +135,16 @@ def frozen_annealing(folder: Path) -> None:
     ours = (time.process_time() - start) / (16 * len(rows))
     assert (rows["status"] == "ok").all()
 
-    script, start = runpy.run_path(str(PLAIN)), time.process_time()
+    start, floor = time.process_time(), math.log(0.65)
     for slope in market.price_lags[:, 0, 0].tolist() * 4:
-        level = -max(slope * np.log(0.65), 0)
-        script["anneal"](script["random"].Random(0), float(level), slope, 0.0, -np.inf, script["CAP"], "frozen")
-    plain = (time.process_time() - start) / 20
+        month = plain.Month(-max(slope * floor, 0), slope, floor, 0.0, -math.inf, math.log(1.15))
+        plain.by_annealing(month, random.Random(0), frozen=True)
+    yardstick = (time.process_time() - start) / 20
     report(
         "Plain script / frozen annealing, per run",
-        plain / ours,
+        yardstick / ours,
         ">= 30",
-        f"{1e3 * plain:.0f} ms against {1e3 * ours:.2f} ms a month",
+        f"{1e3 * yardstick:.0f} ms against {1e3 * ours:.2f} ms a month",
     )
 
 
@@ -178,14 +190,14 @@ def orange_juice(folder: Path) -> None:
 
 
 SECTIONS = [default_sweep, catalogue, frozen_annealing, large_table, orange_juice, ten_times_the_series]
-NEED_SAMPLES = (catalogue, frozen_annealing, orange_juice)
+NEED_SAMPLES = (catalogue, orange_juice)
 
 if __name__ == "__main__":
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for section in (section for section in SECTIONS if section.__name__ in (sys.argv[1:] or [section.__name__])):
         print(f"\n== {section.__name__}", flush=True)
         if section in NEED_SAMPLES and not SHARED.is_dir():
-            print(f"skipped: it needs the reference folder {SHARED}")
+            print(f"skipped: it needs the files of docs/samples.md in {SHARED / 'samples'}")
             continue
         with tempfile.TemporaryDirectory() as scratch:
             section(Path(scratch) / "run")

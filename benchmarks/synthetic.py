@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fairshelf import _months
-from fairshelf._sources import members
+from fairshelf._agency import members
 
 
 def catalogue(folder: Path, regions: int) -> dict[str, list[str]]:

@@ -1,4 +1,4 @@
-# The dependencies of pyproject.toml, for conda. tests/test_packaging.py keeps the two in step.
+# The dependencies of pyproject.toml, for conda. tests/workflow/test_packaging.py keeps the two in step.
 name: fairshelf
 channels:
   - conda-forge
@@ -10,17 +10,18 @@ dependencies:
   - httpx>=0.28
   - jinja2>=3.1
   - matplotlib-base>=3.9
-  - numba>=0.61
-  - numpy>=2.0
+  - numba>=0.64
+  - numpy>=2.4.5
   - openpyxl>=3.1
   - pandas>=3.0
   - plotly>=6.0
-  - pyarrow>=18
-  - pydantic>=2.9
+  - pyarrow>=22
+  - pydantic>=2.11
   - pyomo>=6.9
-  - pyyaml>=6.0
-  - scipy>=1.14
-  - snakemake>=9.27,<10
+  - pyyaml>=6.0.3
+  - scipy>=1.15
+  # Bioconda's `snakemake` adds optional packages, and holds pandas below 3.
+  - snakemake-minimal>=9.27,<10
   - snakemake-executor-plugin-slurm>=2.8
   - statsmodels>=0.15
   - tqdm>=4.66

@@ -1,13 +1,16 @@
 import pytest
 
-from helpers import HOSTILE, ROOT, catalogue_data, snakemake
+from helpers import HOSTILE, ROOT, Run, catalogue_data, fairshelf, snakemake
 from shops import SIMULATED, saved
 from simulate_shop import simulate
 
 
 @pytest.fixture(scope="session")
 def default_run(tmp_path_factory):
-    return snakemake(tmp_path_factory.mktemp("default"), "--configfile", ROOT / "config.yaml")
+    folder = tmp_path_factory.mktemp("default")
+    done = fairshelf(folder, "run", "--cores", 8, "--configfile", ROOT / "config.yaml")
+    assert done.returncode == 0, done.stderr
+    return Run(folder, 0, (folder / "results" / "logs" / "run.log").read_text(), done.stderr + done.stdout)
 
 
 @pytest.fixture(scope="session")
@@ -17,7 +20,7 @@ def catalogue_run(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def shelf_run(tmp_path_factory):
+def shop_run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("shelf")
     rows = simulate(stores=2).replace({"Simulated salt, 1 kg": "=1+1", "Simulated butter, 454 g": HOSTILE})
     shelf = SIMULATED | {"data": str(saved(folder, rows)), "cpi": "data/cpi.csv"}
@@ -28,5 +31,5 @@ def shelf_run(tmp_path_factory):
 def pytest_collection_modifyitems(items):
     """Keep the tests of one long run on one worker, so that it runs once."""
     for item in items:
-        for name in {"default_run", "catalogue_run", "shelf_run"} & set(item.fixturenames):
+        for name in {"default_run", "catalogue_run", "shop_run"} & set(item.fixturenames):
             item.add_marker(pytest.mark.xdist_group(name))

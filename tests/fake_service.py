@@ -5,7 +5,7 @@ import random
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-from fairshelf._sources import members
+from fairshelf._agency import members
 from helpers import bundled
 
 

@@ -1,4 +1,4 @@
-"""What the tests share: the reference folder, small data, and real Snakemake runs."""
+"""What the tests share: the public samples, small data, and real Snakemake runs."""
 
 import os
 import re
@@ -12,9 +12,9 @@ import pandas as pd
 import pytest
 import yaml
 
+from fairshelf._agency.overlay import read_files
+from fairshelf._settings.data import ROLES, Source
 from fairshelf._settings.root import Settings
-from fairshelf._settings.study import ROLES, Source
-from fairshelf._sources.overlay import read_files
 from fairshelf._study import batches
 from fairshelf._study.panel import Panel
 from fairshelf._study.plan import plan_study
@@ -25,18 +25,23 @@ APPLES, EGGS, MILK, BREAD, COFFEE = Settings().products
 HOSTILE = "<script>alert(1)</script>"
 
 
-def shared(name):
-    """Return a reference file that is not ours to bundle, or skip the test."""
-    if not SHARED.is_dir():
-        pytest.skip(f"needs the reference folder {SHARED}, for {name}")
-    return SHARED / name
+def sample(name):
+    """Return a public file that is not ours to bundle, or skip the test. docs/samples.md says where each can be had."""
+    if not (SHARED / "samples" / name).exists():
+        pytest.skip(f"needs {SHARED / 'samples' / name}; see docs/samples.md")
+    return SHARED / "samples" / name
+
+
+def assert_documented(words, page="results.md"):
+    """Hold a figure in the docs to the one that a test has just measured."""
+    assert words in " ".join((ROOT / "docs" / page).read_text(encoding="utf-8").split())
 
 
 def catalogue_data():
     return {
-        "prices": [str(shared("samples/statcan/prices_full_2025-07.zip"))],
-        "sales": [str(shared("samples/provinces/total_retail_sales.csv"))],
-        "cpi": [str(shared("samples/provinces/food_cpi.csv"))],
+        "prices": [str(sample("statcan/prices_full_2025-07.zip"))],
+        "sales": [str(sample("provinces/total_retail_sales.csv"))],
+        "cpi": [str(sample("provinces/food_cpi.csv"))],
     }
 
 
@@ -67,6 +72,8 @@ class Run:
     folder: Path
     code: int
     output: str
+    console: str = ""
+    """What `fairshelf run` printed, where `output` is its log."""
 
     @property
     def jobs(self):
@@ -108,8 +115,8 @@ def fairshelf(folder, *arguments):
     return subprocess.run(words, cwd=folder, env=environment, capture_output=True, encoding="utf-8")
 
 
-def assert_same_tables(left, right):
+def assert_same_tables(left, right, rtol=1e-9):
     assert left
     assert left.keys() == right.keys()
     for name in left:
-        pd.testing.assert_frame_equal(left[name], right[name], rtol=1e-9, obj=name)
+        pd.testing.assert_frame_equal(left[name], right[name], rtol=rtol, obj=name)

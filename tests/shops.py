@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from fairshelf._pricing.price_list import price_list
-from fairshelf._pricing.shelf import fitted_shelf
+from fairshelf._settings.data import Choice, Source
 from fairshelf._settings.shelf import Shelf
-from fairshelf._settings.study import Choice, Source
-from fairshelf._sources.shop import read_shop
+from fairshelf._shop.demand.fit import fit_shop
+from fairshelf._shop.pricing.price_list import price_list
+from fairshelf._shop.read.cleaning import read_shop
 from helpers import ROOT
 
 SIMULATED = {"columns": {"period": "week"}, "promotions": ["flyer"], "instruments": ["cost"]}
@@ -19,13 +19,13 @@ def cleaned(file, cpi=ROOT / "data" / "cpi.csv", **settings):
 
 def fitted(file, cpi=ROOT / "data" / "cpi.csv", **settings):
     sales, calendar, _ = cleaned(file, cpi, **settings)
-    return fitted_shelf(sales, calendar, Shelf(**settings))
+    return fit_shop(sales, calendar, Shelf(**settings))
 
 
 def listed(file, **settings):
-    shelf, demand = fitted(file, **settings)
+    standing, demand = fitted(file, **settings)
     chosen = Shelf(**{name: value for name, value in settings.items() if name != "cpi"})
-    return price_list(shelf, demand.elasticities, chosen.objective, chosen.rules)[0]
+    return price_list(standing, demand.elasticities, chosen.objective, chosen.rules)[0]
 
 
 def saved(folder, rows):

@@ -9,26 +9,27 @@ SCRIPTS = Path(str(workflow.current_basedir)).resolve().parent / "scripts"
 if (SCRIPTS / "fairshelf").is_dir():
     sys.path.insert(0, str(SCRIPTS))
 
+from fairshelf import _console
+from fairshelf._agency import snapshots
 from fairshelf._errors import InputError
 from fairshelf._files import checksum, read_json
 from fairshelf._job import FAILURES
 from fairshelf._settings.load import check
 from fairshelf._settings.shelf import Export
-from fairshelf._settings.study import ROLES
-from fairshelf._sources import snapshots
-from fairshelf._sources.locate import shop_sources, sources
+from fairshelf._settings.data import ROLES
+from fairshelf._shop.read.files import shop_sources
 from fairshelf._wiring import job_settings, prepare_jobs, provenance
 
 
 def stop(cause):
-    sys.exit(f"fairshelf: {cause}")
+    sys.exit("\n".join(f"fairshelf: {line}" for line in str(cause).splitlines()))
 
 
 try:
     # Snakemake lists the files of --configfile first, though they win.
     S = check(config, sorted(workflow.configfiles, key=lambda file: str(file) != "config.yaml"))
     SNAPSHOT = snapshots.chosen(S.data)
-    SOURCES = {role: sources(S.data, role, SNAPSHOT) for role in ROLES}
+    SOURCES = {role: snapshots.sources(S.data, role, SNAPSHOT) for role in ROLES}
     # Time stamps miss a file that is replaced by an older one, so the contents are what count.
     CHECKSUMS = {role: {source.path: checksum(source.path) for source in SOURCES[role]} for role in ROLES}
     SHOP = shop_sources(S.shelf)
@@ -40,6 +41,7 @@ STANDALONE = Path(str(workflow.main_snakefile)).resolve().parent == SCRIPTS.pare
 ENVIRONMENT = str(SCRIPTS.parents[1] / "envs" / "environment.yaml")
 RESULTS = os.path.normpath(os.path.expanduser(S.results))
 CACHE = os.path.abspath(os.path.join(".snakemake", "fairshelf"))
+SHOP_INDEX = {"cpi_index": S.data.cpi_index}
 prepare_jobs(CACHE)
 
 TABLES = {
@@ -55,7 +57,7 @@ TABLES = {
     "demand": ["shelf_elasticities", "shelf_accuracy"],
     "prices": ["price_list", "shelf_totals"],
 }
-SHELF_STAGES = ["shop", "demand", "prices"]
+SHOP_STAGES = ["shop", "demand", "prices"]
 FIGURES = ["cpi_and_sales", "prices_and_ceilings", "elasticities", "backtest", "frontier"]
 TYPESET = ["summary_statistics", "correlations", "price_metrics", "sales_metrics", "baseline_comparison"]
 TYPESET += ["elasticities", "paper_comparison"]
@@ -81,6 +83,10 @@ def work(name):
 
 def log_of(name):
     return result("logs", f"{name}.log")
+
+
+def headlines(wing):
+    return result("work", "headlines", f"{wing}.json")
 
 
 def table(name):
@@ -169,7 +175,7 @@ def warm_start(wildcards):
 
 def study_tables():
     """The frontier is the LP's work, so a sweep without the LP has none."""
-    left_out = SHELF_STAGES + ["frontier"] * ("lp" not in S.solvers)
+    left_out = SHOP_STAGES if "lp" in S.solvers else [*SHOP_STAGES, "frontier"]
     return tables(*(stage for stage in TABLES if stage not in left_out))
 
 
@@ -193,6 +199,7 @@ def everything(wildcards):
     study = [
         result("summary.md"),
         result("report.html"),
+        headlines("study"),
         *typeset_files(),
         *twins,
         *figure_files("png"),
@@ -205,7 +212,8 @@ def price_list_files(wildcards):
     return [
         result("price_list.xlsx"),
         result("price_list.html"),
-        *with_twins(*(name for stage in SHELF_STAGES for name in TABLES[stage])),
+        headlines("shop"),
+        *with_twins(*(name for stage in SHOP_STAGES for name in TABLES[stage])),
     ]
 
 
@@ -217,7 +225,7 @@ def shop_files(wildcards):
 
 def shop_settings():
     export = S.shelf.model_dump(include=set(Export.model_fields))
-    used = dict(export=export, index=SHOP.get("cpi"), choice=snapshots.choice_of(S.data), checksums=SHOP_CHECKSUMS)
+    used = dict(export=export, index=SHOP.get("cpi"), choice=SHOP_INDEX, checksums=SHOP_CHECKSUMS)
     return job_settings("read_shop", data=SHOP and SHOP["data"].path, **used)
 
 
@@ -228,9 +236,39 @@ def demand_settings():
     return job_settings("fit_demand", settings=used, where=shelf.data, needs_cost=needs_cost)
 
 
+def study_provenance():
+    """Each wing records its own settings alone, so that another's rerun nothing of it."""
+    return provenance(S.model_dump(mode="json", exclude={"shelf"}), CHECKSUMS, SNAPSHOT)
+
+
+def shop_record():
+    used = S.model_dump(mode="json", include={"version", "results", "shelf", "glpsol"})
+    return provenance(used | {"data": SHOP_INDEX}, SHOP_CHECKSUMS)
+
+
 def memory(megabytes):
     """Ask for twice as much on each retry."""
     return lambda wildcards, attempt: megabytes * 2 ** (attempt - 1)
+
+
+def mark_warning(record):
+    if record.levelname == "WARNING":
+        record.msg = f"warning: {record.msg}"
+    return True
+
+
+def prepare_console():
+    """Tell `fairshelf run` which findings the targets lead to, and mark Snakemake's own warnings for it."""
+    if sum(word.startswith("--configfile") for word in sys.argv) > 1:
+        print("warning: Snakemake keeps only the last --configfile. Name all the files after one.", file=sys.stderr)
+    if _console.QUIET in os.environ:
+        logger.addFilter(mark_warning)
+        targets, pages = set(workflow.dag_settings.targets if workflow.dag_settings else ()) or {"all"}, {}
+        if "all" in targets:
+            pages[headlines("study")] = result("report.html")
+        if SHOP and targets & {"all", "price_list"}:
+            pages[headlines("shop")] = result("price_list.html")
+        _console.announce(log_of("run"), pages)
 
 
 def gather_failures():

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from fairshelf._evaluation.backtest import backtest as run_backtest
 from fairshelf._job import run
 from fairshelf._settings.study import Backtest, Model
+from fairshelf._study.evaluation.backtest import backtest as run_backtest
 from fairshelf._study.panel import Panel
 from fairshelf._tables import read, write
 

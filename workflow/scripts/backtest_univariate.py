@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from fairshelf._evaluation import univariate
 from fairshelf._job import run
 from fairshelf._settings.study import Backtest
+from fairshelf._study.evaluation import univariate
 from fairshelf._tables import read, write
 
 

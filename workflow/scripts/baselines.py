@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from fairshelf._evaluation.univariate import baseline_forecasts
 from fairshelf._job import run
+from fairshelf._study.evaluation.univariate import baseline_forecasts
 from fairshelf._tables import read, write
 
 

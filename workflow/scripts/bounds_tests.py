@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from fairshelf._evaluation import examination
 from fairshelf._job import run
 from fairshelf._settings.study import Cointegration, Model
+from fairshelf._study.evaluation import model_checks
 from fairshelf._study.panel import Panel
 from fairshelf._tables import read, write
 
@@ -21,7 +21,7 @@ def main(
     long_run: Path,
     error_correction: Path,
 ) -> None:
-    tables = examination.long_run_relations(Panel.of(read(series)), bases, model, train_end, test, cache / code)
+    tables = model_checks.long_run_relations(Panel.of(read(series)), bases, model, train_end, test, cache / code)
     for table, path in zip(tables, (tests, long_run, error_correction), strict=True):
         write(table, path)
 

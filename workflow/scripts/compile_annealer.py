@@ -4,7 +4,7 @@ from pathlib import Path
 
 from fairshelf._files import write_text
 from fairshelf._job import run
-from fairshelf._pricing.annealing import compile_loop
+from fairshelf._study.pricing.annealing import compile_loop
 
 
 def main(done: Path) -> None:

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from fairshelf._evaluation import examination
 from fairshelf._job import run
 from fairshelf._settings.study import Cointegration, Model
+from fairshelf._study.evaluation import model_checks
 from fairshelf._study.panel import Panel
 from fairshelf._tables import read, write
 
@@ -20,7 +20,7 @@ def main(
     checks: Path,
     evidence: Path,
 ) -> None:
-    tables = examination.diagnostics(Panel.of(read(series)), bases, model, train_end, test, cache / code)
+    tables = model_checks.diagnostics(Panel.of(read(series)), bases, model, train_end, test, cache / code)
     for table, path in zip(tables, (checks, evidence), strict=True):
         write(table, path)
 

@@ -3,13 +3,13 @@
 from pathlib import Path
 
 from fairshelf._job import run
-from fairshelf._reporting.figures import draw
-from fairshelf._reporting.results import Results
-from fairshelf._reporting.typeset import typeset
+from fairshelf._study.report.figures import draw
+from fairshelf._study.report.results import StudyResults
+from fairshelf._study.report.typeset import typeset
 
 
 def main(given: list[Path], plan: Path, provenance: Path, figures: list[Path], typeset_tables: list[Path]) -> None:
-    results = Results.load(given, plan, provenance)
+    results = StudyResults.load(given, plan, provenance)
     draw(results, figures)
     typeset(results, typeset_tables)
 

@@ -2,18 +2,18 @@
 
 from pathlib import Path
 
-from fairshelf._evaluation import fairness
+from fairshelf._audit import comparison
 from fairshelf._job import run
 from fairshelf._tables import in_order, publish_all, read
 
 
 def main(observed: Path, baskets: Path, skipped: Path, anchor: str, base_month: str, tables: list[Path]) -> None:
-    fair = fairness.fairness(read(observed), anchor, base_month)
+    fair = comparison.fairness(read(observed), anchor, base_month)
     publish_all(
         tables,
         fairness=fair,
-        outrun=fairness.outrun(fair),
-        basket_cost=fairness.basket_cost(fair, read(baskets)),
+        outrun=comparison.outrun(fair),
+        basket_cost=comparison.basket_cost(fair, read(baskets)),
         skipped=in_order(read(skipped)),
     )
 

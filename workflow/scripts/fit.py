@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from fairshelf._job import run
-from fairshelf._models.estimates import estimate
 from fairshelf._settings.study import Model
+from fairshelf._study.models.estimates import estimate
 from fairshelf._study.panel import Panel
 from fairshelf._tables import read, write
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from fairshelf._evaluation import metrics
 from fairshelf._job import run
+from fairshelf._study.evaluation import metrics
 from fairshelf._tables import in_order, publish_all, read
 
 

@@ -5,10 +5,10 @@ from pathlib import Path
 import pandas as pd
 
 from fairshelf._job import run
-from fairshelf._pricing.frontier import cheapest_rows, frontier_rows
-from fairshelf._pricing.market import market_of
 from fairshelf._settings.study import Ceiling, SalesBand
 from fairshelf._study.panel import Panel
+from fairshelf._study.pricing.frontier import cheapest_rows, frontier_rows
+from fairshelf._study.pricing.market import market_of
 from fairshelf._tables import read, write
 
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from fairshelf._evaluation import metrics
 from fairshelf._job import run
+from fairshelf._study.evaluation import metrics
 from fairshelf._tables import in_order, publish_all, read, read_by_region
 
 

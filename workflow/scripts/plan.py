@@ -5,9 +5,9 @@ from pathlib import Path
 
 from fairshelf._files import read_json
 from fairshelf._job import run
-from fairshelf._pricing import glpk
+from fairshelf._numerics import glpk
 from fairshelf._settings.root import Settings
-from fairshelf._study import batches, layout
+from fairshelf._study import batches, plan_files
 from fairshelf._study.plan import plan_study
 from fairshelf._tables import read
 
@@ -18,12 +18,12 @@ def main(
     if needs_glpk:
         glpk.find(study.glpsol)
     aligned, chosen, planned = plan_study(read(prices), read(sales), read(cpi), study)
-    warnings = layout.warnings_of(aligned, planned, study.model)
+    warnings = plan_files.warnings_of(aligned, planned, study.model)
     for warning in warnings:
         print(f"warning: {warning}.", file=sys.stderr)
     warnings += [note for file in notes for note in read_json(file)]
     size = batches.batch_size(chosen, study.batch_size)
-    layout.write_study(folder, aligned, chosen, planned, list(study.scopes), size, warnings)
+    plan_files.write_study(folder, aligned, chosen, planned, list(study.scopes), size, warnings)
 
 
 if __name__ == "__main__":

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from fairshelf._evaluation import preliminary
 from fairshelf._job import run
+from fairshelf._study.evaluation import preliminary
 from fairshelf._tables import publish_all, read_by_region
 
 

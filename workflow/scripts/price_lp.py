@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from fairshelf._job import run
-from fairshelf._pricing import lp
-from fairshelf._pricing.market import market_of, path_rows, walk
 from fairshelf._settings.study import Ceiling, SalesBand
 from fairshelf._study.panel import Panel
+from fairshelf._study.pricing import lp
+from fairshelf._study.pricing.market import market_of
 from fairshelf._tables import read, write
 
 
@@ -22,8 +22,7 @@ def main(
 ) -> None:
     panel = Panel.of(read(series))
     market = market_of(panel, read(coefficients), read(forecasts), ceiling, band)
-    path = walk(market, lambda programme, _: lp.most_sales(programme, glpsol))
-    write(path_rows(panel, market, path, basis, "lp"), prices)
+    write(lp.lp_rows(panel, market, basis, glpsol), prices)
 
 
 if __name__ == "__main__":

@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from fairshelf._job import run
-from fairshelf._pricing.market import market_of
-from fairshelf._pricing.repeats import annealed_rows
 from fairshelf._settings.study import Annealing, Ceiling, SalesBand
 from fairshelf._study.panel import Panel
+from fairshelf._study.pricing.annealing import annealed_rows
+from fairshelf._study.pricing.market import market_of
 from fairshelf._tables import read, write
 
 

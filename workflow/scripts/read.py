@@ -3,12 +3,14 @@
 import sys
 from pathlib import Path
 
+from fairshelf._agency.overlay import read_files
 from fairshelf._errors import InputError
 from fairshelf._files import write_json
 from fairshelf._job import run
-from fairshelf._settings.study import Choice, Role, Source
-from fairshelf._sources.overlay import read_files
+from fairshelf._settings.data import Choice, Role, Source
 from fairshelf._tables import write
+
+WARNING = "warning: "
 
 
 def main(role: Role, sources: list[Source], choice: Choice, table: Path, notes: Path) -> None:
@@ -18,11 +20,12 @@ def main(role: Role, sources: list[Source], choice: Choice, table: Path, notes: 
         )
     reading = read_files(sources, role, choice)
     for note in reading.notes:
-        print(f"{role}: {note}", file=sys.stderr)
+        print(
+            f"warning: {role}: {note.removeprefix(WARNING)}." if note.startswith(WARNING) else f"{role}: {note}",
+            file=sys.stderr,
+        )
     write(reading.table, table)
-    write_json(
-        notes, [f"{role}: {note.removeprefix('warning: ')}" for note in reading.notes if note.startswith("warning")]
-    )
+    write_json(notes, [f"{role}: {warning}" for warning in reading.warnings])
 
 
 if __name__ == "__main__":

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from fairshelf._files import write_json
 from fairshelf._job import run
+from fairshelf._settings.data import Choice, Source
 from fairshelf._settings.shelf import Export
-from fairshelf._settings.study import Choice, Source
-from fairshelf._sources.shop import period_priced, read_shop
+from fairshelf._shop.read.cleaning import period_priced, read_shop
 from fairshelf._tables import publish_all, write
 
 

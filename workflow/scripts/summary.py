@@ -1,15 +1,19 @@
-"""Write the findings in plain words."""
+"""Write the findings in plain words, and their headlines for the console."""
 
 from pathlib import Path
 
-from fairshelf._files import write_text
+from fairshelf._files import write_json, write_text
 from fairshelf._job import run
-from fairshelf._reporting.results import Results
-from fairshelf._reporting.summary import summary_text
+from fairshelf._overview.summary import sections, summary_text
+from fairshelf._study.report.results import StudyResults
 
 
-def main(given: list[Path], plan: Path, provenance: Path, summary: Path) -> None:
-    write_text(summary, summary_text(Results.load(given, plan, provenance)))
+def main(given: list[Path], plan: Path, provenance: Path, summary: Path, headlines: Path) -> None:
+    results = StudyResults.load(given, plan, provenance)
+    found = sections(results)
+    write_text(summary, summary_text(results, found))
+    titles = {title: [each.headline for each in findings if each.stands_alone] for title, findings in found.items()}
+    write_json(headlines, {"warnings": results.facts["warnings"], "findings": titles})
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from fairshelf._api import Study, fit, read
     from fairshelf._errors import InputError
-    from fairshelf._sources.locate import SNAKEFILE
+    from fairshelf._read.locate import SNAKEFILE
 
 __version__ = "0.1.0"
 __all__ = ["SNAKEFILE", "InputError", "Study", "fit", "read"]
@@ -19,5 +19,5 @@ def __getattr__(name: str) -> object:
     """Import on first use, since every job and the Snakefile import this package."""
     if name not in __all__:
         raise AttributeError(f"module 'fairshelf' has no attribute '{name}'")
-    module = {"SNAKEFILE": "_sources.locate", "InputError": "_errors"}.get(name, "_api")
+    module = {"SNAKEFILE": "_read.locate", "InputError": "_errors"}.get(name, "_api")
     return getattr(_import(f"fairshelf.{module}"), name)

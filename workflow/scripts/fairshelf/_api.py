@@ -8,20 +8,20 @@ from typing import Any
 
 import pandas as pd
 
+from fairshelf._agency.reader import read_file, read_frame, tidy
 from fairshelf._errors import InputError
-from fairshelf._evaluation import examination, preliminary, univariate, verdicts
-from fairshelf._models.estimates import estimate
-from fairshelf._pricing import lp
-from fairshelf._pricing.market import market_of, path_rows, walk
-from fairshelf._pricing.repeats import annealed_rows
+from fairshelf._settings.data import ROLES, Role
 from fairshelf._settings.load import check
 from fairshelf._settings.root import Settings
-from fairshelf._settings.study import ROLES, Role
-from fairshelf._sources.reader import read_file, read_frame, tidy
 from fairshelf._study import batches
+from fairshelf._study.evaluation import model_checks, preliminary, univariate, verdicts
+from fairshelf._study.models.estimates import estimate
 from fairshelf._study.panel import Panel
 from fairshelf._study.plan import plan_study
-from fairshelf._tables import in_order
+from fairshelf._study.pricing import lp
+from fairshelf._study.pricing.annealing import annealed_rows
+from fairshelf._study.pricing.market import market_of
+from fairshelf._tables import in_order, without_places
 
 _LARGEST_BASKET = 8
 
@@ -34,8 +34,8 @@ def read(file: str | os.PathLike[str], role: Role, *, region: str | None = None,
     if role not in ROLES:
         raise InputError(f"The role is prices, sales or cpi, not {role!r}.")
     reading = read_file(Path(file), role, check({"data": data}).data, region)
-    for note in (note for note in reading.notes if note.startswith("warning: ")):
-        warnings.warn(f"{file}: {note.removeprefix('warning: ')}", stacklevel=2)
+    for warning in reading.warnings:
+        warnings.warn(f"{file}: {warning}", stacklevel=2)
     return tidy(reading.table, role)
 
 
@@ -56,9 +56,9 @@ class Study:
     def __init__(self, _tables: list[pd.DataFrame], _settings: Settings) -> None:
         self._settings = _settings
         prices, sales, cpi = _tables
-        self._figures, _, self._plan = plan_study(prices, sales, cpi, _settings)
+        self._inputs, _, self._plan = plan_study(prices, sales, cpi, _settings)
         items = (self._plan.items[scope] for scope in _settings.scopes)
-        self._rows = [batches.model_series(self._figures, self._plan, each, to_the_end=False) for each in items if each]
+        self._rows = [batches.model_series(self._inputs, self._plan, each, to_the_end=False) for each in items if each]
         self._panels = [Panel.of(rows) for rows in self._rows]
         self._fits = [
             (panel, basis, *estimate(panel, basis, _settings.model, _settings.window.train_end))
@@ -92,9 +92,8 @@ class Study:
         settings = self._settings
         series = preliminary.side_by_side(pd.concat(self._rows))
         stationarity = preliminary.stationarity(series, settings.window.train_end, list(settings.bases))
-        return verdicts.with_i2_warning(
-            self._examined(examination.long_run_relations)[0], stationarity, batches.baskets(self._plan)
-        )
+        tests, *_ = self._checked(model_checks.long_run_relations)
+        return verdicts.with_i2_warning(tests, stationarity, batches.baskets(self._plan))
 
     def forecast(self) -> pd.DataFrame:
         """Forecast the test months at their actual prices: the ARDL's rows of `forecasts`."""
@@ -102,41 +101,35 @@ class Study:
 
     def outlook(self) -> pd.DataFrame:
         """Forecast the months beyond the data, with intervals: `outlook`."""
-        regions = pd.concat(self._rows)["region"].unique()
-        history = batches.region_series(self._figures, self._plan, list(regions), to_the_end=True)
+        items = [item for scope in self._settings.scopes for item in self._plan.items[scope]]
+        history = batches.region_series(self._inputs, self._plan, items, to_the_end=True)
         return _table([univariate.outlook(history, self._settings.backtest.horizon)], "period")
 
     def price(self) -> pd.DataFrame:
         """Price the test months with each of the settings' solvers: `recommendations`."""
         settings, parts = self._settings, []
+        warm = settings.annealing.start == "lp"
         for panel, basis, coefficients, forecasts in self._fits:
             market = market_of(panel, coefficients, forecasts, settings.ceiling, settings.sales_band)
-            warm, exact = settings.annealing.start == "lp", None
-            if warm or "lp" in settings.solvers:
-                exact = path_rows(
-                    panel,
-                    market,
-                    walk(market, lambda programme, _: lp.most_sales(programme, settings.glpsol)),
-                    basis,
-                    "lp",
-                )
-                parts += [exact] * ("lp" in settings.solvers)
+            exact = lp.lp_rows(panel, market, basis, settings.glpsol) if warm or "lp" in settings.solvers else None
+            if "lp" in settings.solvers:
+                parts.append(exact)
             if "sa" in settings.solvers:
                 parts.append(annealed_rows(panel, market, basis, settings.annealing, exact if warm else None))
         return _table([verdicts.with_verdicts(pd.concat(parts), self.elasticities)], "period")
 
     @cached_property
     def _diagnosed(self) -> list[pd.DataFrame]:
-        return self._examined(examination.diagnostics)
+        return self._checked(model_checks.diagnostics)
 
-    def _examined(self, examine: Any) -> list[pd.DataFrame]:
+    def _checked(self, checks_of: Any) -> list[pd.DataFrame]:
         settings = self._settings
         each = (
-            examine(panel, settings.bases, settings.model, settings.window.train_end, settings.cointegration, None)
+            checks_of(panel, settings.bases, settings.model, settings.window.train_end, settings.cointegration, None)
             for panel in self._panels
         )
         return [pd.concat(parts, ignore_index=True) for parts in zip(*each, strict=True)]
 
 
 def _table(parts: list[pd.DataFrame], *then: str) -> pd.DataFrame:
-    return in_order(pd.concat(parts).drop(columns=["item", "slot"], errors="ignore"), *then)
+    return in_order(without_places(pd.concat(parts)), *then)

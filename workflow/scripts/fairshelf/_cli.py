@@ -3,11 +3,15 @@
 import argparse
 import os
 import sys
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import fairshelf
 from fairshelf._errors import InputError
+
+_MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
+_PROFILE = ("--profile", "--workflow-profile")
 
 
 def main() -> None:
@@ -39,7 +43,8 @@ def _parser() -> argparse.ArgumentParser:
         added.set_defaults(command=function)
         return added
 
-    command(_run, usage="fairshelf run [Snakemake's arguments]", epilog="For example: fairshelf run --cores 8")
+    example = "For example: fairshelf run --cores 8. With --verbose, Snakemake's own output is shown."
+    command(_run, usage="fairshelf run [Snakemake's arguments]", epilog=example)
     command(_init)
     read = command(_read)
     read.add_argument("role", choices=["prices", "sales", "cpi"], help="what to take from the file")
@@ -47,42 +52,51 @@ def _parser() -> argparse.ArgumentParser:
     read.add_argument("--region", metavar="NAME", help="select a region, or name it where the file does not")
     for added in (read, command(_refresh)):
         about = "settings to lay over this folder's config.yaml"
-        added.add_argument(
-            "--configfile", type=Path, nargs="+", action="extend", default=[], metavar="FILE", help=about
-        )
+        added.add_argument("--configfile", type=Path, metavar="FILE", help=about, **_MANY)
     return parser
 
 
 def _settings(options: argparse.Namespace) -> Any:
     from fairshelf._settings.load import load
 
-    return load([*filter(Path.exists, [Path("config.yaml")]), *options.configfile])
+    return load([*Path().glob("config.yaml"), *options.configfile])
 
 
 def _run(options: argparse.Namespace) -> None:
     """Run the study in this folder, with its config.yaml if there is one."""
-    from fairshelf._sources.locate import HOME, SNAKEFILE
+    from fairshelf._console import run_quietly
+    from fairshelf._read.locate import HOME, SNAKEFILE
+    from fairshelf._settings.load import parsed
 
-    profiles, given = HOME / "workflow" / "profiles", options.snakemake
-    command = [sys.executable, "-m", "snakemake", "--snakefile", SNAKEFILE]
+    profiles, (files, given) = HOME / "workflow" / "profiles", _configfiles(options.snakemake)
+    for file in [*Path().glob("config.yaml"), *map(Path, files)]:
+        if file.suffix != ".json":
+            parsed(file)  # Snakemake would not say which file is at fault, or where.
+    command = [sys.executable, "-m", "snakemake", *(["--configfile", *files] if files else []), "-s", SNAKEFILE]
     # `--profile slurm` means ours, unless this folder has one of that name.
-    for place, word in enumerate(given[1:], 1):
-        if (
-            given[place - 1] in ("--profile", "--workflow-profile")
-            and (profiles / word).is_dir()
-            and not Path(word).exists()
-        ):
+    for place, (flag, word) in enumerate(pairwise(given), 1):
+        if flag in _PROFILE and (profiles / word).is_dir() and not Path(word).exists():
             given[place] = str(profiles / word)
-    if not any(word.startswith(("--cores", "-c", "--jobs", "-j", "--profile", "--workflow-profile")) for word in given):
+    if not any(word.startswith(("--cores", "-c", "--jobs", "-j", *_PROFILE)) for word in given):
         command += ["--cores", "all"]
-    command += ["--workflow-profile", str(profiles / "default")]
-    os.execv(sys.executable, [*command, *given])
+    command += ["--workflow-profile", str(profiles / "default"), *given]
+    if "--verbose" in given:
+        os.execv(sys.executable, command)
+    sys.exit(run_quietly(command))
+
+
+def _configfiles(words: list[str]) -> tuple[list[str], list[str]]:
+    """Take the files of every --configfile from the other words. Snakemake would keep only the last flag's."""
+    parser = argparse.ArgumentParser("fairshelf run", add_help=False, allow_abbrev=False)
+    parser.add_argument("--configfile", "--configfiles", **_MANY)
+    found, others = parser.parse_known_args(words)
+    return found.configfile, others
 
 
 def _init(options: argparse.Namespace) -> None:
     """Write a commented config.yaml in this folder. Nothing is overwritten."""
     from fairshelf._files import write_text
-    from fairshelf._sources.locate import HOME
+    from fairshelf._read.locate import HOME
 
     config, schema = Path("config.yaml"), Path("settings.schema.json")
     if os.path.lexists(config):
@@ -95,7 +109,7 @@ def _init(options: argparse.Namespace) -> None:
 
 def _read(options: argparse.Namespace) -> None:
     """Print a file as the tidy CSV that the workflow would use."""
-    from fairshelf._sources.reader import read_file, tidy, to_csv
+    from fairshelf._agency.reader import read_file, tidy, to_csv
 
     reading = read_file(options.file, options.role, _settings(options).data, options.region)
     print("\n".join(reading.notes), file=sys.stderr)
@@ -104,6 +118,6 @@ def _read(options: argparse.Namespace) -> None:
 
 def _refresh(options: argparse.Namespace) -> None:
     """Fetch the newest release of the configured series, and say what changed."""
-    from fairshelf._sources.refresh import refresh
+    from fairshelf._agency.refresh import refresh
 
     print("\n".join(refresh(_settings(options))))

@@ -49,11 +49,11 @@ def _compact(paths: Paths) -> pa.Table:
 
 def _plain(table: pa.Table) -> pa.Table:
     """Give every column of text one type, however pandas or Parquet held it."""
-    texts = (pa.types.is_null, pa.types.is_large_string, pa.types.is_dictionary)
-    kinds = [
-        (field.name, pa.string() if any(test(field.type) for test in texts) else field.type) for field in table.schema
-    ]
-    return table.cast(pa.schema(kinds, {"fairshelf.format": str(FORMAT)}))
+    fields = []
+    for field in table.schema:
+        is_text = field.type in (pa.null(), pa.large_string()) or pa.types.is_dictionary(field.type)
+        fields.append((field.name, pa.string() if is_text else field.type))
+    return table.cast(pa.schema(fields, {"fairshelf.format": str(FORMAT)}))
 
 
 def _arrow(frame: pd.DataFrame) -> pa.Table:
@@ -71,18 +71,16 @@ def publish_all(paths: Iterable[Path], **tables: pd.DataFrame | Iterable[pd.Data
     by_name = {path.stem: path for path in paths if path.suffix == ".parquet"}
     for name, table in tables.items():
         frames = [table] if isinstance(table, pd.DataFrame) else table
-        _publish((_arrow(frame.drop(columns=["item", "slot"], errors="ignore")) for frame in frames), by_name[name])
+        _publish((_arrow(without_places(frame)) for frame in frames), by_name[name])
 
 
 def _publish(parts: Iterator[pa.Table], path: Path) -> None:
-    first = next(parts)
+    first, options = next(parts), pyarrow.csv.WriteOptions(quoting_header="none")
     with (
         atomic(path) as parquet_file,
         atomic(path.with_suffix(".csv")) as csv_file,
         pq.ParquetWriter(parquet_file, first.schema, compression="zstd") as parquet,
-        pyarrow.csv.CSVWriter(
-            csv_file, first.schema, write_options=pyarrow.csv.WriteOptions(quoting_header="none")
-        ) as csv,
+        pyarrow.csv.CSVWriter(csv_file, first.schema, write_options=options) as csv,
     ):
         for part in chain([first], parts):
             parquet.write_table(part)
@@ -94,6 +92,11 @@ def _harmless(column: pa.ChunkedArray) -> pa.ChunkedArray:
     if pa.types.is_string(column.type) and pc.any(pc.match_substring_regex(pc.unique(column), FORMULA)).as_py():
         return pc.replace_substring_regex(column, FORMULA, r"'\1")
     return column
+
+
+def without_places(frame: pd.DataFrame) -> pd.DataFrame:
+    """Drop the columns that say where a row stood in its batch."""
+    return frame.drop(columns=["item", "slot"], errors="ignore")
 
 
 def in_order(frame: pd.DataFrame, *then: str) -> pd.DataFrame:

@@ -27,9 +27,14 @@ def _month(value: Any) -> str:
     return text
 
 
+def refuse_twice(items: list[Any], cause: str) -> None:
+    if twice := [item for item in items if items.count(item) > 1]:
+        raise ValueError(cause.format(twice[0]))
+
+
 def _once_each(items: Any) -> Any:
-    if isinstance(items, list) and (twice := [item for item in items if items.count(item) > 1]):
-        raise ValueError(f"'{twice[0]}' is listed twice")
+    if isinstance(items, list):
+        refuse_twice(items, "'{}' is listed twice")
     return items
 
 

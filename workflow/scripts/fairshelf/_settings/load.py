@@ -1,6 +1,7 @@
 """Checks the settings, and says in which file and line a fault lies."""
 
 from collections.abc import Mapping, Sequence
+from functools import reduce
 from pathlib import Path
 from typing import Any, get_args
 
@@ -30,16 +31,17 @@ def check(config: Mapping[str, Any], files: Sequence[str | Path] = ()) -> Settin
 
 def load(files: Sequence[Path]) -> Settings:
     """Read settings files as Snakemake does: later mappings merge into earlier ones, and lists replace."""
-    config: dict[str, Any] = {}
-    for file in files:
-        try:
-            content = yaml.safe_load(file.read_bytes())
-        except (OSError, yaml.YAMLError) as error:
-            raise InputError(f"{file}: cannot be read as settings: {error}") from None
-        if not isinstance(content, dict):
-            raise InputError(f"{file}: settings are `key: value` lines, and this file has none.")
-        config = _merged(config, content)
-    return check(config, files)
+    return check(reduce(_merged, map(parsed, files), {}), files)
+
+
+def parsed(file: Path) -> dict[str, Any]:
+    try:
+        content = yaml.safe_load(file.read_bytes())
+    except (OSError, yaml.YAMLError) as error:
+        raise InputError(f"{file}: cannot be read as settings: {error}") from None
+    if not isinstance(content, dict):
+        raise InputError(f"{file}: settings are `key: value` lines, and this file has none.")
+    return content
 
 
 def _merged(under: Any, over: Any) -> Any:

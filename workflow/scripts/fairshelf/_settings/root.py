@@ -5,7 +5,8 @@ from typing import Annotated, Literal
 from pydantic import Field, field_validator
 
 from fairshelf._settings import study
-from fairshelf._settings.base import OnceEach, Section, about
+from fairshelf._settings.base import OnceEach, Section, about, refuse_twice
+from fairshelf._settings.data import Data, Refresh
 from fairshelf._settings.shelf import Shelf
 
 Names = Annotated[list[str], Field(min_length=1), OnceEach] | Literal["all"]
@@ -14,8 +15,8 @@ Names = Annotated[list[str], Field(min_length=1), OnceEach] | Literal["all"]
 class Settings(Section):
     version: int = about("The format of these settings.", 1, ge=1, le=1)
     results: str = about("The folder for all outputs.", "results", min_length=1)
-    data: study.Data = about("Where the figures come from.", study.Data())
-    refresh: study.Refresh = about("How `fairshelf refresh` reaches the agency.", study.Refresh())
+    data: Data = about("Where the figures come from.", Data())
+    refresh: Refresh = about("How `fairshelf refresh` reaches the agency.", Refresh())
     regions: Names = about("Names in English or French, or all.", ["Canada"])
     products: Names = about("Names in English or French, or all.", study.PAPER_PRODUCTS)
     baskets: list[study.Basket] = about("Empty: the listed products, or food groups under `products: all`.", [])
@@ -50,7 +51,5 @@ class Settings(Section):
     @field_validator("baskets")
     @classmethod
     def _named_once(cls, baskets: list[study.Basket]) -> list[study.Basket]:
-        names = [basket.name for basket in baskets]
-        if twice := [name for name in names if names.count(name) > 1]:
-            raise ValueError(f"two baskets are named '{twice[0]}'")
+        refuse_twice([basket.name for basket in baskets], "two baskets are named '{}'")
         return baskets

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveFloat, WithJsonSchema, model_validator
 
-from fairshelf._settings.base import OnceEach, Section, about
-from fairshelf._settings.study import Source
+from fairshelf._settings.base import OnceEach, Section, about, refuse_twice
+from fairshelf._settings.data import Source
 
 
 def _day_or_month(value: Any) -> str:
@@ -112,9 +112,7 @@ class Rules(Section):
 
     @model_validator(mode="after")
     def _one_zone_each(self) -> Self:
-        stores = [store for zone in self.zones for store in zone.stores]
-        if twice := [store for store in stores if stores.count(store) > 1]:
-            raise ValueError(f"the store '{twice[0]}' is in two zones")
+        refuse_twice([store for zone in self.zones for store in zone.stores], "the store '{}' is in two zones")
         return self
 
 
@@ -131,6 +129,6 @@ class Shelf(Export):
     def _complete(self) -> Self:
         if self.data and not self.cpi:
             raise ValueError("`cpi` must name a file of the monthly CPI, such as data/cpi.csv for Canada")
-        for name in (name for item in self.next_promotions for name in item.values if name not in self.promotions):
-            raise ValueError(f"next_promotions names '{name}', which is not among `promotions`")
+        if unknown := [name for item in self.next_promotions for name in item.values if name not in self.promotions]:
+            raise ValueError(f"next_promotions names '{unknown[0]}', which is not among `promotions`")
         return self

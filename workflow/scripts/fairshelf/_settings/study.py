@@ -4,15 +4,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PositiveFloat, field_validator, model_validator
 
-from fairshelf._settings.base import Month, OnceEach, Section, about
+from fairshelf._settings.base import Month, OnceEach, Section, about, refuse_twice
 
-Role = Literal["prices", "sales", "cpi"]
 Scope = Literal["single", "multi"]
 Basis = Literal["nominal", "real"]
 Solver = Literal["lp", "sa"]
 Lags = Annotated[int, Field(ge=0, le=12)]
 
-ROLES: tuple[Role, ...] = ("prices", "sales", "cpi")
 PAPER_PRODUCTS = [
     "Apples, per kilogram",
     "Eggs, 1 dozen",
@@ -20,35 +18,6 @@ PAPER_PRODUCTS = [
     "White bread, 675 grams",
     "Roasted or ground coffee, 340 grams",
 ]
-
-
-class Source(Section):
-    path: str = about("The file.")
-    region: str | None = about("Selects one region of the file, or names it where the file does not.", None)
-
-
-class Choice(Section):
-    """Which series to take from a file that holds several."""
-
-    cpi_index: str = about("The member of the CPI table that sets the ceiling.", "Food")
-    store_kind: str | None = about("Name or NAICS code. null: all retail trade, or else food stores.", None)
-    adjustment: Literal["seasonally_adjusted", "unadjusted"] | None = about(
-        "null: seasonally adjusted where the file has it.", None
-    )
-
-
-class Data(Choice):
-    prices: list[str | Source] = about("Files of prices. The later file wins.", ["data/prices.csv"])
-    sales: list[str | Source] = about("Files of sales. The later file wins.", ["data/sales.csv"])
-    cpi: list[str | Source] = about("Files of the CPI. The later file wins.", ["data/cpi.csv"])
-    snapshot: str | None = about("The refresh to lay over the files: latest, a snapshot's name, or null.", "latest")
-    snapshots: str = about("The folder in which `fairshelf refresh` keeps snapshots.", "snapshots")
-
-
-class Refresh(Section):
-    url: str = about("The Web Data Service.", "https://www150.statcan.gc.ca/t1/wds/rest/")
-    timeout: float = about("Seconds to wait for a reply.", 60, gt=0)
-    retries: int = about("Further tries after a request fails.", 3, ge=0, le=10)
 
 
 class Basket(Section):
@@ -93,6 +62,12 @@ class Model(Section):
     seasonal: bool = about("Add a term for each month of the year.", False)
     fixed: list[Dummy] = about("Dummies, such as {name: pandemic, start: 2020-03, end: 2020-05}.", [])
     errors: Literal["classical", "hac"] = about("Standard errors. hac is Newey and West's.", "classical")
+
+    @field_validator("fixed")
+    @classmethod
+    def _named_once(cls, dummies: list[Dummy]) -> list[Dummy]:
+        refuse_twice([dummy.name for dummy in dummies], "two dummies are named '{}'. Give each its own name")
+        return dummies
 
     def lags_of(self, product: str) -> int | None:
         """Return a price's q, or None if it is to be chosen."""

@@ -1,1 +1,1 @@
-"""From tidy tables to the checked batches of series that jobs work on."""
+"""The researcher's wing: the paper's models, prices and tests."""

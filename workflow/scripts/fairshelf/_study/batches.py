@@ -1,4 +1,4 @@
-"""Shares the models out among jobs, and cuts each job's series from the figures."""
+"""Shares the models out among jobs, and cuts each job's series from the inputs."""
 
 import hashlib
 import re
@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from fairshelf._study.figures import Figures
+from fairshelf._agency.selection import Selection
+from fairshelf._study.inputs import Inputs
 from fairshelf._study.plan import Item, Plan
-from fairshelf._study.scope import Scope
 
 SMALL_STUDY = 24
 """Up to this many named series, each has jobs of its own."""
@@ -18,9 +18,13 @@ LARGE_BATCH = 500
 """Series enough to outweigh a job's second of imports, and few enough for a refresh to leave most jobs alone."""
 
 
-def batch_size(scope: Scope, override: int | None) -> int:
+def batch_size(selection: Selection, override: int | None) -> int:
     """Only the settings decide, so that new data cannot reshuffle the batches."""
-    small = scope.regions_named and scope.products_named and len(scope.regions) * len(scope.products) <= SMALL_STUDY
+    small = (
+        selection.regions_named
+        and selection.products_named
+        and len(selection.regions) * len(selection.products) <= SMALL_STUDY
+    )
     return override or (1 if small else LARGE_BATCH)
 
 
@@ -33,13 +37,15 @@ def share_out(items: Sequence[Item], size: int) -> dict[str, list[Item]]:
     batches: dict[str, list[Item]] = {}
     if size == 1:
         for item in items:
-            batches.setdefault(_slug(f"{item.region} {item.name}" if item.products else item.region), []).append(item)
+            batches.setdefault(_slug(f"{item.region} {item.name}"), []).append(item)
         return batches
-    bits = {item: _bits(item.region) + _bits(item.name if item.products else "") for item in items}
+    bits = {item: _bits(item.region) + _bits(item.name) for item in items}
     pending = [("", list(items))] if items else []
     while pending:
         prefix, part = pending.pop()
-        if len(part) == 1 or sum(len(item.products) or 1 for item in part) <= size or prefix == bits[part[0]]:
+        series = sum(len(item.products) or 1 for item in part)
+        indivisible = len(part) == 1 or prefix == bits[part[0]]
+        if series <= size or indivisible:
             batches[f"part-{int('1' + prefix, 2):x}"] = part
         else:
             halves = {bit: [item for item in part if bits[item][len(prefix)] == bit] for bit in "01"}
@@ -57,14 +63,14 @@ def _slug(text: str) -> str:
     return "-".join(re.findall("[a-z0-9]+", plain))[:80] or "batch"
 
 
-def model_series(figures: Figures, plan: Plan, items: Sequence[Item], to_the_end: bool) -> pd.DataFrame:
+def model_series(inputs: Inputs, plan: Plan, items: Sequence[Item], to_the_end: bool) -> pd.DataFrame:
     """Return a row for each model, product and month: those of the window, or all until a series breaks off."""
-    first, base = figures.at(plan.window.start), figures.at(plan.base_month)
-    months = slice(first, None if to_the_end else figures.at(plan.window.end) + 1)
+    first, base = inputs.at(plan.window.start), inputs.at(plan.base_month)
+    months = slice(first, None if to_the_end else inputs.at(plan.window.end) + 1)
     heads, blocks = [], []
     for number, item in enumerate(sorted(items, key=lambda item: (item.region, item.name))):
-        sales, cpi = figures.sales.values[item.region,], figures.cpi.values[item.region,]
-        prices = [figures.prices.values[item.region, product] for product in item.products]
+        sales, cpi = inputs.sales.values[item.region,], inputs.cpi.values[item.region,]
+        prices = [inputs.prices.values[item.region, product] for product in item.products]
         length = _unbroken([series[months] for series in (sales, cpi, *prices)])
         for slot, (product, weight, price) in enumerate(zip(item.products, item.weights, prices, strict=True)):
             heads.append((number, slot, item.region, item.basket, product, weight, price[base], cpi[base]))
@@ -75,20 +81,18 @@ def model_series(figures: Figures, plan: Plan, items: Sequence[Item], to_the_end
     frame = pd.DataFrame(heads, columns=columns).astype({"basket": "str"})
     month, price, sales, cpi = map(np.concatenate, zip(*blocks, strict=True))
     frame = frame.loc[frame.index.repeat([len(block[0]) for block in blocks])]
-    return frame.assign(period=pd.Index(figures.months)[month], price=price, sales=sales, cpi=cpi)
+    return frame.assign(period=pd.Index(inputs.months)[month], price=price, sales=sales, cpi=cpi)
 
 
-def region_series(figures: Figures, plan: Plan, regions: Sequence[str], to_the_end: bool) -> pd.DataFrame:
+def region_series(inputs: Inputs, plan: Plan, items: Sequence[Item], to_the_end: bool) -> pd.DataFrame:
     """Return each region's sales. `shared` marks the months that its prices and CPI reach too."""
-    months = slice(figures.at(plan.window.start), None if to_the_end else figures.at(plan.window.end) + 1)
+    months = slice(inputs.at(plan.window.start), None if to_the_end else inputs.at(plan.window.end) + 1)
     parts = []
-    for region in sorted(regions):
-        sales = figures.sales.values[region,][months]
-        part = pd.DataFrame({"region": region, "period": figures.months[months], "sales": sales})[: _unbroken([sales])]
-        products = {
-            p for items in plan.items.values() for item in items if item.region == region for p in item.products
-        }
-        last = min(figures.cpi.last((region,)), max(figures.prices.last((region, product)) for product in products))
+    for region in sorted({item.region for item in items}):
+        sales = inputs.sales.values[region,][months]
+        part = pd.DataFrame({"region": region, "period": inputs.months[months], "sales": sales})[: _unbroken([sales])]
+        products = {name for item in plan.every_item if item.region == region for name in item.products}
+        last = min(inputs.cpi.last((region,)), max(inputs.prices.last((region, product)) for product in products))
         parts.append(part.assign(shared=part["period"] <= last))
     return pd.concat(parts)
 
@@ -107,8 +111,8 @@ def baskets(plan: Plan) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
 
 
-def observed_prices(figures: Figures, scope: Scope) -> pd.DataFrame:
+def observed_prices(inputs: Inputs, selection: Selection) -> pd.DataFrame:
     """Return every month of every chosen price with its CPI, whether or not it can be modelled."""
-    prices, cpi, products = figures.prices.table, figures.cpi.table, scope.every_product
-    prices = prices[prices["region"].isin(scope.regions) & prices["product"].isin(products) & (prices["price"] > 0)]
+    prices, cpi, products = inputs.prices.table, inputs.cpi.table, selection.every_product
+    prices = prices[prices["region"].isin(selection.regions) & prices["product"].isin(products) & (prices["price"] > 0)]
     return prices[["region", "product", "period", "price"]].merge(cpi.loc[cpi["cpi"] > 0, ["region", "period", "cpi"]])

@@ -91,21 +91,21 @@ class Panel:
 
         Columns broadcast against those axes, in that order.
         """
-        steps = [len(next(iter(along.values())))] if along else []
-        shape = (len(self.size), *steps, *self.products.shape[1:] * each_product)
-        keep = (
-            np.broadcast_to(self.present[:, None] if along else self.present, shape)
-            if each_product
-            else np.ones(shape, bool)
-        )
-        index = np.nonzero(keep)
-        made: dict[str, Any] = {name: self.keys[name].array.take(index[0]) for name in self.keys}
+        along = along or {}
+        wanted = self.present if each_product else np.ones(len(self.size), bool)
+        if along:
+            steps = len(next(iter(along.values())))
+            wanted = np.repeat(wanted[:, None], steps, axis=1)
+        index = np.nonzero(wanted)
+        model, slot = index[0], index[-1]
+
+        table: dict[str, Any] = {name: self.keys[name].array.take(model) for name in self.keys}
         if each_product:
             names = pd.array(self.products.ravel(), dtype="str")
-            made |= {"product": names.take(index[0] * shape[-1] + index[-1]), "slot": index[-1]}
-        made |= {name: pd.Series(values).array.take(index[1]) for name, values in (along or {}).items()}
-        made |= {
-            name: value if np.isscalar(value) else np.broadcast_to(value, shape)[index]
-            for name, value in columns.items()
-        }
-        return pd.DataFrame(made)
+            table["product"] = names.take(model * self.products.shape[1] + slot)
+            table["slot"] = slot
+        for name, labels in along.items():
+            table[name] = pd.Series(labels).array.take(index[1])
+        for name, value in columns.items():
+            table[name] = value if np.isscalar(value) else np.broadcast_to(value, wanted.shape)[index]
+        return pd.DataFrame(table)

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from fairshelf import _months
+from fairshelf._agency.selection import Selection, select
 from fairshelf._errors import InputError, some, suggest
 from fairshelf._settings.root import Settings
 from fairshelf._settings.study import Basket, Model, Window
-from fairshelf._study.figures import Figures, align
-from fairshelf._study.scope import Scope, resolve
+from fairshelf._study.inputs import Inputs, align
 
 LEAST_TRAINING = 24
 ROWS_PER_COEFFICIENT = 5
-COLLINEAR = 2000
+INDISTINCT = 2000
 """The variance inflation past which prices differ by little more than their rounding to cents."""
 
 Fault = tuple[str, str] | None
@@ -22,16 +22,16 @@ Fault = tuple[str, str] | None
 
 @dataclass(frozen=True)
 class Item:
-    """One model's series: a product, or a basket, in a region."""
+    """One model's series: a product or a basket in a region, or the region's sales alone."""
 
     region: str
-    basket: str | None
-    products: tuple[str, ...]
-    weights: tuple[float, ...]
+    basket: str | None = None
+    products: tuple[str, ...] = ()
+    weights: tuple[float, ...] = ()
 
     @property
     def name(self) -> str:
-        return self.basket or self.products[0]
+        return self.basket or "".join(self.products)
 
 
 @dataclass(frozen=True)
@@ -42,43 +42,47 @@ class Plan:
     """By scope. The baskets are always there, since their cost is reported whatever is modelled."""
     skipped: pd.DataFrame
 
+    @property
+    def every_item(self) -> list[Item]:
+        return self.items["single"] + self.items["multi"]
+
 
 def plan_study(
     prices: pd.DataFrame, sales: pd.DataFrame, cpi: pd.DataFrame, settings: Settings
-) -> tuple[Figures, Scope, Plan]:
+) -> tuple[Inputs, Selection, Plan]:
     months = [*settings.window.model_dump().values(), settings.ceiling.base_month]
-    figures = align(prices, sales, cpi, [month for month in months if month and month != "latest"])
-    scope = resolve(figures.prices, settings.regions, settings.products, settings.baskets)
-    _check_model(settings.model, scope, settings.window)
-    return figures, scope, _plan(figures, scope, settings)
+    inputs = align(prices, sales, cpi, [month for month in months if month and month != "latest"])
+    selection = select(prices, settings.regions, settings.products, settings.baskets)
+    _check_model(settings.model, selection, settings.window)
+    return inputs, selection, _plan(inputs, selection, settings)
 
 
-def _check_model(model: Model, scope: Scope, window: Window) -> None:
-    for name in model.price_lags if isinstance(model.price_lags, dict) else ():
-        if name not in scope.every_product:
-            raise InputError(
-                f"model.price_lags: the tables have no product '{name}'.{suggest(name, scope.every_product)}"
-            )
+def _check_model(model: Model, selection: Selection, window: Window) -> None:
+    products = selection.every_product
+    if isinstance(model.price_lags, dict) and (unknown := [name for name in model.price_lags if name not in products]):
+        raise InputError(f"model.price_lags: the tables have no product '{unknown[0]}'.{suggest(unknown[0], products)}")
     for dummy in model.fixed:
         if not max(dummy.start, window.start) <= min(dummy.end, window.train_end):
             raise InputError(f"model.fixed: '{dummy.name}' covers no training month, so it cannot be fitted.")
 
 
-def _plan(figures: Figures, scope: Scope, settings: Settings) -> Plan:
-    window, scopes = _dated(settings.window, figures, scope), settings.scopes
+def _plan(inputs: Inputs, selection: Selection, settings: Settings) -> Plan:
+    window, scopes = _dated(settings.window, inputs, selection), settings.scopes
     training = len(_months.span(window.start, window.train_end))
     if training < LEAST_TRAINING:
         raise InputError(
             f"window: {window.start} to {window.train_end} gives too few training months: {training}, "
             f"where at least {LEAST_TRAINING} are needed."
         )
-    checker = _Checker(figures, scope, window, settings.ceiling.base_month or window.start, settings.model)
+    checker = _Checker(inputs, selection, window, settings.ceiling.base_month or window.start, settings.model)
     items: dict[str, list[Item]] = {"single": [], "multi": []}
-    for region in filter(checker.region_serves, scope.regions):
+    for region in filter(checker.region_serves, selection.regions):
         if "single" in scopes:
-            items["single"] += filter(None, (checker.single(region, product) for product in scope.products))
-        items["multi"] += filter(None, (checker.basket(region, basket, "multi" in scopes) for basket in scope.baskets))
-        if "multi" in scopes and not scope.baskets_named:
+            items["single"] += filter(None, (checker.single(region, product) for product in selection.products))
+        items["multi"] += filter(
+            None, (checker.basket(region, basket, "multi" in scopes) for basket in selection.baskets)
+        )
+        if "multi" in scopes and not selection.baskets_named:
             checker.list_ungrouped(region)
     if not any(items[name] for name in scopes):
         raise InputError(f"No series can be modelled. {some((row[-1] for row in checker.skipped), 3)}.")
@@ -86,20 +90,18 @@ def _plan(figures: Figures, scope: Scope, settings: Settings) -> Plan:
     return Plan(window, checker.base_month, items, pd.DataFrame(checker.skipped, columns=columns, dtype="str"))
 
 
-def _dated(window: Window, figures: Figures, scope: Scope) -> Window:
+def _dated(window: Window, inputs: Inputs, selection: Selection) -> Window:
     """Replace `latest` by the last month that all inputs share."""
     if window.end != "latest":
         return window
-    products, ends = scope.every_product, []
-    for region in scope.regions:
-        prices = [
-            figures.prices.last(key) for product in products if (key := (region, product)) in figures.prices.values
-        ]
-        others = [role.last((region,)) for role in (figures.sales, figures.cpi) if (region,) in role.values]
+    products, ends = selection.every_product, []
+    for region in selection.regions:
+        prices = [inputs.prices.last((region, name)) for name in products if (region, name) in inputs.prices.values]
+        others = [role.last((region,)) for role in (inputs.sales, inputs.cpi) if (region,) in role.values]
         if prices and len(others) == 2:
             # Under `all`, a series that was discontinued is skipped rather than holding the others back.
-            ends.append(min(min(prices) if scope.products_named else max(prices), *others))
-    end = (min if scope.regions_named else max)(ends, default=figures.months[-1])
+            ends.append(min(min(prices) if selection.products_named else max(prices), *others))
+    end = (min if selection.regions_named else max)(ends, default=inputs.months[-1])
     if end <= window.train_end:
         raise InputError(f"window: the data end in {end}, which leaves no month to price after {window.train_end}.")
     return window.model_copy(update={"end": end})
@@ -109,18 +111,18 @@ def _dated(window: Window, figures: Figures, scope: Scope) -> Window:
 class _Checker:
     """What the user named must work. What `all` brought in is skipped and listed."""
 
-    figures: Figures
-    scope: Scope
+    inputs: Inputs
+    selection: Selection
     window: Window
     base_month: str
     model: Model
     skipped: list[tuple[str, str | None, str | None, str, str]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        figures, window = self.figures, self.window
-        self.months = np.arange(figures.at(window.start), figures.at(window.end) + 1)
-        self.with_base = np.union1d(self.months, [figures.at(self.base_month)])
-        self.fitted = figures.between(_months.shift(window.start, 2), window.train_end)
+        inputs, window = self.inputs, self.window
+        self.months = np.arange(inputs.at(window.start), inputs.at(window.end) + 1)
+        self.with_base = np.union1d(self.months, [inputs.at(self.base_month)])
+        self.fitted = inputs.between(_months.shift(window.start, 2), window.train_end)
 
     def passes(
         self, fault: Fault, named: bool, region: str, basket: str | None = None, product: str | None = None
@@ -132,24 +134,25 @@ class _Checker:
         return not fault
 
     def region_serves(self, region: str) -> bool:
-        fault = self.figures.sales.fault((region,), self.months, self.fitted)
-        return self.passes(fault or self.figures.cpi.fault((region,), self.with_base), self.scope.regions_named, region)
+        fault = self.inputs.sales.fault((region,), self.months, self.fitted)
+        return self.passes(
+            fault or self.inputs.cpi.fault((region,), self.with_base), self.selection.regions_named, region
+        )
 
     def single(self, region: str, product: str) -> Item | None:
         fault = self.price_fault(region, product, []) or self.size_fault(f"'{product}'", [product])
-        named = self.scope.regions_named and self.scope.products_named
+        named = self.selection.regions_named and self.selection.products_named
         return Item(region, None, (product,), (1.0,)) if self.passes(fault, named, region, None, product) else None
 
     def basket(self, region: str, basket: Basket, modelled: bool) -> Item | None:
-        named = self.scope.regions_named and self.scope.baskets_named
+        named = self.selection.regions_named and self.selection.baskets_named
         weights = dict(zip(basket.products, basket.weights or [1.0] * len(basket.products), strict=True))
         kept: list[str] = []
-        if modelled and self.scope.baskets_named:
+        if modelled and self.selection.baskets_named:
             self.passes(self.size_fault(f"the basket '{basket.name}'", basket.products), True, region)
         for product in basket.products:
-            if self.passes(
-                self.price_fault(region, product, kept if modelled else []), named, region, basket.name, product
-            ):
+            fault = self.price_fault(region, product, kept if modelled else [])
+            if self.passes(fault, named, region, basket.name, product):
                 kept.append(product)
         too_large = self.size_fault(f"the basket '{basket.name}'", kept) if modelled else None
         if kept and self.passes(too_large, False, region, basket.name):
@@ -157,26 +160,24 @@ class _Checker:
         return None
 
     def list_ungrouped(self, region: str) -> None:
-        grouped = {product for basket in self.scope.baskets for product in basket.products}
-        for product in (product for product in self.scope.products if product not in grouped):
+        grouped = {product for basket in self.selection.baskets for product in basket.products}
+        for product in (product for product in self.selection.products if product not in grouped):
             reason = f"'{product}' is in no food group, so it has no multi-product model. Name it in `baskets`"
             self.passes(("no group", reason), False, region, None, product)
 
     def price_fault(self, region: str, product: str, beside: list[str]) -> Fault:
-        prices = self.figures.prices
+        prices = self.inputs.prices
         if fault := prices.fault((region, product), self.with_base, self.fitted):
             return fault
         logs = np.log([prices.values[region, name][self.fitted] for name in (*beside, product)]).T
-        for terms in (logs, logs - np.log(self.figures.cpi.values[region,][self.fitted, None])):
+        for terms in (logs, logs - np.log(self.inputs.cpi.values[region,][self.fitted, None])):
             *others, own = (terms - terms.mean(axis=0)).T
             if own.std() < 1e-9:
-                return (
-                    "constant",
-                    f"{prices.files((region, product))}: the real price of {product} in {region} never changes",
-                )
+                files = prices.files((region, product))
+                return "constant", f"{files}: the real price of {product} in {region} never changes"
             if others:
                 slopes = np.linalg.lstsq(np.transpose(others), own)[0]
-                if np.var(own - slopes @ others) * COLLINEAR < own.var():
+                if np.var(own - slopes @ others) * INDISTINCT < own.var():
                     twin = beside[int(np.argmax(np.abs(slopes) * np.std(others, axis=1)))]
                     return "collinear", (
                         f"{prices.files((region, product))}: in {region} the price of {product} is collinear with "

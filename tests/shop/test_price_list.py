@@ -1,0 +1,275 @@
+"""The grocer's rules and optimiser, and the list that comes of them."""
+
+import itertools
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+from fairshelf._errors import InputError
+from fairshelf._settings.shelf import Rules
+from fairshelf._shop.pricing.curves import curves_of
+from fairshelf._shop.pricing.price_list import price_list
+from helpers import ROOT, assert_documented, sample, snakemake
+from shops import SIMULATED, as_rows, fitted, saved
+from simulate_shop import simulate, true_elasticities
+
+NAMES = list("abcd")
+STOCKED = {"weeks_unsold": 0.0, "always_promoted": False}
+
+
+def random_shop(seed, stores, rough):
+    """A `rough` shop has prices over the ceiling, under cost and off their endings, so that its rules conflict."""
+    random = np.random.default_rng(seed)
+    count = 4 * stores
+    price = (
+        np.tile([1.59, 2.99, 1.89, 1.99], stores)
+        + random.integers(-1, 2, count) / 10
+        + rough * random.choice([0, 0, 0.0317], count)
+    )
+    standing = pd.DataFrame(
+        {
+            "store": np.repeat([f"s{n}" for n in range(stores)], 4),
+            "product": NAMES * stores,
+            "current_price": price.round(4),
+            "base_price": price,
+            "ceiling": price * random.uniform(0.8 if rough else 1.01, 1.2, count),
+            "cost": price * random.uniform(0.4, 1.0 if rough else 0.7, count),
+            "lowest_seen": price * 0.9,
+            "highest_seen": price * 1.1,
+            "units": random.uniform(20, 200, count),
+            "held": pd.array(random.choice([None, "thin data"], count, p=[0.85, 0.15]), dtype="str"),
+        }
+    )
+    matrix = np.where(np.eye(4), -random.uniform(1, 5, (4, 4)), random.normal(0.5, 0.8, (4, 4)))
+    return standing.assign(**STOCKED), as_rows(pd.DataFrame(matrix, NAMES, NAMES))
+
+
+def all_rules(seed):
+    random = np.random.default_rng(seed)
+    optional = {
+        "min_margin": 0.2,
+        "locked": ["d"],
+        "packs": [[{"product": "a", "size": 1}, {"product": "b", "size": 1.9}]],
+        "own_brands": [{"own": "c", "national": "d", "gap": 0.03}],
+        "zones": [{"name": "z", "stores": ["s0", "s1"]}],
+        "basket_cap": {"products": NAMES[:3], "weights": [2, 1, 1], "max_rise": 0.01},
+    }
+    return Rules(max_change=0.12, **{name: value for name, value in optional.items() if random.uniform() < 0.65})
+
+
+def broken(standing, prices, rules):
+    """Check the rules one row at a time, with none of the product's code."""
+    at = dict(zip(zip(standing["store"], standing["product"], strict=True), prices, strict=True))
+    now = standing.set_index(["store", "product"])["current_price"].to_dict()
+    found = []
+    for row, price in zip(standing.itertuples(), prices, strict=True):
+        a, b, c, d = (at[row.store, name] for name in NAMES)
+        usual = 2 * now[row.store, "a"] + now[row.store, "b"] + now[row.store, "c"]
+        checks = {
+            "ceiling": price > row.ceiling,
+            "locked": row.product in rules.locked and price != row.current_price,
+            "held": isinstance(row.held, str) and price != row.current_price,
+            "min_margin": rules.min_margin and (price - row.cost) / price < rules.min_margin,
+            "max_change": abs(price / row.current_price - 1) > rules.max_change + 1e-9,
+            "prices_seen": not 0.95 * row.lowest_seen <= price <= 1.05 * row.highest_seen,
+            "endings": not f"{price:.4f}".endswith("900"),
+            "zone": rules.zones and row.store in ("s0", "s1") and at["s0", row.product] != at["s1", row.product],
+            "pack": rules.packs and row.product in "ab" and b / 1.9 > a + 1e-9,
+            "own_brand": rules.own_brands and row.product in "cd" and c > 0.97 * d + 1e-9,
+            "basket_cap": rules.basket_cap and row.product in "abc" and 2 * a + b + c > 1.01 * usual + 1e-9,
+        }
+        found.append(", ".join(rule for rule, fails in checks.items() if fails))
+    return found
+
+
+def value(standing, elasticities, prices, objective):
+    """Rate one list, or a stack of them."""
+    matrix = elasticities.pivot(index="product", columns="price_of", values="elasticity").to_numpy()
+    changes = np.log(prices / standing["current_price"].to_numpy()).reshape(-1, 4)
+    units = standing["units"].to_numpy() * np.exp(changes @ matrix.T).reshape(prices.shape)
+    return (units * {"profit": prices - standing["cost"].to_numpy(), "revenue": prices, "units": 1}[objective]).sum(
+        axis=-1
+    )
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_no_price_breaks_a_rule_unless_its_row_says_so_and_none_is_above_the_ceiling(seed):
+    (standing, elasticities), rules = random_shop(seed, 3, rough=True), all_rules(seed)
+    rows, _ = price_list(standing, elasticities, ("profit", "revenue", "units")[seed % 3], rules)
+    assert rows["gave_way"].fillna("").tolist() == broken(standing, rows["price"].tolist(), rules)
+    assert (rows["price"] <= rows["ceiling"]).all()
+    kept = standing["held"].notna() & (standing["current_price"] <= standing["ceiling"])
+    assert (rows["price"] == rows["current_price"])[kept].all()
+    assert rows.loc[standing["held"].notna(), "reason"].str.contains("thin data").all()
+
+
+def test_the_optimiser_equals_brute_force_and_never_rates_below_the_current_prices():
+    compared = 0
+    for seed in range(40):
+        objective, rules = ("profit", "revenue", "units")[seed % 3], all_rules(seed)
+        standing, elasticities = random_shop(seed, 2 if rules.zones else 1, rough=False)
+        points = [np.round(price + np.arange(-4, 5) / 10, 2) for price in standing["current_price"][:4]]
+        points = [
+            [p for p in each if abs(p / now - 1) < 0.125]
+            for each, now in zip(points, standing["current_price"], strict=False)
+        ]
+        lists = np.tile(list(itertools.product(*points)), len(standing) // 4)
+        lists = lists[(lists <= standing["ceiling"].to_numpy()).all(axis=1)]
+        kept = (standing["held"].notna() | standing["product"].isin(rules.locked)).to_numpy()
+        lists = lists[(lists == standing["current_price"].to_numpy())[:, kept].all(axis=1)]
+        best_first = lists[np.argsort(-value(standing, elasticities, lists, objective))]
+        best = next((prices for prices in best_first if not any(broken(standing, prices, rules))), None)
+        ours = price_list(standing, elasticities, objective, rules)[0]["price"].to_numpy()
+        if best is not None:
+            compared += 1
+            np.testing.assert_allclose(ours, best)
+        current = standing["current_price"].to_numpy()
+        if not any(broken(standing, current, rules)):
+            assert value(standing, elasticities, ours, objective) >= value(standing, elasticities, current, objective)
+    assert compared >= 20
+
+
+def one_product(elasticity=-2.0, rules=None, error=0.0, **columns):
+    usual = STOCKED | {
+        "current_price": 2.99,
+        "base_price": 3,
+        "ceiling": 9.0,
+        "cost": 1.5,
+        "lowest_seen": 1.0,
+        "highest_seen": 9.0,
+        "units": 100.0,
+    }
+    standing = pd.DataFrame([{"store": "", "product": "a", "held": None} | usual | columns]).astype({"held": "str"})
+    effects = as_rows(pd.DataFrame({"a": [elasticity]}, ["a"])).assign(covariance=[np.array([error**2])])
+    return price_list(standing, effects, "profit", Rules(**rules or {}))[0].iloc[0]
+
+
+@pytest.mark.parametrize(
+    ("case", "price", "binding", "gave_way"),
+    [
+        ({}, 2.99, "none", ""),
+        ({"elasticity": -1.2}, 3.19, "max_change", ""),
+        ({"elasticity": -1.2, "ceiling": 3.15}, 3.09, "ceiling", ""),
+        ({"elasticity": -1.2, "highest_seen": 2.99}, 3.09, "prices_seen", ""),
+        ({"ceiling": 2.35}, 2.29, "ceiling", "max_change"),
+        ({"ceiling": 2.85, "held": "no data"}, 2.79, "ceiling", "held"),
+        ({"elasticity": -9, "rules": {"min_margin": 0.47}}, 2.89, "min_margin", ""),
+        ({"rules": {"min_margin": 0.6}}, 3.79, "min_margin", "max_change"),
+        ({"ceiling": 3.1, "rules": {"min_margin": 0.6}}, 3.09, "ceiling", "min_margin"),
+        ({"elasticity": -1.2, "rules": {"endings": [49, 99], "max_change": 0.3}}, 3.49, "max_change", ""),
+        ({"elasticity": -1.2, "rules": {"endings": []}}, 3.28, "max_change", ""),
+        ({"elasticity": -1.2, "rules": {"locked": ["A"]}}, 2.99, "locked", ""),
+        ({"elasticity": -1.2, "rules": {"basket_cap": {"max_cost": 3.1}}}, 3.09, "basket_cap", ""),
+        ({"rules": {"basket_cap": {"max_cost": 1}}}, 2.79, "max_change", "basket_cap"),
+    ],
+)
+def test_each_row_names_the_rule_that_binds_and_the_one_that_gave_way(case, price, binding, gave_way):
+    assert one_product(**case)[["price", "binding_rule", "gave_way"]].fillna("").tolist() == [price, binding, gave_way]
+
+
+def test_expected_changes_and_the_ceilings_cost_of_a_case_worked_by_hand():
+    row = one_product(-1.2, ceiling=3.15)
+    units, unfair = (100 * (price / 2.99) ** -1.2 for price in (3.09, 3.19))
+    assert row[["units_change", "profit_change"]].tolist() == pytest.approx([units - 100, units * 1.59 - 149])
+    assert row[["ceiling_cost", "shopper_saving"]].tolist() == pytest.approx(
+        [unfair * 1.69 - units * 1.59, 0.1 * units]
+    )
+
+
+def test_the_95_percent_range_is_that_of_the_elasticity():
+    row = one_product(-1.2, error=0.5, ceiling=3.15)
+    units = 100 * (3.09 / 2.99) ** (-1.2 + 0.5 * np.array([-1.96, 1.96]))
+    # The ends come from 1,000 draws, whose standard error is 0.135 of a unit. A 90% range would be out by 0.5.
+    assert row[["units_change_low", "units_change_high"]].tolist() == pytest.approx(units - 100, abs=0.27)
+    assert row[["profit_change_low", "profit_change_high"]].tolist() == pytest.approx(
+        units * 1.59 - 149, abs=0.27 * 1.59
+    )
+
+
+def test_a_rule_that_names_an_unknown_product_suggests_one():
+    with pytest.raises(InputError, match="shelf.rules.locked: the data have no product 'aa'. Did you mean 'a'"):
+        one_product(rules={"locked": ["aa"]})
+
+
+@pytest.mark.slow
+def test_the_list_earns_90_percent_of_what_the_true_model_would(tmp_path):
+    """Gains are counted from today's prices, cut only where the ceiling forces it. Every list bears those cuts."""
+    truth, gains = as_rows(true_elasticities()), []
+    for seed in range(20):
+        standing, demand = fitted(saved(tmp_path, simulate(seed, stores=10)), **SIMULATED)
+        # Salt's true elasticity is zero, so it is held whoever knows that.
+        knowing = standing.assign(
+            held=pd.Series("no response", standing.index).where(standing["product"].str.contains("salt"))
+        )
+        cases = (standing.assign(held="today"), truth), (standing, demand.elasticities), (knowing, truth)
+        prices = [price_list(*case, "profit", Rules())[0]["price"].to_numpy() for case in cases]
+        today, earned, possible = (curves_of(standing, truth, "profit").values(each).sum() for each in prices)
+        gains.append((earned - today, possible - today))
+    earned, possible = np.transpose(gains)
+    assert earned.sum() >= 0.9 * possible.sum() > 0
+    pooled, each = earned.sum() / possible.sum(), earned / possible
+    assert_documented(
+        f"Earns {pooled:.0%} in all. {(each >= 0.9).sum()} shops reach 90%, and the worst {each.min():.0%}"
+    )
+
+
+def test_the_simulated_file_is_what_its_script_writes():
+    assert (ROOT / "examples" / "simulated_shop.csv").read_text() == simulate().to_csv(index=False)
+
+
+def test_names_stay_text_in_the_workbook_and_the_csv(shop_run):
+    rows, folder = shop_run.table("price_list"), shop_run.folder / "results"
+    assert {"store", "product", "current_price", "ceiling", "price", "binding_rule"} <= set(rows)
+    sheet = openpyxl.load_workbook(folder / "price_list.xlsx")["Price list"]
+    assert [cell.value for cell in sheet["A"]][1:] == rows["store"].tolist()
+    assert [cell.value for cell in sheet["B"]][1:] == rows["product"].tolist()
+    assert [cell.value for cell in sheet["D"]][1:] == rows["price"].tolist()
+    assert {cell.data_type for cell in sheet["B"]} == {"s"}
+    assert "=1+1" in set(rows["product"])
+    assert "'=1+1" in set(pd.read_csv(folder / "tables" / "price_list.csv")["product"])
+    assert not any(job.startswith(("plan", "fit ")) for job in shop_run.jobs)
+
+
+@pytest.mark.slow
+def test_the_example_runs_and_a_changed_setting_reruns_only_what_uses_it(tmp_path):
+    arguments = ["price_list", "--configfile", ROOT / "examples" / "shelf.yaml"]
+    rows = snakemake(tmp_path, *arguments).table("price_list", "results/shelf")
+    city = rows.query("store in ('001', '002') and gave_way.isna()")
+    assert (city.groupby("product")["price"].nunique() == 1).all()
+    (tmp_path / "more.yaml").write_text("shelf: {rules: {max_change: 0.05}}")
+    jobs = snakemake(tmp_path, *arguments, "more.yaml").jobs
+    assert "price_shop" in jobs
+    assert not {"read_shop", "fit_demand"} & jobs
+    (tmp_path / "study.yaml").write_text("{annealing: {seed: 7}, data: {adjustment: unadjusted}, regions: all}")
+    assert "Nothing to be done" in snakemake(tmp_path, *arguments, "more.yaml", "study.yaml").output
+
+
+@pytest.mark.slow
+def test_profit_without_a_cost_suggests_revenue_which_then_runs(tmp_path):
+    shelf = {
+        "data": str(saved(tmp_path, simulate(stores=1).drop(columns=["cost", "store"]))),
+        "cpi": "data/cpi.csv",
+        "columns": {"period": "week"},
+    }
+    assert (
+        "or set `standing.objective: revenue`"
+        in snakemake(tmp_path, "price_list", config={"shelf": shelf}, ok=False).output
+    )
+    rows = snakemake(tmp_path, "price_list", config={"shelf": shelf | {"objective": "revenue"}}).table("price_list")
+    assert rows["profit_change"].isna().all()
+    assert "Name the file under `standing.data`" in snakemake(tmp_path, "price_list", ok=False).output
+
+
+@pytest.mark.slow
+def test_the_orange_juice_runs_as_it_is(tmp_path):
+    files = {
+        "data": str(sample("retail/orange_juice.csv.gz")),
+        "cpi": str(sample("retail/us_food_cpi.csv")),
+    }
+    rows = snakemake(tmp_path, "price_list", config={"shelf": files | {"promotions": ["coupon", "feature"]}}).table(
+        "price_list"
+    )
+    assert len(rows) == 83 * 11
+    assert (rows["price"] <= rows["ceiling"]).all()

@@ -1,0 +1,22 @@
+# From published series to tidy tables.
+
+
+rule read:
+    """Read the prices, the sales or the CPI."""
+    input:
+        raw_files,
+    output:
+        table=work("read/{role}"),
+        notes=result("work", "read", "{role}.json"),
+    log:
+        log_of("read/{role}"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(800),
+        runtime=5,
+    params:
+        settings=read_settings,
+    script:
+        "../scripts/read.py"

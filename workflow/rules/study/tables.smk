@@ -1,0 +1,163 @@
+# The final tables, in groups that need the same jobs.
+
+
+rule preliminary_tables:
+    """Describe the series, and test them for unit roots."""
+    input:
+        series=all_series("window", S.scopes),
+        provenance=result("provenance.json"),
+    output:
+        tables=with_twins(*TABLES["preliminary"]),
+    log:
+        log_of("preliminary_tables"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(1000),
+        runtime=5,
+    params:
+        settings=job_settings("preliminary_tables", train_end=S.window.train_end, bases=S.bases),
+    script:
+        "../../scripts/preliminary_tables.py"
+
+
+rule forecast_tables:
+    """Measure the accuracy of every forecast of the test months."""
+    input:
+        forecasts=swept(f"forecasts/{MODEL}"),
+        baselines=by_region("baselines/{batch}"),
+        provenance=result("provenance.json"),
+    output:
+        tables=with_twins(*TABLES["forecast"]),
+    log:
+        log_of("forecast_tables"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(1000),
+        runtime=5,
+    params:
+        settings=job_settings("forecast_tables"),
+    script:
+        "../../scripts/forecast_tables.py"
+
+
+rule recommendation_tables:
+    """Gather the elasticities and the prices. Verdicts join here, so that they rerun no pricing."""
+    input:
+        coefficients=swept(f"coefficients/{MODEL}"),
+        checks=swept(f"checks/{BATCH}"),
+        evidence=swept(f"evidence/{BATCH}"),
+        prices=swept(f"{{solver}}/{MODEL}", solver=S.solvers),
+        provenance=result("provenance.json"),
+    output:
+        tables=with_twins(*TABLES["recommendation"]),
+    log:
+        log_of("recommendation_tables"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(1000),
+        runtime=5,
+    params:
+        settings=job_settings("recommendation_tables"),
+    script:
+        "../../scripts/recommendation_tables.py"
+
+
+rule cointegration_tables:
+    """Gather the bounds tests and the long-run relations."""
+    input:
+        tests=swept(f"bounds/{BATCH}"),
+        long_run=swept(f"long_run/{BATCH}"),
+        error_correction=swept(f"error_correction/{BATCH}"),
+        stationarity=table("stationarity"),
+        baskets=planned("baskets.parquet"),
+        provenance=result("provenance.json"),
+    output:
+        tables=with_twins(*TABLES["cointegration"]),
+    log:
+        log_of("cointegration_tables"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(1000),
+        runtime=5,
+    params:
+        settings=job_settings("cointegration_tables"),
+    script:
+        "../../scripts/cointegration_tables.py"
+
+
+rule backtest_tables:
+    """Gather the backtests, and the forecasts beyond the data."""
+    input:
+        scores=swept(f"backtest/{BATCH}"),
+        univariate=by_region("backtest/regions/{batch}"),
+        outlook=by_region("outlook/{batch}"),
+        history=all_series("history", ["regions"]),
+        provenance=result("provenance.json"),
+    output:
+        tables=with_twins(*TABLES["backtest"]),
+    log:
+        log_of("backtest_tables"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(1000),
+        runtime=5,
+    params:
+        settings=job_settings("backtest_tables"),
+    script:
+        "../../scripts/backtest_tables.py"
+
+
+rule frontier_tables:
+    """Place every solver's answer on the frontier."""
+    input:
+        cheapest=swept(f"cheapest/{BATCH}"),
+        frontier=swept(f"frontier/{BATCH}"),
+        recommendations=table("recommendations"),
+        baskets=planned("baskets.parquet"),
+        provenance=result("provenance.json"),
+    output:
+        tables=with_twins(*TABLES["frontier"]),
+    log:
+        log_of("frontier_tables"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(1000),
+        runtime=5,
+    params:
+        settings=job_settings("frontier_tables"),
+    script:
+        "../../scripts/frontier_tables.py"
+
+
+rule comparison_tables:
+    """Assemble the paper's comparison tables, with its published values beside ours."""
+    input:
+        given=tables("preliminary", "forecast", "recommendation"),
+        plan=planned("plan.json"),
+        provenance=result("provenance.json"),
+    output:
+        tables=with_twins(*TABLES["comparison"]),
+    log:
+        log_of("comparison_tables"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(1000),
+        runtime=5,
+    params:
+        settings=job_settings("comparison_tables"),
+    script:
+        "../../scripts/comparison_tables.py"

@@ -1,0 +1,1 @@
+"""Published series: their layouts and members, the web service and its snapshots."""

@@ -1,0 +1,63 @@
+"""Lays the files of one role over each other."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from fairshelf._agency import snapshots
+from fairshelf._agency.reader import VALUE, Reading, keys, read_file
+from fairshelf._errors import InputError
+from fairshelf._read.text import fold
+from fairshelf._settings.data import Choice, Role, Source
+
+
+def read_files(sources: Sequence[Source], role: Role, choice: Choice) -> Reading:
+    """Read every file. Where two have a value for the same month, the later one wins."""
+    readings = [_read(source, role, choice) for source in sources]
+    notes = [note for reading in readings for note in reading.notes]
+    if len(readings) == 1:
+        return readings[0]
+    table = pd.concat([reading.table for reading in readings], ignore_index=True)
+    for key in keys(role)[:-1]:
+        names = table[key].unique()
+        first = {fold(name): name for name in names[::-1]}
+        table[key] = table[key].map({name: first[fold(name)] for name in names})
+    _refuse_splices(table, role)
+    return Reading(table.drop_duplicates(keys(role), keep="last").sort_values(keys(role), ignore_index=True), notes)
+
+
+def _read(source: Source, role: Role, choice: Choice) -> Reading:
+    path = Path(source.path)
+    reading = read_file(path, role, choice, source.region)
+    if snapshots.holds(path):
+        reading.table["series"] = snapshots.manifest(path.parent)["tables"][role]["series"]
+    return reading
+
+
+def _refuse_splices(table: pd.DataFrame, role: Role) -> None:
+    """Refuse to make one series out of two that measure different things."""
+    series = keys(role)[:-1]
+    wins = ~table.duplicated(keys(role), keep="last")
+    left = table[wins]
+    named = left[left["series"] != ""].drop_duplicates([*series, "series"])
+    spliced = named[named.duplicated(series, keep=False)].sort_values(series, kind="stable")
+    if len(spliced):
+        first, second = spliced.iloc[0], spliced.iloc[1]
+        raise InputError(
+            f"{second['file']}: for {first['region']} it has '{second['series']}', and {first['file']} has "
+            f"'{first['series']}'. They cannot be joined. List one of them, or set `data.store_kind` and "
+            "`data.adjustment`."
+        )
+    # Tidy files do not say what they measure, but another base or unit shows where they overlap.
+    pairs = table[~wins].merge(left, on=keys(role), suffixes=("_under", ""))
+    pairs = pairs.merge(left[[*series, "file"]].drop_duplicates().rename(columns={"file": "file_under"}))
+    pairs["ratio"] = pairs[VALUE[role]] / pairs[f"{VALUE[role]}_under"]
+    overlaps = pairs.groupby([*series, "file", "file_under"])["ratio"].agg(["median", "size"]).reset_index()
+    apart = overlaps[(overlaps["size"] >= 12) & ~overlaps["median"].between(2 / 3, 3 / 2)]
+    if len(apart):
+        row = apart.iloc[0]
+        raise InputError(
+            f"{row['file']}: for {', '.join(row[key] for key in series)} its values are {row['median']:.3g} times "
+            f"those of {row['file_under']} in the same months, so the two cannot be joined. List one of them."
+        )

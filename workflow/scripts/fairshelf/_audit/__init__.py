@@ -1,0 +1,1 @@
+"""The journalist's wing: which foods have outrun an index."""

@@ -1,1 +1,0 @@
-"""The ARDL, its tests, the baselines and the demand model."""

@@ -1,0 +1,1 @@
+"""Least squares, robust errors, solvers and the ceiling, for any wing."""

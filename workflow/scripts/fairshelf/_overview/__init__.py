@@ -1,0 +1,1 @@
+"""The summary and the report, which show the study and the audit together."""

@@ -1,0 +1,49 @@
+"""Renders a page that holds its own data, styles and charting library."""
+
+import json
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+import yaml
+from markupsafe import Markup
+
+from fairshelf._files import atomic
+from fairshelf._pages.finding import CITATION
+from fairshelf._pages.markup import is_numeric
+from fairshelf._pages.results import Results
+
+
+def records(rows: pd.DataFrame) -> Markup:
+    return _safe(rows.to_json(orient="records", double_precision=6))
+
+
+def as_json(**parts: Any) -> Markup:
+    """Return a JSON object. A part that is `Markup` is JSON already."""
+    texts = (f'"{name}":{part if isinstance(part, Markup) else json.dumps(part)}' for name, part in parts.items())
+    return _safe("{" + ",".join(texts) + "}")
+
+
+def _safe(text: str) -> Markup:
+    """No name can end the script element that holds it."""
+    return Markup(str(text).replace("<", "\\u003c"))
+
+
+def write_page(path: Path, template: Path, results: Results, **content: Any) -> None:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader([template.parent, Path(__file__).with_name("templates")]),
+        autoescape=True,
+        trim_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    environment.globals["numeric_columns"] = lambda cells: [is_numeric(cells[name]) for name in cells]
+    shared = {
+        "citation": CITATION,
+        "provenance": results.provenance,
+        "settings": yaml.safe_dump(results.provenance["settings"], allow_unicode=True, sort_keys=False),
+        "plotly": Markup((resources.files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")),
+    }
+    with atomic(path) as scratch:
+        environment.get_template(template.name).stream(shared | content).dump(str(scratch), encoding="utf-8")

@@ -1,0 +1,37 @@
+"""A finished run, as its reports see it."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+
+from fairshelf._files import read_json
+from fairshelf._tables import read
+
+
+@dataclass(frozen=True)
+class Results:
+    """Tables are read when they are first asked for."""
+
+    files: dict[str, Path]
+    facts: dict[str, Any]
+    """What the run found out about its data before it fitted anything."""
+    provenance: dict[str, Any]
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    @classmethod
+    def load(cls, tables: list[Path], facts: Path, provenance: Path) -> Self:
+        return cls({path.stem: path for path in tables}, read_json(facts), read_json(provenance))
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.files
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        if name not in self.tables:
+            self.tables[name] = read(self.files[name])
+        return self.tables[name]
+
+    def where(self, name: str, **values: object) -> pd.DataFrame:
+        """Return the rows that have these values, without holding the rest of a large table."""
+        return read(self.files[name], **values)

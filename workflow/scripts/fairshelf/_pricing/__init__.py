@@ -1,1 +1,0 @@
-"""The ceiling, the pricing programmes and their solvers."""

@@ -1,0 +1,210 @@
+"""The one path from a file's bytes to rows of text cells, whatever the container."""
+
+import csv
+import datetime
+import gzip
+import io
+import re
+import zipfile
+import zlib
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import chain, islice
+from pathlib import Path
+from typing import IO, Any
+from xml.etree.ElementTree import ParseError
+
+from fairshelf._errors import InputError
+from fairshelf._read.dates import is_date
+from fairshelf._read.encoding import decoded
+from fairshelf._read.limits import SIZE_LIMIT, check_size, refuse_over_limit
+
+HEAD = 200
+"""The rows in which a table must begin."""
+_LONGEST_LINE = 1 << 24
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
+_DAMAGE = (OSError, EOFError, UnicodeError, NotImplementedError, zipfile.BadZipFile, zlib.error, csv.Error, ParseError)
+_BAD_WORKBOOK = (LookupError, ValueError, TypeError, AttributeError, RuntimeError)
+
+Row = tuple[int, list[str]]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One table of a file: its first rows, and a stream of the rest. Each row has its line number."""
+
+    where: str
+    form: str
+    head: list[Row]
+    rest: Iterator[Row]
+
+    @property
+    def delimited(self) -> bool:
+        """In text, unlike in a workbook, one stray separator shifts every cell after it."""
+        return self.form not in ("xlsx", "Parquet", "frame")
+
+    def rows_after(self, index: int) -> Iterator[Row]:
+        return chain(self.head[index + 1 :], self.rest)
+
+    def ragged(self, line: int, cells: list[str], width: int) -> InputError:
+        return InputError(
+            f"{self.where}, line {line}: the row has {len(cells)} cells and the header {width}. "
+            "The file may be cut short, or a name or number with a comma in it may lack its quotes."
+        )
+
+
+class Typed(str):
+    """A number that the file stored as one, so that its point is surely a decimal point."""
+
+
+@contextmanager
+def open_grids(path: Path) -> Iterator[Iterator[Grid]]:
+    """Yield the tables of a file: its one table, each sheet of a workbook, or each file of a zip."""
+    check_size(path)
+    try:
+        with path.open("rb") as stream:
+            yield _grids(stream, str(path), nested=False)
+    except _DAMAGE as error:
+        raise InputError(f"{path}: the file is damaged or cannot be opened ({error}).") from None
+
+
+def grid_of(name: str, rows: Iterable[Iterable[object]]) -> Grid:
+    """Make a grid of values that are already in memory, the header first."""
+    return _grid(name, "frame", enumerate(([_cell(value) for value in row] for row in rows), 1))
+
+
+def _grids(stream: Any, where: str, nested: bool) -> Iterator[Grid]:
+    start = stream.read(8)
+    stream.seek(0)
+    if not start:
+        raise InputError(f"{where}: the file is empty.")
+    if start.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{where}: this is an old .xls workbook, or one with a password. Save it as xlsx or CSV.")
+    if start.startswith(b"PK\x03\x04"):
+        yield from _archive(stream, where, nested)
+    elif start.startswith(b"PAR1"):
+        yield _grid(where, "Parquet", _parquet_rows(stream, where))
+    elif start.startswith(b"\x1f\x8b"):
+        # A gzip file's own record of its size wraps at 4 GiB, so it has to be counted.
+        unpacked = gzip.GzipFile(fileobj=stream)
+        refuse_over_limit(where, unpacked.seek(SIZE_LIMIT + 1), "unpacks to")
+        unpacked.seek(0)
+        yield _delimited(unpacked, where)  # type: ignore[arg-type]
+    else:
+        yield _delimited(stream, where)
+
+
+def _archive(stream: IO[bytes], where: str, nested: bool) -> Iterator[Grid]:
+    archive = zipfile.ZipFile(stream)
+    refuse_over_limit(where, sum(member.file_size for member in archive.infolist()), "unpacks to")
+    if "xl/workbook.xml" in archive.namelist():
+        yield from _sheets(stream, where)
+        return
+    members = [m for m in archive.infolist() if re.fullmatch(r"(?i)(.*/)?[^./][^/]*\.(csv|tsv|txt|xlsx)", m.filename)]
+    if nested or not members:
+        raise InputError(f"{where}: this archive holds no CSV or xlsx file. Save the table as one of those.")
+    for member in (member for member in members if member.file_size):
+        if member.flag_bits & 1:
+            raise InputError(f"{where}: the archive has a password. Unpack it first.")
+        yield from _grids(archive.open(member), f"{where}, {member.filename}", nested=True)
+
+
+def _sheets(stream: IO[bytes], where: str) -> Iterator[Grid]:
+    import openpyxl
+
+    try:
+        workbook = openpyxl.load_workbook(stream, read_only=True, data_only=True)
+    except _BAD_WORKBOOK as error:
+        raise InputError(f"{where}: the workbook is damaged ({error}).") from None
+    for sheet in workbook.worksheets:
+        sheet.reset_dimensions()  # Some programs state a wrong size, which would cut the table short.
+        place = f"{where}, sheet '{sheet.title}'"
+        yield _grid(place, "xlsx", _sheet_rows(sheet, place))
+
+
+def _sheet_rows(sheet: Any, where: str) -> Iterator[Row]:
+    try:
+        yield from enumerate(([_sheet_cell(cell) for cell in row] for row in sheet.iter_rows()), 1)
+    except _BAD_WORKBOOK as error:
+        raise InputError(f"{where}: the sheet is damaged ({error}).") from None
+
+
+def _sheet_cell(cell: Any) -> str:
+    if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format or ""):
+        return str(cell.value).zfill(len(cell.number_format))  # a product code, shown with its leading zeros
+    return _cell(cell.value)
+
+
+def _parquet_rows(stream: IO[bytes], where: str) -> Iterator[Row]:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        file = pq.ParquetFile(stream)
+        groups = (file.metadata.row_group(index) for index in range(file.num_row_groups))
+        refuse_over_limit(where, sum(group.total_byte_size for group in groups), "unpacks to")
+        schema = file.schema_arrow
+        yield 1, schema.names
+        line = 1
+        for batch in file.iter_batches():
+            columns = (_parquet_cells(column, field) for column, field in zip(batch.columns, schema, strict=True))
+            for cells in zip(*columns, strict=True):
+                yield (line := line + 1), list(cells)
+    except pa.ArrowException as error:
+        raise InputError(f"{where}: the Parquet file is damaged ({error}).") from None
+
+
+def _parquet_cells(column: Any, field: Any) -> list[str]:
+    if "pandas.period" in str(field.type) + str(field.metadata):  # stored as counts of periods
+        import pandas  # noqa: F401 - teaches Arrow the type
+        import pyarrow as pa
+
+        return pa.table([column], schema=pa.schema([field])).to_pandas().iloc[:, 0].astype(str).fillna("").tolist()
+    if str(field.type) == "float":  # 3.8 in single precision would widen to 3.799999952
+        column = column.cast("string").cast("double")
+    return [_cell(value) for value in column.to_pylist()]
+
+
+def _cell(value: Any) -> str:
+    if value is None or value != value:
+        return ""
+    if isinstance(value, datetime.date):
+        return value.isoformat()[:10]
+    if isinstance(value, str | bool):
+        return str(value)
+    return Typed(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
+def _delimited(stream: IO[bytes], where: str) -> Grid:
+    text, encoding = decoded(stream, where)
+    lines = _lines(text, where)
+    first = list(islice(lines, HEAD))
+    if re.match(r"(?i)\s*<(!doctype|html|\?xml)", "".join(first[:3])):
+        raise InputError(f"{where}: this is a web page or XML, not a table. Download the CSV again.")
+    separator = max(_SEPARATORS, key=lambda separator: _fit(first, separator))
+    reader = csv.reader(chain(first, lines), delimiter=separator, skipinitialspace=True)
+    return _grid(where, f"{encoding} text with {_SEPARATORS[separator]}", ((reader.line_num, row) for row in reader))
+
+
+def _lines(text: io.TextIOBase | IO[str], where: str) -> Iterator[str]:
+    while line := text.readline(_LONGEST_LINE):
+        if len(line) == _LONGEST_LINE:
+            raise InputError(f"{where}: a line has over {_LONGEST_LINE:,} characters, so this is not a table.")
+        yield line
+
+
+def _fit(lines: list[str], separator: str) -> tuple[bool, int]:
+    """Rate a separator. Every table here has dates, and only the right separator leaves them in cells of their own."""
+    try:
+        rows = [row for row in csv.reader(lines, delimiter=separator, skipinitialspace=True) if len(row) > 1]
+    except csv.Error:
+        return False, 0
+    dated = any(is_date(cell) for row in rows[:60] for cell in row[:40] if not cell.strip().isdigit())
+    return dated, max(Counter(map(len, rows)).values(), default=0)
+
+
+def _grid(where: str, form: str, rows: Iterable[Row]) -> Grid:
+    filled = (row for row in rows if any(map(str.strip, row[1])))
+    return Grid(where, form, list(islice(filled, HEAD)), filled)

@@ -1,1 +1,0 @@
-"""Findings, figures and reports."""

@@ -1,0 +1,37 @@
+"""The settings that say where published series come from."""
+
+from typing import Literal
+
+from fairshelf._settings.base import Section, about
+
+Role = Literal["prices", "sales", "cpi"]
+ROLES: tuple[Role, ...] = ("prices", "sales", "cpi")
+
+
+class Source(Section):
+    path: str = about("The file.")
+    region: str | None = about("Selects one region of the file, or names it where the file does not.", None)
+
+
+class Choice(Section):
+    """Which series to take from a file that holds several."""
+
+    cpi_index: str = about("The member of the CPI table that sets the ceiling.", "Food")
+    store_kind: str | None = about("Name or NAICS code. null: all retail trade, or else food stores.", None)
+    adjustment: Literal["seasonally_adjusted", "unadjusted"] | None = about(
+        "null: seasonally adjusted where the file has it.", None
+    )
+
+
+class Data(Choice):
+    prices: list[str | Source] = about("Files of prices. The later file wins.", ["data/prices.csv"])
+    sales: list[str | Source] = about("Files of sales. The later file wins.", ["data/sales.csv"])
+    cpi: list[str | Source] = about("Files of the CPI. The later file wins.", ["data/cpi.csv"])
+    snapshot: str | None = about("The refresh to lay over the files: latest, a snapshot's name, or null.", "latest")
+    snapshots: str = about("The folder in which `fairshelf refresh` keeps snapshots.", "snapshots")
+
+
+class Refresh(Section):
+    url: str = about("The Web Data Service.", "https://www150.statcan.gc.ca/t1/wds/rest/")
+    timeout: float = about("Seconds to wait for a reply.", 60, gt=0)
+    retries: int = about("Further tries after a request fails.", 3, ge=0, le=10)

@@ -1,0 +1,1 @@
+"""The grocer's wing: from a till's export to a price list."""

@@ -1,0 +1,1 @@
+"""How shoppers respond to a price."""

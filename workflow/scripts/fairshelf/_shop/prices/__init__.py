@@ -1,0 +1,1 @@
+"""What each product costs today, and what it may cost."""

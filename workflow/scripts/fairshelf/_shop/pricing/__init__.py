@@ -1,0 +1,1 @@
+"""The rules of a price list, and the best list under them."""

@@ -1,0 +1,1 @@
+"""The price list's page and workbook."""

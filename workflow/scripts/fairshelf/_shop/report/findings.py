@@ -1,0 +1,95 @@
+"""What a price list comes to, in sentences and in tables for people."""
+
+import pandas as pd
+
+from fairshelf._errors import some
+from fairshelf._pages.finding import Finding, counted, share
+from fairshelf._pages.results import Results
+
+HEADINGS = {
+    "store": "Store",
+    "product": "Product",
+    "current_price": "Current price",
+    "price": "New price",
+    "change_pct": "Change (%)",
+    "ceiling": "Ceiling",
+    "binding_rule": "Binding rule",
+    "gave_way": "Gave way",
+    "reason": "Reason",
+    "cost": "Cost",
+    **{
+        f"{measure}_{part}": f"{measure.capitalize()} {part.replace('_', ', ')}"
+        for measure in ("units", "revenue", "profit")
+        for part in ("now", "change", "change_low", "change_high")
+    },
+    "price_without_ceiling": "Price without the ceiling",
+    "ceiling_cost": "Ceiling costs the grocer",
+    "shopper_saving": "Ceiling saves the shopper",
+}
+LIMITS = [
+    "Expected changes compare the new prices with the current ones in the same period. Their 95% ranges allow for "
+    "error in the elasticities, not for the ordinary noise in sales.",
+    "The model sees one period ahead, in this shop. It does not see shoppers leaving for a competitor, or stocking up.",
+    "Price cuts that come with an unrecorded promotion make shoppers look more responsive than they are.",
+]
+
+
+def period_of(results: Results) -> str:
+    return f"the {results.facts['unit']} after {results.facts['last']}"
+
+
+def _amount(measure: str, value: float, sign: str = "") -> str:
+    mark = "-" if round(value, 2) < 0 else sign
+    return f"{mark}{abs(value):,.0f}" if measure == "units" else f"{mark}${abs(value):,.2f}"
+
+
+def findings(results: Results) -> list[Finding]:
+    rows, products = results["price_list"], results["shelf_accuracy"]
+    totals = results["shelf_totals"].set_index("measure")
+    unit, change = results.facts["unit"], rows["change_pct"].round(6)
+    effects = [
+        f"{measure} {_amount(measure, row['change'], '+')} "
+        f"(range {_amount(measure, row['change_low'], '+')} to {_amount(measure, row['change_high'], '+')}) "
+        f"on {_amount(measure, row['now'])}"
+        for measure, row in totals[::-1].iterrows()
+    ]
+    measure, above = totals.index[-1], (rows["current_price"] > rows["ceiling"] + 1e-9).sum()
+    found = [
+        Finding(
+            f"Of {counted(len(rows), 'price')}, {(change > 0).sum():,} rise, {(change < 0).sum():,} fall and "
+            f"{(change == 0).sum():,} stay",
+            f"The list aims at {results.provenance['settings']['shelf']['objective']}. Expected in a {unit}: "
+            f"{'; '.join(effects)}.",
+        ),
+        Finding(
+            f"The ceiling binds for {share((rows['binding_rule'] == 'ceiling').sum(), len(rows))} prices",
+            f"Today {share(above, len(rows))} are above it. Against the best list with no ceiling, it costs the grocer "
+            f"{_amount(measure, totals.loc[measure, 'ceiling_cost'])} of {measure} in a {unit}, and saves shoppers "
+            f"{_amount(measure, rows['shopper_saving'].sum())} on what they buy at the new prices.",
+        ),
+    ]
+    if len(held := products.dropna(subset="held")):
+        reasons = some(f"{row.product}: {row.held}" for row in held.itertuples())
+        headline = f"The data cannot support a price for {share(len(held), len(products))} products"
+        found.append(Finding(headline, f"They keep their price unless the ceiling lowers it. {reasons}."))
+    if len(yielded := rows["gave_way"].dropna()):
+        counts = yielded.str.split(", ").explode().value_counts()
+        listed = some((f"{rule} ({count:,})" for rule, count in counts.items()), len(counts))
+        headline = f"A rule gives way in {counted(len(yielded), 'row')}"
+        found.append(Finding(headline, f"A rule gives way only to one that ranks higher: {listed}."))
+    return [*found, _accuracy(products)]
+
+
+def _accuracy(products: pd.DataFrame) -> Finding:
+    tested = products.dropna(subset="model_wape")
+    if tested.empty:
+        return Finding("The model's accuracy is untested", "There are too few periods to hold any out.")
+    text = (
+        "On the last periods, held out of the fit, the median product's error is "
+        f"{tested['model_wape'].median():.0f}% of units sold, against {tested['naive_wape'].median():.0f}% for "
+        "repeating the period before."
+    )
+    if (products["method"] == "OLS").all():
+        text += " No instruments are named, so prices that followed demand in the past will bias the elasticities."
+    wins = (tested["model_wape"] < tested["naive_wape"]).sum()
+    return Finding(f"The model beats naive for {share(wins, len(tested))} products", text)

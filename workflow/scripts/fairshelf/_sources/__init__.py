@@ -1,1 +1,0 @@
-"""From files and the web service to tidy tables."""

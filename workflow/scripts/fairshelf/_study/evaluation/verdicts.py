@@ -1,0 +1,90 @@
+"""Gives each elasticity one plain verdict, with its reason."""
+
+from typing import Any
+
+import pandas as pd
+from scipy.stats import false_discovery_control
+
+from fairshelf._tables import KEYS, in_order
+
+LEVEL = 0.05
+COLLINEAR = 10
+_CHECKS = {
+    "serial_correlation_p": "serial correlation",
+    "heteroskedasticity_p": "constant variance",
+    "normality_p": "normality",
+    "reset_p": "functional form",
+    "stability_p": "parameter stability",
+}
+
+
+def q_values(p_values: pd.Series) -> pd.Series:
+    """Benjamini and Hochberg's adjustment, which holds the false discovery rate."""
+    known = p_values.dropna()
+    return pd.Series(false_discovery_control(known.to_numpy()), known.index).reindex(p_values.index)
+
+
+def elasticities(coefficients: pd.DataFrame, evidence: pd.DataFrame, checks: pd.DataFrame) -> pd.DataFrame:
+    evidence = evidence.assign(q_value=evidence.groupby(["scope", "basis"])["p_value"].transform(q_values))
+    real = evidence[evidence["basis"] == "real"].rename(columns={"elasticity": "real", "q_value": "real_q"})
+    impact = coefficients[(coefficients["term"] == "price") & (coefficients["lag"] == 0)]
+    rows = (
+        impact.merge(checks, on=KEYS)
+        .drop(columns="product")
+        .rename(columns={"price_of": "product", "estimate": "elasticity"})
+        .merge(evidence.drop(columns="elasticity"), on=KEYS)
+        .merge(real[["region", "scope", "basket", "product", "real", "real_q"]])
+    )
+    rows[["verdict", "reason"]] = [_judge(row) for row in rows.itertuples()]
+    return in_order(rows[[*KEYS, "elasticity", "std_error", "p_value", "q_value", "vif", "verdict", "reason"]])
+
+
+def with_verdicts(priced: pd.DataFrame, judged: pd.DataFrame) -> pd.DataFrame:
+    """Give each recommendation its elasticity's verdict, and the columns of the annealer's range whoever solved it."""
+    columns = priced.columns.union(["price_low", "price_high", "sales_low", "sales_high"], sort=False)
+    return in_order(priced.reindex(columns=columns).merge(judged[[*KEYS, "verdict"]], on=KEYS), "period")
+
+
+def _judge(row: Any) -> tuple[str, str]:
+    failed = [name for column, name in _CHECKS.items() if getattr(row, column) < LEVEL]
+    verdict, reason = _first_objection(row, bool(failed))
+    return verdict, reason + (f" The model fails the tests of {', '.join(failed)}." if failed else "")
+
+
+def _first_objection(row: Any, fails_checks: bool) -> tuple[str, str]:
+    sign = "positive" if row.elasticity > 0 else "negative"
+    if row.largest_root >= 1:
+        return "unstable model", f"A root of {row.largest_root:.2f} means that a shock to sales would never die away."
+    if not row.q_value < LEVEL:
+        if row.vif > COLLINEAR:
+            return "tangled with other prices", f"The basket's prices move together (variance inflation {row.vif:.0f})."
+        reason = f"It cannot be told from zero once false discoveries are held to 5% (q = {row.q_value:.2f})."
+        return "no clear effect", reason
+    if row.basis == "nominal" and not (row.real_q < LEVEL and row.real * row.elasticity > 0):
+        reason = f"With sales and prices divided by the CPI it is {row.real:.3f} (q = {row.real_q:.2f})."
+        return f"{sign}, and gone in real terms: inflation, not demand", reason
+    if sign == "positive":
+        return "positive: not demand", "Sales rise with this price even in real terms, so something else moves both."
+    if row.cointegration != "cointegrated":
+        reason = f"The bounds test's verdict on a lasting relation is '{row.cointegration}'."
+        return "negative, but may be spurious", reason
+    if fails_checks:
+        return "negative, but the model is doubtful", "The relation lasts, but its standard error may mislead."
+    return "negative, and passes the checks", "That is what demand would look like, but it does not show cause."
+
+
+def with_i2_warning(tests: pd.DataFrame, stationarity: pd.DataFrame, baskets: pd.DataFrame) -> pd.DataFrame:
+    """Name each model's series whose changes still seem to have a unit root. The bounds do not cover those."""
+    # With the dozen lags that AIC gives a seasonal price, the test has too little power to go by alone.
+    unrejected = stationarity[["p_value", "p_value_one_lag"]].min(axis=1) > LEVEL
+    suspect = stationarity[(stationarity["form"] == "difference") & unrejected]
+    flagged = set(zip(suspect["region"], suspect["basis"], suspect["product"].fillna("sales"), strict=True))
+    contents = baskets.groupby(["region", "basket"])["product"].agg(list).to_dict()
+
+    def warning(row: Any) -> str | None:
+        names = ["sales", *([row.product] if row.scope == "single" else contents[row.region, row.basket])]
+        found = [name for name in names if (row.region, row.basis, name) in flagged]
+        return f"looks I(2): {'; '.join(found)}" if found else None
+
+    warnings = pd.array([warning(row) for row in tests.itertuples()], dtype="str")
+    return in_order(tests.assign(warning=warnings), "specification")

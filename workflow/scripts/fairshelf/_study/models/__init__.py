@@ -1,0 +1,1 @@
+"""The ARDL, its tests, and the forecasts that it is set against."""

@@ -1,0 +1,1 @@
+"""The paper's programme and its two solvers."""

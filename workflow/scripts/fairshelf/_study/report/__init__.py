@@ -1,0 +1,1 @@
+"""The study's findings, figures and typeset tables."""

@@ -1,0 +1,46 @@
+"""What a reader must know before quoting a run."""
+
+from fairshelf import _months
+from fairshelf._agency.members import known, notice
+from fairshelf._errors import some
+from fairshelf._pages.finding import counted
+from fairshelf._study.report.results import StudyResults
+
+
+def extent_of(results: StudyResults) -> str:
+    window, rows, regions = results.settings.window, results["elasticities"], results.facts["regions"]
+    where = some(regions) if len(regions) < 4 else counted(len(regions), "region")
+    return (
+        f"{counted(rows['product'].nunique(), 'product')} in {where}. Models are fitted on {window.start} to "
+        f"{window.train_end}, and price {_months.shift(window.train_end, 1)} to {window.end}."
+    )
+
+
+def limits(results: StudyResults) -> list[str]:
+    found = [
+        "These elasticities describe and do not show cause. They relate one food's price to a region's retail sales in "
+        "dollars, with no quantities and no instrument.",
+        "A price above its ceiling has risen faster than the index since one chosen month. That is no proof of unfair "
+        "conduct: costs, seasons and that month's own price all move it.",
+    ]
+    if _from_the_agency(results):
+        found.append(
+            "Statistics Canada warns that average prices are not a pure measure of price change, since what people buy "
+            "shifts, and that more retailers joined its sample in 2024-01."
+        )
+    if len(other := results.where("outrun", is_food=False)["product"].unique()):
+        found.append(f"These are not foods, and are left out of the rankings: {some(other)}.")
+    if len(skipped := results["skipped"]):
+        causes = some(f"{count:,} {cause}" for cause, count in skipped["cause"].value_counts().items())
+        found.append(f"The skipped table lists {counted(len(skipped), 'omission')}, each with its reason: {causes}.")
+    if snapshot := results.provenance.get("snapshot"):
+        found.append(f"The snapshot {snapshot} is laid over the listed files, and wins where they overlap.")
+    return found + [f"Warning: {warning}." for warning in results.facts["warnings"]]
+
+
+def notices(results: StudyResults) -> list[str]:
+    return [notice(role, end) for role, end in results.facts["data_end"].items() if _from_the_agency(results)]
+
+
+def _from_the_agency(results: StudyResults) -> bool:
+    return any(known("region", region) for region in results.facts["regions"])

@@ -1,0 +1,103 @@
+"""This run's answers to the questions that the paper leaves open."""
+
+import numpy as np
+import pandas as pd
+
+from fairshelf._errors import some
+from fairshelf._pages.finding import Finding, counted, number_text, printable, relative, share
+from fairshelf._study.report.results import StudyResults
+
+
+def open_questions(results: StudyResults) -> list[Finding]:
+    return [finding for question in (_relation, _verdicts, _backtest, _frontier) if (finding := question(results))]
+
+
+def _relation(results: StudyResults) -> Finding:
+    tests = results["cointegration"]
+    counts = pd.crosstab([tests["specification"], tests["basis"]], tests["verdict"])
+    counts = counts.reindex(columns=["cointegrated", "inconclusive", "degenerate", "none"], fill_value=0).reset_index()
+    lasting = (tests["verdict"] == "cointegrated").groupby(tests["specification"])
+    found = {name: share(flags.sum(), len(flags)) for name, flags in lasting}
+    text = (
+        f"At 5%, the bounds tests find a lasting relation in {found['paper']} of the paper's models, and in "
+        f"{found['selected']} with lags chosen by {results.settings.model.criterion.upper()}. A degenerate result "
+        "means that sales return to a level of their own, or that the prices do, without one following the other. A "
+        "shared trend such as inflation also passes as a relation."
+    )
+    if warned := tests["warning"].notna().sum():
+        text += f" In {share(warned, len(tests))} tests a series looks I(2), and there the bounds do not apply."
+    table = printable(counts, {name: name.capitalize() for name in counts})
+    return Finding(f"Is the relation real? It lasts in {found['paper']} of the paper's models", text, table)
+
+
+def _verdicts(results: StudyResults) -> Finding:
+    verdicts = results["elasticities"]["verdict"]
+    counts = verdicts.value_counts().reset_index().sort_values(["count", "verdict"], ascending=[False, True])
+    sound = (verdicts == "negative, and passes the checks").sum()
+    return Finding(
+        f"{share(sound, len(verdicts))} elasticities look like demand and pass the checks",
+        "Each recommendation carries its elasticity's verdict. A price that rests on any other verdict shows what the "
+        "paper's method does, and is no advice on what to charge.",
+        printable(counts, {"verdict": "Verdict", "count": "Elasticities"}),
+    )
+
+
+def _backtest(results: StudyResults) -> Finding:
+    settings, ours = results.settings.backtest, results.where("backtest", model="recommended").set_index("region")
+    if ours.empty:
+        text = f"No origin from {settings.first_origin} on has 24 months before it and {settings.horizon} after it."
+        return Finding("Can the forecast beat naive? Not tested", text)
+    region = results.lead_region if results.lead_region in ours.index else ours.index[0]
+    lead = ours.loc[region]
+    if pd.isna(lead["dm_p_value"]):
+        test = "There are too few origins to test the gap"
+    else:
+        verb = "is" if lead["dm_p_value"] < 0.05 else "is not"
+        test = f"The gap {verb} significant at 5% (Diebold-Mariano p = {lead['dm_p_value']:.2f})"
+    text = (
+        f"In {region}, from {counted(lead['origins'], 'origin')} and up to {settings.horizon} months ahead, the "
+        f"recommended forecast has {lead['mape_vs_naive']:.2f} of naive's MAPE. It uses damped growth and no prices. "
+        f"{test}. Its 80% and 95% intervals held {lead['coverage_80']:.0f}% and {lead['coverage_95']:.0f}% of the "
+        "outcomes."
+    )
+    losses = ours[ours["mape_vs_naive"] >= 1]
+    if len(ours) > 1:
+        lost = some((f"{name} ({ratio:.2f})" for name, ratio in losses["mape_vs_naive"].items()), len(ours)) or "none"
+        mean = np.exp(np.log(ours["mape_vs_naive"]).mean())
+        text += f" Over {len(ours)} regions the geometric mean is {mean:.2f}. It loses in: {lost}."
+    rows = results.where("backtest", region=region)
+    rows = rows.assign(given=rows["given_future_prices"].map({True: "yes", False: "no"}))
+    means = rows.groupby(["model", "scope", "basis", "given"], dropna=False, as_index=False)[["mape", "mase"]].mean()
+    headings = {name: name.capitalize() for name in ("model", "scope", "basis")}
+    headings |= {"given": "Given future prices", "mape": "MAPE (%)", "mase": "MASE"}
+    table = printable(means.sort_values("mape"), headings)
+    answer = "does" if lead["mape_vs_naive"] < 1 else "does not"
+    return Finding(f"Can the forecast beat naive? The recommended one {answer} in {region}", text, table)
+
+
+def _frontier(results: StudyResults) -> Finding | None:
+    if "frontier" not in results:
+        return None
+    rows = results.where("frontier", region=results.lead_region, basis=results.settings.bases[0])
+    if rows.empty:
+        return None
+    basket, basis = rows["basket"].iloc[0], rows["basis"].iloc[0]
+    points = rows[rows["basket"] == basket].drop_duplicates("kind").set_index("kind")
+    actual, cheapest, best = (points.loc[kind] for kind in ("actual", "cheapest", "lp"))
+    months = results.where("cheapest_prices", region=results.lead_region, basis=basis, basket=basket)
+    months = months.drop_duplicates("period")
+
+    def against_actual(point: pd.Series) -> str:
+        gap = relative(100 * (point["sales"] / actual["sales"] - 1))
+        return f"${point['basket_cost']:,.2f}, with sales {gap} the forecast"
+
+    text = (
+        f"In {results.lead_region} the basket '{basket}' cost ${actual['basket_cost']:,.2f} in the mean test month, "
+        f"and the {basis} model forecasts sales of ${number_text(actual['sales'])} at those prices. "
+        f"At the LP's prices it costs {against_actual(best)}. "
+        "At the cheapest prices that aim for the sales band it costs "
+        f"{against_actual(cheapest)}, and they reach the band in "
+        f"{share((months['status'] == 'ok').sum(), len(months))} months."
+    )
+    text += " These sales are the model's own, and are only as sound as its elasticities."
+    return Finding("The price of fairness", text, stands_alone=False)

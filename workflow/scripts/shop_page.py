@@ -1,0 +1,15 @@
+"""Write the price list's page."""
+
+from pathlib import Path
+
+from fairshelf._job import run
+from fairshelf._pages.results import Results
+from fairshelf._shop.report.page import write_shop_page
+
+
+def main(given: list[Path], period: Path, provenance: Path, page: Path) -> None:
+    write_shop_page(Results.load(given, period, provenance), page)
+
+
+if __name__ == "__main__":
+    run(main, snakemake)  # type: ignore[name-defined]
