@@ -82,13 +82,27 @@ frontier:
   points: 6                   # points on each basket's frontier
 
 shelf:                        # a grocer's own sales, for `snakemake price_list`; see docs/price-list.md
-  data: null                  # CSV, xlsx or Parquet
+  data: null                  # a file, a pattern such as exports/*.csv, or a list; CSV, xlsx, Parquet, zip or gz
   cpi: null                   # a file of the monthly CPI, or {path: FILE, region: NAME}
   columns:                    # store, cost and category are used if the file has them; null switches one off
-    {period: period, store: store, product: product, units: units, price: price, cost: cost, category: category}
+    period: period
+    store: store
+    product: product          # null: the file is of one product
+    variant: null             # a size or flavour that makes it another product
+    name: null                # a name to show beside the product's code
+    units: units              # null: each line is one unit
+    price: price              # of one unit
+    revenue: null             # the line's total, in place of price
+    cost: cost                # of one unit
+    line_cost: null           # the cost of the whole line, in place of cost
+    category: category
+  period: null                # day, week or month; null: the file's own, or weeks where most days have no row
+  exclude: []                 # items of {column, values}: rows to leave out, such as tips and refunded orders
+  products: null              # a second file, by product and perhaps store: name, category, cost, current_price
+  currency: null              # null: the sign that the file uses, or else $
   promotions: []              # column names
   instruments: []             # column names
-  repeats: drop               # identical rows count once; or add, for till lines
+  repeats: drop               # rows equal in every column count once; or add
   date_order: null            # dmy, mdy or ymd, where the dates do not settle it
   decimal: null               # "." or ",", where the numbers do not settle it
   base_period: {start: null, end: null}   # null: the data's first year

@@ -1,5 +1,7 @@
 """Runs the price list's steps in this process."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
@@ -7,19 +9,27 @@ from fairshelf._settings.data import Choice, Source
 from fairshelf._settings.shelf import Shelf
 from fairshelf._shop.demand.fit import fit_shop
 from fairshelf._shop.pricing.price_list import price_list
-from fairshelf._shop.read.cleaning import read_shop
+from fairshelf._shop.read.shop import read_shop
 from helpers import ROOT
 
+CASES = ROOT / "tests" / "shop" / "cases"
 SIMULATED = {"columns": {"period": "week"}, "promotions": ["flyer"], "instruments": ["cost"]}
 
 
-def cleaned(file, cpi=ROOT / "data" / "cpi.csv", **settings):
-    return read_shop(file, Shelf(**settings), Source(path=str(cpi)), Choice())
+def cleaned(files, cpi=ROOT / "data" / "cpi.csv", **settings):
+    """Return the shop's data, and the account of its rows."""
+    paths = files if isinstance(files, list) else [files]
+    shelf = Shelf(**settings)
+    products = shelf.products and Path(getattr(shelf.products, "path", shelf.products))
+    shop, account = read_shop(paths, products, shelf, Source(path=str(cpi)), Choice())
+    first, *left_out, kept = account.tables["shelf_reconciliation"][["rows", "units", "revenue"]].to_numpy()
+    np.testing.assert_allclose(first - sum(left_out), kept, atol=1e-4)
+    np.testing.assert_allclose(account.tables["shelf_sales"][["units", "revenue"]].sum(), kept[1:], atol=1e-4)
+    return shop, account
 
 
 def fitted(file, cpi=ROOT / "data" / "cpi.csv", **settings):
-    sales, calendar, _ = cleaned(file, cpi, **settings)
-    return fit_shop(sales, calendar, Shelf(**settings))
+    return fit_shop(cleaned(file, cpi, **settings)[0], Shelf(**settings))
 
 
 def listed(file, **settings):

@@ -76,24 +76,24 @@ SAVES = {
 
 @pytest.mark.parametrize("save", SAVES)
 def test_an_export_reads_the_same_however_it_is_saved(clean, save):
-    for found, expected in zip(clean(SAVES[save])[:2], clean([HEADER, *ROWS])[:2], strict=True):
-        pd.testing.assert_frame_equal(found, expected)
-    assert set(clean(SAVES[save])[0]["product"]) == {"00123", "Crème brûlée, 2 x 100 g"}
+    found, expected = clean(SAVES[save])[0], clean([HEADER, *ROWS])[0]
+    for name in ("sales", "calendar", "items", "spells"):
+        pd.testing.assert_frame_equal(getattr(found, name), getattr(expected, name))
+    assert set(found.sales["product"]) == {"00123", "Crème brûlée, 2 x 100 g"}
 
 
 def test_each_fault_is_handled_by_its_rule_and_reported_with_its_lines(clean):
     rows = [list(row) for row in ROWS[:12]]
     rows[2][3], rows[3][4], rows[5][5] = "0", "", "0.01"
     extra = [rows[0], [*rows[1][:3], "(7)", "$2.59", "1.5", "0"], [*rows[6][:3], "1032", "3.49", "1.5", "1"]]
-    sales, _, notes = clean([HEADER, *rows[:8], *rows[9:], *extra])
+    shop, account = clean([HEADER, *rows[:8], *rows[9:], *extra])
+    sales, notes = shop.sales, account.tables["shelf_notes"]
     assert dict(zip(notes["rule"], notes["lines"], strict=True)) == {
         "repeated rows": "13",
         "no price": "5",
         "returns": "14",
         "doubtful cost": "7",
         "several rows in a period": "3; 8; 14; 15",
-        "no sales": "4",
-        "gaps": "6; 10",
     }
     by_step = sales.set_index("step")
     assert by_step.loc[[0, 1, 6], ["units", "price", "promotion deal"]].to_numpy().tolist() == [
@@ -101,12 +101,13 @@ def test_each_fault_is_handled_by_its_rule_and_reported_with_its_lines(clean):
         [990, 2.59, 0],
         [2064, 2.99, 1],
     ]
-    assert clean([HEADER, *rows, rows[0]], repeats="add")[0]["units"].iloc[0] == 1980
+    assert clean([HEADER, *rows, rows[0]], repeats="add")[0].sales["units"].iloc[0] == 1980
 
 
 def test_a_lag_crosses_neither_a_gap_nor_a_store(clean):
     first_store, second_store = ROWS[:3] + ROWS[4:6], ROWS[30:33]
-    design = Shop(*clean([HEADER, *first_store, *second_store])[:2], Demand()).design("00123")
+    shop, _ = clean([HEADER, *first_store, *second_store])
+    design = Shop(shop.sales, shop.calendar, Demand()).design("00123")
     assert design.rows["step"].tolist() == [0, 1, 2, 4, 5, 6, 7, 8]
     assert design.controls[LAG].notna().tolist() == [False, True, True, False, True, False, True, True]
 
@@ -114,9 +115,10 @@ def test_a_lag_crosses_neither_a_gap_nor_a_store(clean):
 @pytest.mark.parametrize(("frequency", "priced"), [("D", "2026-04-02"), ("7D", "2026-04-08"), ("MS", "2026-05-01")])
 def test_days_weeks_and_months_get_their_cpi_and_a_note_where_it_is_not_out(clean, frequency, priced):
     dates = pd.date_range(end="2026-04-01", periods=30, freq=frequency)
-    _, calendar, notes = clean(
+    shop, account = clean(
         [["period", "product", "units", "price"], *([f"{date:%d/%m/%Y}", "a", 5, 2] for date in dates)], promotions=[]
     )
+    calendar, notes = shop.calendar, account.tables["shelf_notes"]
     assert calendar["date"].tolist() == [*dates, pd.Timestamp(priced)]
     assert calendar["cpi"].iloc[-3:].tolist() == [201.5, 201.3, 201.3]
     assert ("CPI carried forward" in set(notes["rule"])) == (frequency == "MS")
@@ -129,9 +131,9 @@ def test_current_price_and_ceiling_ignore_promotions_and_a_later_product_uses_it
         for month, price in zip(months, [1] * 6 + [2] * 6 + [3] * 11 + [1], strict=True)
     ]
     new = [[month, "new", 9, 5 + (month > "2023-09"), 0] for month in months[-6:]]
-    rows = standing_of(
-        *clean([["period", "product", "units", "price", "deal"], *old, *new])[:2], BasePeriod()
-    ).set_index("product")
+    rows = standing_of(clean([["period", "product", "units", "price", "deal"], *old, *new])[0], BasePeriod()).set_index(
+        "product"
+    )
     cpi = bundled("cpi").set_index("period")["cpi"]
     assert rows["current_price"].to_dict() == {"new": 6, "old": 3}
     assert rows.loc["old", "ceiling"] == pytest.approx(2 * cpi["2024-01"] / cpi["2022-07":"2022-12"].mean())
@@ -182,5 +184,5 @@ def test_what_is_ambiguous_or_broken_is_refused_with_its_cause(clean, case):
 
 
 def test_settings_settle_what_the_file_cannot(clean):
-    assert len(clean(REFUSALS["day or month"][0], date_order="dmy")[1]) == 10
-    assert set(clean(REFUSALS["point or comma"][0], decimal=",")[0]["price"]) == {1.299}
+    assert len(clean(REFUSALS["day or month"][0], date_order="dmy")[0].calendar) == 10
+    assert set(clean(REFUSALS["point or comma"][0], decimal=",")[0].sales["price"]) == {1.299}

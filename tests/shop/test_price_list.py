@@ -259,7 +259,7 @@ def test_profit_without_a_cost_suggests_revenue_which_then_runs(tmp_path):
     )
     rows = snakemake(tmp_path, "price_list", config={"shelf": shelf | {"objective": "revenue"}}).table("price_list")
     assert rows["profit_change"].isna().all()
-    assert "Name the file under `standing.data`" in snakemake(tmp_path, "price_list", ok=False).output
+    assert "`fairshelf init --shop FILE`" in snakemake(tmp_path, "price_list", ok=False).output
 
 
 @pytest.mark.slow

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from functools import cache
 from pathlib import Path
 
 # In a clone the library lies beside the scripts, and must win over any copy that is installed.
@@ -18,6 +19,7 @@ from fairshelf._settings.load import check
 from fairshelf._settings.shelf import Export
 from fairshelf._settings.data import ROLES
 from fairshelf._shop.read.files import shop_sources
+from fairshelf._shop.read.header import check_headers
 from fairshelf._wiring import job_settings, prepare_jobs, provenance
 
 
@@ -33,7 +35,7 @@ try:
     # Time stamps miss a file that is replaced by an older one, so the contents are what count.
     CHECKSUMS = {role: {source.path: checksum(source.path) for source in SOURCES[role]} for role in ROLES}
     SHOP = shop_sources(S.shelf)
-    SHOP_CHECKSUMS = {role: {source.path: checksum(source.path)} for role, source in SHOP.items()}
+    SHOP_CHECKSUMS = {role: {file.path: checksum(file.path) for file in files} for role, files in SHOP.items()}
 except (InputError, OSError) as error:
     stop(error)
 
@@ -53,7 +55,7 @@ TABLES = {
     "backtest": ["backtest", "backtest_by_horizon", "outlook", "sales_history"],
     "frontier": ["cheapest_prices", "frontier"],
     "comparison": ["price_metrics", "sales_metrics", "paper_comparison"],
-    "shop": ["shelf_notes"],
+    "shop": ["shelf_sales", "shelf_availability", "shelf_reconciliation", "shelf_notes"],
     "demand": ["shelf_elasticities", "shelf_accuracy"],
     "prices": ["price_list", "shelf_totals"],
 }
@@ -79,6 +81,9 @@ def result(*parts):
 
 def work(name):
     return result("work", f"{name}.parquet")
+
+
+CLEANED = [work(f"shop/{name}") for name in ("sales", "calendar", "items", "spells")]
 
 
 def log_of(name):
@@ -217,23 +222,36 @@ def price_list_files(wildcards):
     ]
 
 
-def shop_files(wildcards):
+@cache
+def check_shop():
     if not SHOP:
-        stop("the price list needs your sales. Name the file under `shelf.data`, as examples/shelf.yaml does.")
-    return declared(source.path for source in SHOP.values())
+        stop("the price list needs your sales. `fairshelf init --shop FILE` drafts the settings, under `shelf.data`.")
+    try:
+        check_headers(S.shelf, list(SHOP_CHECKSUMS["data"]), list(SHOP_CHECKSUMS["products"]))
+    except InputError as error:
+        stop(error)
 
 
-def shop_settings():
+def shop_files(wildcards):
+    check_shop()
+    return declared(path for files in SHOP_CHECKSUMS.values() for path in files)
+
+
+def shop_settings(wildcards):
     export = S.shelf.model_dump(include=set(Export.model_fields))
-    used = dict(export=export, index=SHOP.get("cpi"), choice=SHOP_INDEX, checksums=SHOP_CHECKSUMS)
-    return job_settings("read_shop", data=SHOP and SHOP["data"].path, **used)
+    files = {role: list(SHOP_CHECKSUMS[role]) for role in ("data", "products")}
+    used = dict(export=export, index=SHOP["cpi"][0], choice=SHOP_INDEX, checksums=SHOP_CHECKSUMS)
+    return job_settings("read_shop", **files, **used)
 
 
 def demand_settings():
-    shelf = S.shelf
-    used = shelf.model_dump(include={"promotions", "base_period", "demand", "next_promotions"})
-    needs_cost = "profit" if shelf.objective == "profit" else None if shelf.rules.min_margin is None else "min_margin"
-    return job_settings("fit_demand", settings=used, where=shelf.data, needs_cost=needs_cost)
+    used = S.shelf.model_dump(include={"promotions", "base_period", "demand", "next_promotions"})
+    return job_settings("fit_demand", settings=used)
+
+
+def shop_pricing_settings():
+    used = dict(objective=S.shelf.objective, rules=S.shelf.rules, needs_cost=S.shelf.cost_needed_by())
+    return job_settings("price_shop", glpsol=S.glpsol, **used)
 
 
 def study_provenance():

@@ -6,9 +6,8 @@ rule read_shop:
     input:
         shop_files,
     output:
-        sales=work("shop/sales"),
-        calendar=work("shop/calendar"),
-        period=result("work", "shop", "period.json"),
+        cleaned=CLEANED,
+        facts=result("work", "shop", "facts.json"),
         tables=with_twins(*TABLES["shop"]),
     log:
         log_of("read_shop"),
@@ -18,7 +17,7 @@ rule read_shop:
         mem_mb=memory(1500),
         runtime=10,
     params:
-        settings=shop_settings(),
+        settings=shop_settings,
     script:
         "../scripts/read_shop.py"
 
@@ -26,8 +25,7 @@ rule read_shop:
 rule fit_demand:
     """Fit each product's demand, and find where it stands in each store."""
     input:
-        sales=work("shop/sales"),
-        calendar=work("shop/calendar"),
+        cleaned=CLEANED,
     output:
         standing=work("shop/standing"),
         effects=work("shop/effects"),
@@ -61,7 +59,7 @@ rule price_shop:
         mem_mb=memory(1500),
         runtime=30,
     params:
-        settings=job_settings("price_shop", objective=S.shelf.objective, rules=S.shelf.rules, glpsol=S.glpsol),
+        settings=shop_pricing_settings(),
     script:
         "../scripts/price_shop.py"
 
@@ -88,7 +86,7 @@ rule shop_workbook:
     """Write the price list as a spreadsheet."""
     input:
         given=tables(*SHOP_STAGES),
-        period=result("work", "shop", "period.json"),
+        facts=result("work", "shop", "facts.json"),
         provenance=result("price_list_provenance.json"),
     output:
         workbook=captioned(result("price_list.xlsx"), "Price list"),
@@ -111,7 +109,7 @@ rule shop_page:
     """Write the price list's page."""
     input:
         given=tables(*SHOP_STAGES),
-        period=result("work", "shop", "period.json"),
+        facts=result("work", "shop", "facts.json"),
         provenance=result("price_list_provenance.json"),
     output:
         page=captioned(result("price_list.html"), "Price list"),

@@ -4,24 +4,19 @@ from pathlib import Path
 
 from fairshelf._job import run
 from fairshelf._settings.shelf import Shelf
+from fairshelf._shop.data import ShopData
 from fairshelf._shop.demand.fit import fit_shop
-from fairshelf._shop.prices.standing import check_costs
 from fairshelf._tables import publish_all, read, write
 
 
 def main(
-    sales: Path,
-    calendar: Path,
+    cleaned: list[Path],
     settings: Shelf,
-    where: str,
-    needs_cost: str | None,
     standing: Path,
     effects: Path,
     tables: list[Path],
 ) -> None:
-    rows = read(sales)
-    check_costs(rows, needs_cost, where)
-    fitted, demand = fit_shop(rows, read(calendar), settings)
+    fitted, demand = fit_shop(ShopData(**{path.stem: read(path) for path in cleaned}), settings)
     write(fitted, standing)
     write(demand.elasticities, effects)
     publish_all(

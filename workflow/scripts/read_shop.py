@@ -1,4 +1,4 @@
-"""Read and clean a grocer's sales, and match the CPI to their periods."""
+"""Read a grocer's exports into a table of sales, and account for every row."""
 
 import sys
 from pathlib import Path
@@ -7,27 +7,27 @@ from fairshelf._files import write_json
 from fairshelf._job import run
 from fairshelf._settings.data import Choice, Source
 from fairshelf._settings.shelf import Export
-from fairshelf._shop.read.cleaning import period_priced, read_shop
+from fairshelf._shop.read.shop import read_shop
 from fairshelf._tables import publish_all, write
 
 
 def main(
-    data: Path,
+    data: list[Path],
+    products: list[Path],
     index: Source,
     export: Export,
     choice: Choice,
-    sales: Path,
-    calendar: Path,
-    period: Path,
+    cleaned: list[Path],
+    facts: Path,
     tables: list[Path],
 ) -> None:
-    rows, dates, notes = read_shop(data, export, index, choice)
-    for note in notes.itertuples():
-        print(f"{data}: {note.rule} ({note.rows:,}): {note.action}", file=sys.stderr)
-    write(rows, sales)
-    write(dates, calendar)
-    write_json(period, period_priced(dates))
-    publish_all(tables, shelf_notes=notes)
+    shop, account = read_shop(data, next(iter(products), None), export, index, choice)
+    for warning in account.facts["warnings"]:
+        print(f"warning: {warning}.", file=sys.stderr)
+    for path in cleaned:
+        write(getattr(shop, path.stem), path)
+    write_json(facts, account.facts)
+    publish_all(tables, **account.tables)
 
 
 if __name__ == "__main__":

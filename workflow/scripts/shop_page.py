@@ -7,8 +7,8 @@ from fairshelf._pages.results import Results
 from fairshelf._shop.report.page import write_shop_page
 
 
-def main(given: list[Path], period: Path, provenance: Path, page: Path) -> None:
-    write_shop_page(Results.load(given, period, provenance), page)
+def main(given: list[Path], facts: Path, provenance: Path, page: Path) -> None:
+    write_shop_page(Results.load(given, facts, provenance), page)
 
 
 if __name__ == "__main__":

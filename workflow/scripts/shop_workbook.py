@@ -10,11 +10,17 @@ from fairshelf._shop.report.findings import findings
 from fairshelf._shop.report.workbook import write_workbook
 
 
-def main(given: list[Path], period: Path, provenance: Path, workbook: Path, headlines: Path) -> None:
-    results = Results.load(given, period, provenance)
+def main(given: list[Path], facts: Path, provenance: Path, workbook: Path, headlines: Path) -> None:
+    results = Results.load(given, facts, provenance)
     write_workbook(results, workbook)
     found = findings(results)
-    write_json(headlines, {"warnings": [], "findings": {"The price list": [finding.headline for finding in found]}})
+    write_json(
+        headlines,
+        {
+            "warnings": results.facts["warnings"],
+            "findings": {"The price list": [finding.headline for finding in found]},
+        },
+    )
     for finding in found:
         print(f"{finding.headline}. {finding.text}", file=sys.stderr)
     print(f"The price list is in {workbook}.", file=sys.stderr)

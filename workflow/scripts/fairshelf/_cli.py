@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import shlex
 import sys
 from itertools import pairwise
 from pathlib import Path
@@ -45,7 +46,10 @@ def _parser() -> argparse.ArgumentParser:
 
     example = "For example: fairshelf run --cores 8. With --verbose, Snakemake's own output is shown."
     command(_run, usage="fairshelf run [Snakemake's arguments]", epilog=example)
-    command(_init)
+    init = command(_init)
+    init.add_argument("--shop", nargs="+", metavar="FILE", help="draft the settings for a shop's export of sales")
+    init.add_argument("--cpi", metavar="FILE", help="with --shop: the monthly CPI, if the shop is not in Canada")
+    init.add_argument("--output", type=Path, default="config.yaml", metavar="FILE", help="write here instead")
     read = command(_read)
     read.add_argument("role", choices=["prices", "sales", "cpi"], help="what to take from the file")
     read.add_argument("file", type=Path, help="a Statistics Canada download, a FRED series or a tidy table")
@@ -98,13 +102,22 @@ def _init(options: argparse.Namespace) -> None:
     from fairshelf._files import write_text
     from fairshelf._read.locate import HOME
 
-    config, schema = Path("config.yaml"), Path("settings.schema.json")
+    config = options.output
     if os.path.lexists(config):
-        raise InputError(f"{config} is already here, and was left as it is.")
+        raise InputError(f"{config} is already here, and was left as it is. Name another file with --output.")
+    flag = "" if config == Path("config.yaml") else f" --configfile {shlex.quote(str(config))}"
+    if options.shop:
+        from fairshelf._shop.read.first_run import first_settings
+
+        text, account = first_settings(options.shop, options.cpi)
+        write_text(config, text)
+        print(*account, f"Wrote {config}. Settle what it marks CHECK, then: fairshelf run price_list{flag}", sep="\n")
+        return
+    schema = config.with_name("settings.schema.json")
     if not os.path.lexists(schema):
-        write_text(schema, (HOME / "docs" / schema).read_text(encoding="utf-8"))
-    write_text(config, (HOME / config).read_text(encoding="utf-8").replace(f"docs/{schema}", str(schema)))
-    print(f"Wrote {config}. Edit it, then: fairshelf run --cores 8")
+        write_text(schema, (HOME / "docs" / schema.name).read_text(encoding="utf-8"))
+    write_text(config, (HOME / "config.yaml").read_text(encoding="utf-8").replace(f"docs/{schema.name}", schema.name))
+    print(f"Wrote {config}. Edit it, then: fairshelf run{flag}")
 
 
 def _read(options: argparse.Namespace) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from fairshelf._errors import InputError
 from fairshelf._read.dates import is_date
@@ -29,7 +30,7 @@ class Column:
         return np.array([function(text) for text in self.texts], kind)[self.codes]
 
     def first_lines(self) -> dict[str, int]:
-        first = np.sort(np.unique(self.codes, return_index=True)[1])
+        first = np.flatnonzero(~pd.Series(self.codes).duplicated())
         return {self.texts[self.codes[row]]: int(self.lines[row]) for row in first}
 
 

@@ -1,7 +1,6 @@
 """The one path from a file's bytes to rows of text cells, whatever the container."""
 
 import csv
-import datetime
 import gzip
 import io
 import re
@@ -10,25 +9,33 @@ import zlib
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 from xml.etree.ElementTree import ParseError
 
 from fairshelf._errors import InputError
+from fairshelf._read.cells import parquet_texts, text_of
 from fairshelf._read.dates import is_date
 from fairshelf._read.encoding import decoded
 from fairshelf._read.limits import SIZE_LIMIT, check_size, refuse_over_limit
+from fairshelf._read.sheets import Row, sheets
 
 HEAD = 200
 """The rows in which a table must begin."""
-_LONGEST_LINE = 1 << 24
+LONGEST_LINE = 1 << 24
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
+_TABLE = re.compile(r"(?i)(.*/)?[^./][^/]*\.(csv|tsv|txt|xlsx|parquet|gz)")
 _DAMAGE = (OSError, EOFError, UnicodeError, NotImplementedError, zipfile.BadZipFile, zlib.error, csv.Error, ParseError)
-_BAD_WORKBOOK = (LookupError, ValueError, TypeError, AttributeError, RuntimeError)
 
-Row = tuple[int, list[str]]
+
+class Text(NamedTuple):
+    """Delimited text, from the line after a grid's head."""
+
+    stream: IO[str]
+    separator: str
+    lines_read: int
 
 
 @dataclass(frozen=True)
@@ -39,6 +46,9 @@ class Grid:
     form: str
     head: list[Row]
     rest: Iterator[Row]
+    text: Text | None = None
+    parquet: IO[bytes] | None = None
+    """These two let a long table be read in blocks, in place of `rest`."""
 
     @property
     def delimited(self) -> bool:
@@ -55,10 +65,6 @@ class Grid:
         )
 
 
-class Typed(str):
-    """A number that the file stored as one, so that its point is surely a decimal point."""
-
-
 @contextmanager
 def open_grids(path: Path) -> Iterator[Iterator[Grid]]:
     """Yield the tables of a file: its one table, each sheet of a workbook, or each file of a zip."""
@@ -72,7 +78,7 @@ def open_grids(path: Path) -> Iterator[Iterator[Grid]]:
 
 def grid_of(name: str, rows: Iterable[Iterable[object]]) -> Grid:
     """Make a grid of values that are already in memory, the header first."""
-    return _grid(name, "frame", enumerate(([_cell(value) for value in row] for row in rows), 1))
+    return _grid(name, "frame", enumerate(([text_of(value) for value in row] for row in rows), 1))
 
 
 def _grids(stream: Any, where: str, nested: bool) -> Iterator[Grid]:
@@ -85,7 +91,7 @@ def _grids(stream: Any, where: str, nested: bool) -> Iterator[Grid]:
     if start.startswith(b"PK\x03\x04"):
         yield from _archive(stream, where, nested)
     elif start.startswith(b"PAR1"):
-        yield _grid(where, "Parquet", _parquet_rows(stream, where))
+        yield replace(_grid(where, "Parquet", _parquet_rows(stream, where)), parquet=stream)
     elif start.startswith(b"\x1f\x8b"):
         # A gzip file's own record of its size wraps at 4 GiB, so it has to be counted.
         unpacked = gzip.GzipFile(fileobj=stream)
@@ -100,41 +106,15 @@ def _archive(stream: IO[bytes], where: str, nested: bool) -> Iterator[Grid]:
     archive = zipfile.ZipFile(stream)
     refuse_over_limit(where, sum(member.file_size for member in archive.infolist()), "unpacks to")
     if "xl/workbook.xml" in archive.namelist():
-        yield from _sheets(stream, where)
+        yield from (_grid(place, "xlsx", rows) for place, rows in sheets(stream, where))
         return
-    members = [m for m in archive.infolist() if re.fullmatch(r"(?i)(.*/)?[^./][^/]*\.(csv|tsv|txt|xlsx)", m.filename)]
+    members = [member for member in archive.infolist() if _TABLE.fullmatch(member.filename)]
     if nested or not members:
         raise InputError(f"{where}: this archive holds no CSV or xlsx file. Save the table as one of those.")
     for member in (member for member in members if member.file_size):
         if member.flag_bits & 1:
             raise InputError(f"{where}: the archive has a password. Unpack it first.")
         yield from _grids(archive.open(member), f"{where}, {member.filename}", nested=True)
-
-
-def _sheets(stream: IO[bytes], where: str) -> Iterator[Grid]:
-    import openpyxl
-
-    try:
-        workbook = openpyxl.load_workbook(stream, read_only=True, data_only=True)
-    except _BAD_WORKBOOK as error:
-        raise InputError(f"{where}: the workbook is damaged ({error}).") from None
-    for sheet in workbook.worksheets:
-        sheet.reset_dimensions()  # Some programs state a wrong size, which would cut the table short.
-        place = f"{where}, sheet '{sheet.title}'"
-        yield _grid(place, "xlsx", _sheet_rows(sheet, place))
-
-
-def _sheet_rows(sheet: Any, where: str) -> Iterator[Row]:
-    try:
-        yield from enumerate(([_sheet_cell(cell) for cell in row] for row in sheet.iter_rows()), 1)
-    except _BAD_WORKBOOK as error:
-        raise InputError(f"{where}: the sheet is damaged ({error}).") from None
-
-
-def _sheet_cell(cell: Any) -> str:
-    if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format or ""):
-        return str(cell.value).zfill(len(cell.number_format))  # a product code, shown with its leading zeros
-    return _cell(cell.value)
 
 
 def _parquet_rows(stream: IO[bytes], where: str) -> Iterator[Row]:
@@ -149,49 +129,29 @@ def _parquet_rows(stream: IO[bytes], where: str) -> Iterator[Row]:
         yield 1, schema.names
         line = 1
         for batch in file.iter_batches():
-            columns = (_parquet_cells(column, field) for column, field in zip(batch.columns, schema, strict=True))
+            columns = (parquet_texts(column, field) for column, field in zip(batch.columns, schema, strict=True))
             for cells in zip(*columns, strict=True):
                 yield (line := line + 1), list(cells)
     except pa.ArrowException as error:
         raise InputError(f"{where}: the Parquet file is damaged ({error}).") from None
 
 
-def _parquet_cells(column: Any, field: Any) -> list[str]:
-    if "pandas.period" in str(field.type) + str(field.metadata):  # stored as counts of periods
-        import pandas  # noqa: F401 - teaches Arrow the type
-        import pyarrow as pa
-
-        return pa.table([column], schema=pa.schema([field])).to_pandas().iloc[:, 0].astype(str).fillna("").tolist()
-    if str(field.type) == "float":  # 3.8 in single precision would widen to 3.799999952
-        column = column.cast("string").cast("double")
-    return [_cell(value) for value in column.to_pylist()]
-
-
-def _cell(value: Any) -> str:
-    if value is None or value != value:
-        return ""
-    if isinstance(value, datetime.date):
-        return value.isoformat()[:10]
-    if isinstance(value, str | bool):
-        return str(value)
-    return Typed(int(value) if isinstance(value, float) and value.is_integer() else value)
-
-
 def _delimited(stream: IO[bytes], where: str) -> Grid:
     text, encoding = decoded(stream, where)
-    lines = _lines(text, where)
+    lines = bounded_lines(text, where)
     first = list(islice(lines, HEAD))
     if re.match(r"(?i)\s*<(!doctype|html|\?xml)", "".join(first[:3])):
         raise InputError(f"{where}: this is a web page or XML, not a table. Download the CSV again.")
     separator = max(_SEPARATORS, key=lambda separator: _fit(first, separator))
     reader = csv.reader(chain(first, lines), delimiter=separator, skipinitialspace=True)
-    return _grid(where, f"{encoding} text with {_SEPARATORS[separator]}", ((reader.line_num, row) for row in reader))
+    grid = _grid(where, f"{encoding} text with {_SEPARATORS[separator]}", ((reader.line_num, row) for row in reader))
+    return replace(grid, text=Text(text, separator, reader.line_num))
 
 
-def _lines(text: io.TextIOBase | IO[str], where: str) -> Iterator[str]:
-    while line := text.readline(_LONGEST_LINE):
-        if len(line) == _LONGEST_LINE:
-            raise InputError(f"{where}: a line has over {_LONGEST_LINE:,} characters, so this is not a table.")
+def bounded_lines(text: io.TextIOBase | IO[str], where: str) -> Iterator[str]:
+    while line := text.readline(LONGEST_LINE):
+        if len(line) == LONGEST_LINE:
+            raise InputError(f"{where}: a line has over {LONGEST_LINE:,} characters, so this is not a table.")
         yield line
 
 

@@ -7,12 +7,16 @@ from collections.abc import Mapping
 from decimal import Decimal
 
 from fairshelf._errors import InputError
-from fairshelf._read.grid import Typed
+from fairshelf._read.cells import Typed
 
 NO_VALUE = {"..", "...", "…", "x", "f", "<lod"}
 """The agency's symbols for a figure that it does not publish."""
 _EMPTY = NO_VALUE | {"", ".", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d."}
-_CURRENCY = re.compile(r"(?:US|CA|C|A|NZ)?[$€£¥]|\b(?:CAD|USD|EUR|GBP)\b")
+CURRENCY = re.compile(
+    r"(?:US|CA|AU|NZ|HK|MX|NT|[CARS])?\$(?: ?(?:CA|US)\b)?|[£¥\u20a1-\u20c0฿元円원]"
+    r"|(?<![A-Za-z])(?:CAD|USD|EUR|GBP|AUD|NZD|CHF|SEK|NOK|DKK|PLN|INR|JPY|CNY|KRW|MXN|BRL|ZAR|kr\.?|zł|Kč|Rs\.?)"
+    r"(?![A-Za-z])"
+)
 _NUMBER = re.compile(r"([+-]?)([\d.,]*\d[.,]?)([eE][+-]?\d{1,3})?(?:[A-Eprt]|(?<=^0)s){0,3}")
 _WRITTEN = {
     ".": re.compile(r"(\d*|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?"),
@@ -61,7 +65,7 @@ def read_number(text: str, mark: str, power: int = 0) -> float:
 
 def _parts(text: str) -> tuple[str, str, str] | None:
     """Split off the sign, the digits and the exponent, dropping currency signs, spaces and the agency's marks."""
-    text = _CURRENCY.sub("", unicodedata.normalize("NFKC", text)).replace("−", "-").replace("\0", "").strip()
+    text = CURRENCY.sub("", unicodedata.normalize("NFKC", text)).replace("−", "-").replace("\0", "").strip()
     text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))|(?<=\d) +(?=[A-Eprt]+$)|(?<=^[-(]) +|^'", "", text)
     text = re.sub(r"^\((.*?) *\)$|^(.*\d)-$", r"-\1\2", text)  # how accountants write a negative
     match = _NUMBER.fullmatch(text)

@@ -15,7 +15,7 @@ Meaning = dict[str, Date]
 """One way to read all of a file's dates."""
 
 
-def meanings(lines: Mapping[str, int], where: str, orders: Sequence[str] = ORDERS) -> list[Meaning]:
+def meanings(lines: Mapping[str, object], where: str, orders: Sequence[str] = ORDERS) -> list[Meaning]:
     """Return the distinct ways to read all of these dates. `lines` has the line on which each first stands."""
     found: list[Meaning] = []
     for order in orders:
@@ -31,14 +31,14 @@ def meanings(lines: Mapping[str, int], where: str, orders: Sequence[str] = ORDER
     return found
 
 
-def two_ways(text: str, lines: Mapping[str, int], where: str, first: object, second: object) -> InputError:
+def two_ways(text: str, lines: Mapping[str, object], where: str, first: object, second: object) -> InputError:
     return InputError(
         f"{where}, line {lines[text]}: the date '{text}' could be read two ways, as {first} or as {second}, "
         "and the other dates do not settle it. Write dates as YYYY-MM or YYYY-MM-DD."
     )
 
 
-def settle_months(lines: Mapping[str, int], where: str) -> Meaning:
+def settle_months(lines: Mapping[str, object], where: str) -> Meaning:
     """Return the one meaning under which the dates are a run of months."""
     found = meanings(lines, where)
     candidates = [meaning for meaning in [*found, *_day_is_year(found[0])] if _monthly(meaning)]
@@ -57,7 +57,7 @@ def settle_months(lines: Mapping[str, int], where: str) -> Meaning:
     return best
 
 
-def settle_days(lines: Mapping[str, int], where: str, order: str | None) -> dict[str, datetime.date]:
+def settle_days(lines: Mapping[str, object], where: str, order: str | None) -> dict[str, datetime.date]:
     """Return the meaning under which daily, weekly or monthly dates leave the fewest holes."""
     found = [
         {text: datetime.date(date.year, date.month, date.day or 1) for text, date in meaning.items()}

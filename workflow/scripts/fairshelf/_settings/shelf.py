@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveFloat, WithJsonSchema, model_validator
 
+from fairshelf._errors import InputError
 from fairshelf._settings.base import OnceEach, Section, about, refuse_twice
 from fairshelf._settings.data import Source
 
@@ -26,22 +27,64 @@ Names = Annotated[list[str], OnceEach]
 
 
 class Columns(Section):
-    period: str = about("The day, week or month.", "period")
+    period: str = about("The date or time stamp, week or month.", "period")
     store: str | None = about("Used if the file has it. null: ignore it.", "store")
-    product: str = about("A name or code.", "product")
-    units: str = about("Units sold.", "units")
-    price: str = about("The price of one unit.", "price")
+    product: str | None = about("A name or code. null: the file is of one product.", "product")
+    variant: str | None = about("A size or flavour that makes it another product.", None)
+    name: str | None = about("A name to show beside the product's code.", None)
+    units: str | None = about("Units or weight sold. null: each line is one unit.", "units")
+    price: str | None = about("The price of one unit.", "price")
+    revenue: str | None = about("The line's total, in place of `price`.", None)
     cost: str | None = about("The cost of one unit. Used if the file has it. null: ignore it.", "cost")
-    category: str | None = about("Limits cross effects. Used if the file has it. null: ignore it.", "category")
+    line_cost: str | None = about("The cost of the whole line, in place of `cost`.", None)
+    category: str | None = about("Groups rivals. Used if the file has it. null: ignore it.", "category")
+
+    @model_validator(mode="after")
+    def _priced(self) -> Self:
+        if not (self.price or self.revenue):
+            raise ValueError("name the price of one unit as `price`, or the line's total as `revenue`")
+        return self
+
+
+def _cell(value: Any) -> str:
+    return "" if value is None else str(value)
+
+
+class Exclusion(Section):
+    column: str = about("The column to look in.")
+    values: list[Annotated[str, BeforeValidator(_cell), WithJsonSchema({})]] = about(
+        "Rows with one of these are left out. Case does not matter, and null is an empty cell.", min_length=1
+    )
+    order: str | None = about("A column that names the order, if only an order's first line has the value.", None)
+
+
+class ProductColumns(Section):
+    product: str | None = about("null: `product`, or the heading that the sales have for it. So for the rest.", None)
+    store: str | None = about("An empty cell means every store.", None)
+    name: str | None = about("A name to show.", None)
+    category: str | None = about("Groups rivals.", None)
+    cost: str | None = about("Today's cost of one unit.", None)
+    current_price: str | None = about("Today's regular price on the shelf.", None)
+
+
+class ProductFile(Section):
+    path: str = about("The file.")
+    columns: ProductColumns = about("The file's names for its columns.", ProductColumns())
 
 
 class Export(Section):
     """How to read the grocer's file."""
 
     columns: Columns = about("The file's names for its columns.", Columns())
+    period: Literal["day", "week", "month"] | None = about(
+        "null: the file's own, or weeks where most of a product's days have no row.", None
+    )
+    exclude: list[Exclusion] = about("Rows that are not sales, such as tips and refunded orders.", [])
+    products: str | ProductFile | None = about("A second file, of names, categories, costs and today's prices.", None)
+    currency: str | None = about("null: the sign that the file uses, or else $.", None, min_length=1, max_length=5)
     promotions: Names = about("Columns that mark promotions. 0 or empty is none.", [])
     instruments: Names = about("Columns that move the price and not demand, such as a wholesale cost.", [])
-    repeats: Literal["drop", "add"] = about("Identical rows count once, or are added up as till lines.", "drop")
+    repeats: Literal["drop", "add"] = about("Rows equal in every column count once, or are added up.", "drop")
     date_order: Literal["dmy", "mdy", "ymd"] | None = about("Needed only where the dates do not settle it.", None)
     decimal: Literal[".", ","] | None = about("Needed only where the numbers do not settle it.", None)
 
@@ -87,7 +130,7 @@ class Zone(Section):
 class BasketCap(Section):
     products: Names | None = about("The basket. null: every product.", None)
     weights: list[PositiveFloat] | None = about("Units of each product, in the same order. null: one of each.", None)
-    max_cost: PositiveFloat | None = about("The cap in dollars. null: set by max_rise.", None)
+    max_cost: PositiveFloat | None = about("The cap in money. null: set by max_rise.", None)
     max_rise: float = about("The cap as a rise on today's cost, in each store.", 0, gt=-1)
 
     @model_validator(mode="after")
@@ -117,13 +160,18 @@ class Rules(Section):
 
 
 class Shelf(Export):
-    data: str | None = about("The grocer's sales: CSV, xlsx or Parquet.", None)
+    data: str | Names | None = about("The grocer's sales: files or patterns of CSV, xlsx, Parquet, zip or gz.", None)
     cpi: str | Source | None = about("A file of the monthly CPI.", None)
     base_period: BasePeriod = about("The prices that the ceiling grows from.", BasePeriod())
     objective: Literal["profit", "revenue", "units"] = about("What to make the most of.", "profit")
     demand: Demand = about("The demand model.", Demand())
     next_promotions: list[Promotion] = about("Promotions that will run in the period being priced.", [])
     rules: Rules = about("What a price must obey.", Rules())
+
+    def cost_needed_by(self) -> str | None:
+        if self.objective == "profit":
+            return "profit"
+        return None if self.rules.min_margin is None else "min_margin"
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -132,3 +180,11 @@ class Shelf(Export):
         if unknown := [name for item in self.next_promotions for name in item.values if name not in self.promotions]:
             raise ValueError(f"next_promotions names '{unknown[0]}', which is not among `promotions`")
         return self
+
+
+def no_cost(where: str, needed_by: str) -> InputError:
+    other = "`shelf.objective: revenue`" if needed_by == "profit" else "`shelf.rules.min_margin: null`"
+    return InputError(
+        f"{where}: there is no cost, and {needed_by} needs one. Name it as `shelf.columns.cost` or `line_cost`, "
+        f"give it in `shelf.products`, or set {other}."
+    )

@@ -63,7 +63,7 @@ class Shop:
                 terms[f"sine {wave}"] = np.sin(2 * np.pi * wave * years)
                 terms[f"cosine {wave}"] = np.cos(2 * np.pi * wave * years)
         if self.settings.seasonality and days_per_step(self.calendar) < 7:
-            weekdays = pd.get_dummies(dates.dt.weekday, "weekday", dtype=float)
+            weekdays = pd.get_dummies(dates.dt.day_of_week, "weekday", dtype=float)
             trading = self.calendar["step"].isin(self.sales["step"])
             weekdays.iloc[-1] = weekdays[trading].mean()  # an average day is priced
             terms |= dict(weekdays.items())

@@ -10,6 +10,7 @@ from fairshelf._numerics.fixed_effects import RobustFit, demeaned, fit_demeaned,
 from fairshelf._numerics.ols import newey_west_lags
 from fairshelf._settings.shelf import Shelf
 from fairshelf._shop import holds
+from fairshelf._shop.data import ShopData
 from fairshelf._shop.demand.design import LAG, PRICE, Design, Shop, days_per_step, with_next_period
 from fairshelf._shop.demand.shrinkage import common_prior, shrunk
 from fairshelf._shop.prices.standing import standing_of
@@ -25,9 +26,11 @@ class DemandFit:
     """store, product, and the units expected next period at current prices."""
 
 
-def fit_shop(sales: pd.DataFrame, calendar: pd.DataFrame, settings: Shelf) -> tuple[pd.DataFrame, DemandFit]:
+def fit_shop(shop: ShopData, settings: Shelf) -> tuple[pd.DataFrame, DemandFit]:
     """Return each product's standing in each store, with its expected units and any hold, and the demand."""
-    standing = standing_of(sales, calendar, settings.base_period)
+    standing, calendar = standing_of(shop, settings.base_period), shop.calendar
+    sales = shop.sales.dropna(subset="price").merge(shop.items[["store", "product", "category"]])
+    sales["units"] = sales["units"].mask(calendar["part"].to_numpy()[sales["step"]])
     ahead = with_next_period(sales, standing, len(calendar) - 1, settings.next_promotions)
     demand = fit_demand(Shop(ahead, calendar, settings.demand))
     standing = standing.merge(demand.units).merge(demand.products[["product", "held"]])

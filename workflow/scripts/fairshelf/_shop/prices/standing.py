@@ -6,22 +6,16 @@ import pandas as pd
 from fairshelf._errors import InputError
 from fairshelf._numerics.ceiling import ceiling
 from fairshelf._settings.shelf import BasePeriod
+from fairshelf._shop.data import ShopData
 from fairshelf._shop.names import SERIES
 
 QUARTER = pd.Timedelta(weeks=13)
 """A later product's first weeks."""
 
 
-def check_costs(sales: pd.DataFrame, needed_by: str | None, where: str) -> None:
-    if needed_by and not ("cost" in sales and sales["cost"].notna().any()):
-        other = "`shelf.objective: revenue`" if needed_by == "profit" else "`shelf.rules.min_margin: null`"
-        raise InputError(
-            f"{where}: there is no cost, and {needed_by} needs one. Name it in `shelf.columns.cost`, or set {other}."
-        )
-
-
-def standing_of(sales: pd.DataFrame, calendar: pd.DataFrame, base: BasePeriod) -> pd.DataFrame:
+def standing_of(shop: ShopData, base: BasePeriod) -> pd.DataFrame:
     """Return a row for each store and product."""
+    sales, calendar = shop.sales.dropna(subset="price"), shop.calendar
     dates = calendar["date"]
     rows = sales.assign(date=dates.to_numpy()[sales["step"]], cpi=calendar["cpi"].to_numpy()[sales["step"]])
     regular = (rows.filter(regex="^promotion ") == 0).all(axis=1)
@@ -48,4 +42,10 @@ def standing_of(sales: pd.DataFrame, calendar: pd.DataFrame, base: BasePeriod) -
     last_sale = rows[rows["units"] > 0].groupby(SERIES)["date"].max()
     table["weeks_unsold"] = (dates.iloc[-2] - last_sale).dt.days / 7
     seen = rows.groupby("product")["price"].agg(lowest_seen="min", highest_seen="max")
-    return table.reset_index().join(seen, on="product")
+    given = shop.items.set_index(SERIES)
+    for name in ("current_price", "cost"):
+        table[name] = given[name].fillna(table[name])
+    table = table.join(given[["name", "category"]]).reset_index().join(seen, on="product")
+    table["lowest_seen"] = table[["lowest_seen", "current_price"]].min(axis=1)
+    table["highest_seen"] = table[["highest_seen", "current_price"]].max(axis=1)
+    return table

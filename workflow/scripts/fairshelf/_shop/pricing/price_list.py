@@ -42,6 +42,7 @@ def price_list(
             totals.append((measure, np.nansum(now), np.nansum(new - now), low, high, np.nansum(ceiling_cost)))
     saving = (unfair - prices) * curves.units(prices)
     table = table.assign(ceiling_cost=ceiling_cost, shopper_saving=saving, price_without_ceiling=unfair)
+    table = table.join(standing.reindex(columns=["name", "category"]).astype("str"))
     table["store"] = table["store"].where(table["store"] != "")
     columns = ["measure", "now", "change", "change_low", "change_high", "ceiling_cost"]
     return table, pd.DataFrame(totals, columns=columns)

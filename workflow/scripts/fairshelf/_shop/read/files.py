@@ -1,16 +1,41 @@
 """Finds the grocer's files."""
 
+import glob
+from pathlib import Path
+
+from fairshelf._errors import InputError
 from fairshelf._read.locate import locate
 from fairshelf._settings.data import Source
-from fairshelf._settings.shelf import Shelf
+from fairshelf._settings.shelf import ProductFile, Shelf
 
 
-def shop_sources(shelf: Shelf) -> dict[str, Source]:
-    """Return a grocer's `data` and `cpi` files, if the settings name any."""
+def shop_sources(shelf: Shelf) -> dict[str, list[Source]]:
+    """Return a grocer's `data`, `cpi` and `products` files, if the settings name any."""
     if not shelf.data or not shelf.cpi:
         return {}
     cpi = Source(path=shelf.cpi) if isinstance(shelf.cpi, str) else shelf.cpi
+    products = shelf.products.path if isinstance(shelf.products, ProductFile) else shelf.products
+    listed = [Source(path=locate(products, "shelf.products"))] if products else []
+    others = {Path(source.path).resolve() for source in listed}
     return {
-        "data": Source(path=locate(shelf.data, "shelf.data")),
-        "cpi": Source(path=locate(cpi.path, "shelf.cpi"), region=cpi.region),
+        "data": [Source(path=path) for path in exports(shelf.data) if Path(path).resolve() not in others],
+        "cpi": [Source(path=locate(cpi.path, "shelf.cpi"), region=cpi.region)],
+        "products": listed,
     }
+
+
+def exports(data: str | list[str]) -> list[str]:
+    """Return each file once. A name is a pattern only if no file has that very name."""
+    found: dict[Path, str] = {}
+    for name in [data] if isinstance(data, str) else data:
+        path, names = Path(name).expanduser(), [name]
+        if not path.exists() and set(name) & set("*?["):
+            matches = map(Path, sorted(glob.glob(str(path), recursive=True)))  # noqa: PTH207 - the pattern may be absolute
+            # Excel keeps a lock file such as ~$sales.xlsx beside a workbook that is open.
+            names = [str(match) for match in matches if match.is_file() and not match.name.startswith("~$")]
+        if not names:
+            raise InputError(f"shelf.data: no file matches '{name}'.")
+        for each in names:
+            located = locate(each, "shelf.data")
+            found.setdefault(Path(located).resolve(), located)
+    return list(found.values())

@@ -16,6 +16,8 @@ HEADINGS = {
     "binding_rule": "Binding rule",
     "gave_way": "Gave way",
     "reason": "Reason",
+    "name": "Name",
+    "category": "Category",
     "cost": "Cost",
     **{
         f"{measure}_{part}": f"{measure.capitalize()} {part.replace('_', ', ')}"
@@ -38,19 +40,37 @@ def period_of(results: Results) -> str:
     return f"the {results.facts['unit']} after {results.facts['last']}"
 
 
-def _amount(measure: str, value: float, sign: str = "") -> str:
-    mark = "-" if round(value, 2) < 0 else sign
-    return f"{mark}{abs(value):,.0f}" if measure == "units" else f"{mark}${abs(value):,.2f}"
+def money(value: float, currency: str, plus: str = "") -> str:
+    """A code such as CHF is set off from the figure, and a sign is not."""
+    mark = "-" if round(value, 2) < 0 else plus
+    return f"{mark}{currency}{' ' if currency[-1].isalpha() else ''}{abs(value):,.2f}"
+
+
+def reconciliation(results: Results) -> pd.DataFrame:
+    """Return the cells of the table that leads from the export's totals to those of the sales that were kept."""
+    rows = results["shelf_reconciliation"]
+    words = ["In the export", *(f"Less: {entry}" for entry in rows["entry"][1:-1]), "Kept"]
+    digits = 0 if (rows["units"] % 1 == 0).all() else 3
+    cells = {
+        "Entry": words,
+        "Rows": rows["rows"].map("{:,}".format),
+        "Units": rows["units"].map(f"{{:,.{digits}f}}".format),
+    }
+    return pd.DataFrame(cells | {"Revenue": [money(value, results.facts["currency"]) for value in rows["revenue"]]})
 
 
 def findings(results: Results) -> list[Finding]:
     rows, products = results["price_list"], results["shelf_accuracy"]
     totals = results["shelf_totals"].set_index("measure")
     unit, change = results.facts["unit"], rows["change_pct"].round(6)
+
+    def amount(measure: str, value: float, plus: str = "") -> str:
+        return f"{value:{plus}z,.0f}" if measure == "units" else money(value, results.facts["currency"], plus)
+
     effects = [
-        f"{measure} {_amount(measure, row['change'], '+')} "
-        f"(range {_amount(measure, row['change_low'], '+')} to {_amount(measure, row['change_high'], '+')}) "
-        f"on {_amount(measure, row['now'])}"
+        f"{measure} {amount(measure, row['change'], '+')} "
+        f"(range {amount(measure, row['change_low'], '+')} to {amount(measure, row['change_high'], '+')}) "
+        f"on {amount(measure, row['now'])}"
         for measure, row in totals[::-1].iterrows()
     ]
     measure, above = totals.index[-1], (rows["current_price"] > rows["ceiling"] + 1e-9).sum()
@@ -64,8 +84,8 @@ def findings(results: Results) -> list[Finding]:
         Finding(
             f"The ceiling binds for {share((rows['binding_rule'] == 'ceiling').sum(), len(rows))} prices",
             f"Today {share(above, len(rows))} are above it. Against the best list with no ceiling, it costs the grocer "
-            f"{_amount(measure, totals.loc[measure, 'ceiling_cost'])} of {measure} in a {unit}, and saves shoppers "
-            f"{_amount(measure, rows['shopper_saving'].sum())} on what they buy at the new prices.",
+            f"{amount(measure, totals.loc[measure, 'ceiling_cost'])} of {measure} in a {unit}, and saves shoppers "
+            f"{amount(measure, rows['shopper_saving'].sum())} on what they buy at the new prices.",
         ),
     ]
     if len(held := products.dropna(subset="held")):

@@ -19,6 +19,8 @@ def write_workbook(results: Results, path: Path) -> None:
     prices = results["price_list"][list(HEADINGS)]
     prices = prices.drop(columns=[name for name in prices if name != "gave_way" and prices[name].isna().all()])
     summary = [("Period", f"These are regular prices for {period_of(results)}.")]
+    summary += [("Money", f"Amounts are in {results.facts['currency']}.")]
+    summary += [("Check the data", f"{warning}.") for warning in results.facts["warnings"]]
     summary += [(finding.headline, finding.text) for finding in findings(results)]
     summary += [("Limit", limit) for limit in LIMITS]
     sheets = {
@@ -26,6 +28,7 @@ def write_workbook(results: Results, path: Path) -> None:
         "Summary": pd.DataFrame(summary, columns=["Finding", "Detail"]),
         "Elasticities": results["shelf_elasticities"],
         "Models": results["shelf_accuracy"],
+        "Reconciliation": results["shelf_reconciliation"],
         "Data notes": results["shelf_notes"],
     }
     book = Workbook(write_only=True)

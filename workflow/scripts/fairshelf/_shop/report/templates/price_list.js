@@ -1,4 +1,5 @@
 const list = stored("prices-data");
+const money = (value) => list.currency + (/\p{L}$/u.test(list.currency) ? " " : "") + fixed(2)(value);
 const prices = new Table("price-table", { search: "Find a product or a rule", limit: 25, onShow: drawPrices });
 const models = new Table("elasticity-table", { search: "Find a product", limit: 25, onShow: drawElasticities });
 
@@ -8,16 +9,16 @@ function showStore() {
   prices.show(
     [
       { title: "Product", key: "product" },
-      { title: "Now", key: "current_price", format: dollars },
-      { title: "New", key: "price", format: dollars },
+      { title: "Now", key: "current_price", format: money },
+      { title: "New", key: "price", format: money },
       { title: "Change", key: "change_pct", format: signed(1, "%") },
-      { title: "Ceiling", key: "ceiling", format: dollars },
+      { title: "Ceiling", key: "ceiling", format: money },
       { title: "Reason", key: "reason", className: "prose" },
       { title: "Units", key: "units_change", format: signed(1) },
-      { title: list.measure === "profit" ? "Profit ($)" : "Revenue ($)", key: "change", format: signed(2) },
+      { title: list.measure === "profit" ? `Profit (${list.currency})` : `Revenue (${list.currency})`, key: "change", format: signed(2) },
       { title: "95% range", key: "range", className: "unbroken" },
     ],
-    rows.map((row) => ({ ...row, range: row.low == null ? null : range(row) })),
+    rows.map((row) => ({ ...row, product: row.name ? `${row.name} (${row.product})` : row.product, range: row.low == null ? null : range(row) })),
   );
 }
 

@@ -1,0 +1,427 @@
+"""A till's export, as the till wrote it, to a table of sales."""
+
+import datetime
+import gzip
+import io
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import small_files as small
+from fairshelf._errors import InputError
+from fairshelf._read import blocks
+from fairshelf._settings.shelf import Shelf
+from fairshelf._shop.read.files import exports
+from helpers import sample
+from shops import CASES, cleaned, listed
+
+SALES = ["period", "store", "product", "units", "revenue"]
+
+
+def sales_of(files, **settings):
+    return cleaned(files, **settings)[1].tables["shelf_sales"]
+
+
+def totals(sales):
+    return sales.groupby("product")[["units", "revenue"]].sum().round(2).apply(tuple, axis=1).to_dict()
+
+
+def rules(account):
+    return account.tables["shelf_notes"].set_index("rule")
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(content, name="sales.csv"):
+        if isinstance(content, pd.DataFrame):
+            content = content.to_csv(index=False)
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return tmp_path / name
+
+    return write
+
+
+def test_lines_that_differ_in_time_and_ticket_are_no_repeats():
+    assert sales_of(CASES / "till-lines.csv")["units"].tolist() == [3, 2]
+
+
+def test_a_stall_that_opens_twice_a_week_gets_whole_weeks():
+    sales = sales_of(CASES / "market-days.csv")
+    assert sales["period"].tolist() == ["2024-03-04", "2024-03-11", "2024-03-18", "2024-03-25"]
+    assert sales["units"].tolist() == [10] * 4
+    assert not sales["part_period"].any()
+
+
+def test_a_blank_product_is_left_out_and_noted():
+    _, account = cleaned(CASES / "blank-product.csv")
+    assert totals(account.tables["shelf_sales"]) == {"Oat loaf": (46, 160.54)}
+    assert rules(account).loc["no product", "lines"] == "6"
+
+
+def test_each_line_may_be_one_unit():
+    assert totals(sales_of(CASES / "no-units.csv", columns={"units": None})) == {"Mint tea": (6, 15)}
+    with pytest.raises(InputError, match="set `shelf.columns.units: null`"):
+        cleaned(CASES / "no-units.csv")
+
+
+def test_a_file_may_be_of_one_product():
+    columns = {"period": "Date", "units": "Sales"}
+    assert list(totals(sales_of(CASES / "no-product.csv", columns=columns | {"product": None})).values()) == [
+        (26, 33.54)
+    ]
+    for named in (columns, columns | {"price": "Price"}):
+        with pytest.raises(InputError, match="`shelf.columns.product: null`") as refusal:
+            cleaned(CASES / "no-product.csv", columns=named)
+        assert "Did you mean" not in str(refusal.value)
+
+
+def test_products_or_dates_across_the_page_are_refused_with_the_mend(write):
+    with pytest.raises(InputError, match=r"line 1: the products run across .*\(rye bun; fig tart\).* unpivot"):
+        cleaned(CASES / "products-across.csv")
+    with pytest.raises(InputError, match="the dates run across"):
+        cleaned(write("product,2024-03-01,2024-03-02,2024-03-03\nBun,1,2,3\n"))
+
+
+def test_a_lines_totals_give_its_price_and_cost():
+    sales = sales_of(CASES / "line-totals.csv", columns={"revenue": "Gross sales", "line_cost": "Cost of goods"})
+    assert (set(sales["price"]), set(sales["cost"])) == ({2}, {1.5})
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause"),
+    [
+        ({"price": "Gross sales"}, "line 6: the column 'Gross sales' moves in step .*columns.revenue"),
+        ({"revenue": "Gross sales", "cost": "Cost of goods"}, "'Cost of goods' moves .*line_cost"),
+    ],
+)
+def test_a_total_that_is_named_as_one_units_is_refused(columns, cause):
+    with pytest.raises(InputError, match=cause):
+        cleaned(CASES / "line-totals.csv", columns=columns)
+
+
+def test_a_price_that_is_named_as_revenue_is_refused(write):
+    with pytest.raises(InputError, match="'price' stays the same whatever the units"):
+        cleaned(write(till(0).drop(columns="total")), columns={"revenue": "price"})
+
+
+def test_exclude_drops_refunded_orders_and_tips():
+    exclude = [{"column": "status", "values": ["Refunded"]}, {"column": "product", "values": ["tip"]}]
+    assert totals(sales_of(CASES / "refunded-and-tip.csv", exclude=exclude)) == {"Oat loaf": (3, 9)}
+    assert listed(CASES / "refunded-and-tip.csv", exclude=exclude, objective="revenue")["product"].tolist() == [
+        "Oat loaf"
+    ]
+    _, account = cleaned(CASES / "refunded-and-tip.csv", exclude=[{"column": "status", "values": ["refund"]}])
+    assert account.facts["warnings"] == ["shelf.exclude: no row has any of its values"]
+
+
+def test_sales_from_before_the_cpi_are_left_out_with_a_note():
+    _, account = cleaned(CASES / "before-cpi.csv")
+    assert account.tables["shelf_sales"]["period"].iloc[0] == "2017-01-01"
+    assert rules(account).loc["before the CPI", "lines"] == "2; 3"
+    assert len(listed(CASES / "before-cpi.csv", objective="revenue")) == 1
+
+
+REAL = {
+    "vegetables": (
+        {"period": "销售日期", "product": "单品编码", "units": "total_qty", "price": "avg_price"},
+        None,
+        3_372_704.66,
+    ),
+    "bakery_till_lines": (
+        {"period": "Bakery[Date]", "product": "Bakery[Name]", "units": "Bakery[Quantity]"}
+        | {"price": "Bakery[Bakery price.price]"},
+        10_840,
+        45_485_600,
+    ),
+    "m5_daily": ({"period": "ds", "product": "unique_id", "units": "y", "price": "sell_price"}, 26_922, 64_355.69),
+}
+
+
+@pytest.mark.parametrize("name", REAL)
+@pytest.mark.parametrize("period", ["day", "week"])
+def test_real_exports_give_their_known_totals(name, period):
+    columns, units, revenue = REAL[name]
+    sales = sales_of(
+        sample(f"retail/{name}.csv.gz"), cpi=sample("retail/us_food_cpi.csv"), columns=columns, period=period
+    )
+    assert sales["revenue"].sum() == pytest.approx(revenue, abs=0.005)
+    assert units is None or sales["units"].sum() == units
+
+
+def till(seed, lines=400, days=42):
+    """Random lines, with time stamps, weights and returns. Each return has a sale on its own day."""
+    random = np.random.default_rng(seed)
+    prices = pd.Series({"007": 1.25, "Bun": 0.8, "Crème, 1 L": 4.49, "Pears": 3.3})
+    product = random.choice(prices.index, lines)
+    stamps = pd.Timestamp("2024-01-01") + pd.to_timedelta(np.sort(random.integers(0, days * 1440, lines)), "min")
+    units = np.where(product == "Pears", random.integers(100, 2500, lines) / 1000, random.integers(1, 5, lines))
+    rows = pd.DataFrame(
+        {"period": stamps, "store": random.choice(["01", "02"], lines), "product": product, "units": units}
+    )
+    rows["price"] = (prices[product].to_numpy() * random.choice([1, 1, 0.8], lines)).round(2)
+    rows = pd.concat([rows, rows.sample(lines // 40, random_state=seed).eval("units = -units")]).sort_values("period")
+    return rows.assign(total=rows.eval("units * price").round(5), ticket=range(len(rows))).reset_index(drop=True)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_till_lines_shuffled_and_split_over_files_equal_their_weekly_sums(write, seed):
+    random = np.random.default_rng(seed)
+    lines = till(seed, random.integers(40, 600)).sample(frac=1, random_state=seed)
+    part = random.integers(0, 1 + seed % 4, len(lines))
+    files = [write(rows[random.permutation(rows.columns)], f"{number}.csv") for number, rows in lines.groupby(part)]
+    monday = lines["period"].dt.to_period("W").dt.start_time.dt.strftime("%Y-%m-%d")
+    sums = lines.groupby(["store", "product", monday], as_index=False)[["units", "total"]].sum().round(8)
+    found = sales_of(files, period="week")[SALES]
+    expected = sums.rename(columns={"total": "revenue"}).query("units != 0")[SALES].reset_index(drop=True)
+    pd.testing.assert_frame_equal(found, expected)
+    pd.testing.assert_frame_equal(found, sales_of(write(sums), columns={"revenue": "total"})[SALES])
+
+
+def zipped(**members):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name.replace("_", "."), content)
+    return buffer.getvalue()
+
+
+def cells(rows, form="%Y-%m-%d %H:%M"):
+    return [list(rows), *rows.assign(period=rows["period"].dt.strftime(form)).astype(str).to_numpy().tolist()]
+
+
+LINES = till(1, 300).drop(columns=["ticket", "total"])
+TILL_SAVES = {
+    **{
+        name: small.SAVES[name](cells(LINES))
+        for name in ("windows", "old mac", "unicode text", "sep line", "spaces", "gzip")
+    },
+    **{
+        form: small.text(cells(LINES, form))
+        for form in ("%d/%m/%Y %H:%M:%S", "%m/%d/%y %I:%M %p", "%Y-%m-%dT%H:%M:00-08:00", "%Y-%m-%d %H:%M:00 +1300")
+    },
+    **{
+        form: small.text(cells(LINES, form)) for form in ("%d-%b-%Y %I:%M %p CST", "%d.%m.%Y à %Hh%M", "%H:%M %d/%m/%Y")
+    },
+    "serial dates": LINES.assign(period=(LINES["period"] - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1)),
+    "french": LINES.to_csv(index=False, sep=";", decimal=",").encode("cp1252"),
+    "xlsx": small.workbook([list(LINES), *LINES.to_numpy().tolist()]),
+    "parquet": LINES.astype({"product": "category"}).to_parquet(),
+    "parquet with a zone": LINES.assign(period=LINES["period"].dt.tz_localize("Pacific/Auckland")).to_parquet(),
+    "a zip of months": zipped(
+        jan_csv=LINES[:200].to_csv(index=False),
+        feb_csv_gz=gzip.compress(LINES[200:].to_csv(index=False).encode()),
+        note_txt="Hi",
+    ),
+    "pasted end to end": LINES[:250].to_csv(index=False) + "\n,,,,\n" + LINES[250:].to_csv(index=False),
+}
+
+
+@pytest.mark.parametrize("save", TILL_SAVES)
+def test_a_tills_export_reads_the_same_however_it_is_saved(write, save):
+    expected = sales_of(write(LINES, "plain.csv"), period="day")
+    pd.testing.assert_frame_equal(sales_of(write(TILL_SAVES[save], "export"), period="day"), expected)
+
+
+@pytest.mark.parametrize("size", [90, 700, 1 << 20])
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+def test_blocks_of_any_size_give_the_csv_modules_rows_and_lines(write, monkeypatch, size, ending):
+    monkeypatch.setattr(blocks, "CHARACTERS", size)
+    notes = np.random.default_rng(size).choice(["", 'a "b"', "one\ntwo", "x,\n\ny"], 600, p=[0.94, 0.02, 0.02, 0.02])
+    rows = till(2, 600)[:600].assign(note=notes)
+    rows.loc[580, "price"] = np.nan
+    text = rows.to_csv(index=False).replace("\n", ending)
+    _, account = cleaned(write(text), period="day")
+    assert account.tables["shelf_reconciliation"]["rows"].iloc[0] == 600
+    assert rules(account).loc["no price", "lines"] == str(582 + "".join(notes[:581]).count("\n"))
+    with pytest.raises(InputError, match=f"line {602 + ''.join(notes).count(chr(10))}: the row has 9 cells"):
+        cleaned(write(text + "2024-02-01,01,Bun,1,2,50,2,50,9" + ending))
+
+
+def test_repeats_over_one_percent_of_the_units_are_warned_of(write):
+    lines = till(3)
+    for count, warned in ((1, 0), (30, 1)):
+        _, account = cleaned(write(pd.concat([lines, lines[:count]])))
+        assert rules(account).loc["repeated rows", "rows"] == count
+        assert sum(warning.startswith("repeated rows") for warning in account.facts["warnings"]) == warned
+
+
+@pytest.mark.parametrize("repeats", ["drop", "add"])
+@pytest.mark.parametrize("differ", ["not", "in row numbers", "in form", "by a cut in the day"])
+def test_overlapping_exports_do_not_count_twice(write, repeats, differ):
+    lines = till(4)
+    first, second = lines[:253], lines[150:]
+    if differ == "by a cut in the day":
+        second = lines[lines["period"].dt.date >= first["period"].dt.date.iloc[-1]]
+    if differ == "in row numbers":
+        first, second = (rows.assign(row=range(len(rows))) for rows in (first, second))
+    later = second.to_parquet() if differ == "in form" else second
+    files = [write(later, "a"), write(first, "b")]
+    pd.testing.assert_frame_equal(sales_of(files, repeats=repeats), sales_of(write(lines), repeats=repeats))
+
+
+def test_a_later_export_that_marks_a_sale_refunded_wins(write):
+    lines = till(5).assign(status="paid")
+    later = lines[100:].assign(status=lambda rows: rows["status"].mask(rows["ticket"] == 150, "refunded"))
+    settings = {"exclude": [{"column": "status", "values": ["refunded"]}]}
+    found = sales_of([write(lines[:300], "a"), write(later, "b")], **settings)
+    pd.testing.assert_frame_equal(found, sales_of(write(lines.drop(150))))
+
+
+def test_a_sheet_that_sums_up_another_is_refused(write):
+    lines = till(6)[["period", "product", "units", "total"]]
+    sums = (
+        lines.groupby(["product", lines["period"].dt.to_period("W").dt.start_time]).sum(numeric_only=True).reset_index()
+    )
+    with pytest.raises(InputError, match="one seems to sum up the other"):
+        cleaned([write(lines, "a"), write(sums, "b")], columns={"revenue": "total"})
+
+
+def test_one_months_dates_are_settled_by_the_others_and_a_fault_names_its_file(write):
+    header = "period,product,units,price\n"
+    files = [write(f"{header}03/02/2024,Bun,1,2\n", "a.csv"), write(f"{header}25/02/2024,Bun,1,2\n", "b.csv")]
+    assert sales_of(files, period="day")["period"].tolist() == ["2024-02-03", "2024-02-25"]
+    with pytest.raises(InputError, match=r"line 2 of .*\.csv: .* is not a date in the form of the others"):
+        cleaned([*files, write(f"{header}02/26/2024,Bun,1,2\n", "c.csv")])
+
+
+def test_patterns_find_each_file_once(write, tmp_path):
+    files = [str(write("x", name)) for name in ("a.csv", "b[1].csv", "~$a.csv")]
+    assert exports([files[1], str(tmp_path / "*.csv")]) == [files[1], files[0]]
+    with pytest.raises(InputError, match="no file matches"):
+        exports(str(tmp_path / "*.xlsx"))
+
+
+@pytest.mark.parametrize("back", ["-3,2.5", "-3,-2.5", "3,-2.5"])
+def test_a_return_is_netted_against_the_latest_sales_before_it(write, back):
+    rows = [
+        "2024-03-04,Bun,5,2.5",
+        "2024-03-11,Bun,2,2.5",
+        f"2024-03-18,Bun,{back}",
+        "2024-03-04,Jam,-1,4",
+        "2024-03-11,Jam,1,4",
+    ]
+    _, account = cleaned(write("\n".join(["period,product,units,price", *rows, "2024-03-11,Bun,1,-0.5"])))
+    assert account.tables["shelf_sales"][["period", "units", "revenue"]].to_numpy().tolist() == [
+        ["2024-03-04", 4, 10],
+        ["2024-03-11", 1, 4],
+    ]
+    assert rules(account).loc[["returns of earlier sales", "no price"], "lines"].tolist() == ["5", "7"]
+
+
+@pytest.mark.parametrize(
+    ("period", "parts"), [("week", ["2024-01-01", "2024-03-11"]), ("month", ["2024-01", "2024-03"])]
+)
+def test_a_part_period_at_either_end_is_marked(write, period, parts):
+    days = pd.DataFrame({"period": pd.date_range("2024-01-04", "2024-03-12"), "product": "Bun", "units": 9, "price": 1})
+    sales = sales_of(write(days), period=period)
+    assert sales.loc[sales["part_period"], "period"].tolist() == parts
+    assert sales["units"].sum() == 9 * len(days)
+    if period == "week":
+        assert listed(write(days), period=period, objective="revenue")["units_now"].iloc[0] == pytest.approx(63)
+        again = sales_of(write(sales[["period", "product", "units", "price"]]))
+        assert again.loc[again["part_period"], "period"].tolist() == parts[1:]
+
+
+def test_months_cannot_be_split(write):
+    with pytest.raises(InputError, match="one date a month"):
+        cleaned(write("period,product,units,price\n2024-01,a,1,1\n2024-02,a,1,1\n2024-03,a,1,1"), period="week")
+
+
+def test_no_sale_is_told_from_a_shut_store_and_a_product_that_is_not_on_the_shelf(write):
+    weeks = pd.date_range("2024-01-01", periods=30, freq="7D").strftime("%Y-%m-%d")
+    sold = {"Bread": (9, range(30)), "Cake": (1, (1, 12, 25)), "New": (9, range(20, 30)), "Old": (9, range(8))}
+    sold["Plums"] = 9, (*range(4), *range(24, 30))
+    rows = [(weeks[n], name, units, 1) for name, (units, when) in sold.items() for n in when if n != 15]
+    spells = cleaned(write(pd.DataFrame(rows, columns=["period", "product", "units", "price"])))[1].tables[
+        "shelf_availability"
+    ]
+    found = [
+        (row.product, row.state, weeks.get_loc(row.first_period), weeks.get_loc(row.last_period))
+        for row in spells.fillna("").itertuples()
+    ]
+    assert found == [
+        ("", "store shut", 15, 15),
+        ("Bread", "on sale", 0, 29),
+        ("Cake", "on sale", 0, 29),
+        ("New", "not launched", 0, 19),
+        ("New", "on sale", 20, 29),
+        ("Old", "on sale", 0, 7),
+        ("Old", "withdrawn", 8, 29),
+        ("Plums", "on sale", 0, 3),
+        ("Plums", "off the shelf", 4, 23),
+        ("Plums", "on sale", 24, 29),
+    ]
+
+
+def test_merged_cells_carry_their_value_and_a_format_gives_the_currency(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["period", "category", "product", "units", "price"])
+    for day, category, product in ((4, "Bakery", "Bun"), (None, None, "Loaf"), (5, None, "Tart"), (5, "Dairy", "Milk")):
+        book.active.append([day and datetime.date(2024, 3, day), category, product, 2, 1.25])
+        book.active.cell(book.active.max_row, 5).number_format = "#,##0.00\\ [$€-407]"
+    for cells in ("A2:A3", "B2:B4"):
+        book.active.merge_cells(cells)
+    book.save(tmp_path / "sales.xlsx")
+    shop, account = cleaned(tmp_path / "sales.xlsx")
+    assert shop.items.set_index("product")["category"].to_dict() == dict.fromkeys(["Bun", "Loaf", "Tart"], "Bakery") | {
+        "Milk": "Dairy"
+    }
+    assert (account.facts["currency"], shop.sales["revenue"].sum()) == ("€", 10)
+
+
+@pytest.mark.parametrize(
+    ("heading", "prices", "settings", "sign"),
+    [
+        ("price", "£2 £2", {}, "£"),
+        ("price", "₩4800 4800원", {}, "₩"),
+        ("price (€)", "2 2", {}, "€"),
+        ("price", "2 2", {}, "$"),
+        ("price", "$2 $2", {"currency": "MXN"}, "MXN"),
+        ("price", "£2 €2", {}, None),
+    ],
+)
+def test_money_carries_the_shops_own_sign(write, heading, prices, settings, sign):
+    file = write(f"period,product,units,{heading}\n2024-03-04,a,1,{{}}\n2024-03-05,a,1,{{}}".format(*prices.split()))
+    if sign:
+        assert cleaned(file, columns={"price": heading}, **settings)[1].facts["currency"] == sign
+    else:
+        with pytest.raises(InputError, match="line 2: the money is in £, and at .*line 3 in €"):
+            cleaned(file)
+
+
+def test_a_file_of_products_gives_names_categories_costs_and_todays_prices(write):
+    sales = write(till(7))
+    products = (
+        "Code;store;name;category;cost;Shelf\n7;;Spy gum;Sweets;0,5;1,29\n7;2;;;;1,39\nbun;;;Bakery;0;\nGone;;;;1;2\n"
+    )
+    given = {"path": str(write(products, "products.csv")), "columns": {"product": "Code", "current_price": "Shelf"}}
+    rows = listed(sales, products=given).set_index(["product", "store"])
+    assert rows.loc["007", ["name", "category", "cost", "current_price"]].to_numpy().tolist() == [
+        ["Spy gum", "Sweets", 0.5, 1.29],
+        ["Spy gum", "Sweets", 0.5, 1.39],
+    ]
+    assert rows.loc["Bun", "cost"].isna().all()
+    notes = rules(cleaned(sales, products=given)[1])
+    assert notes.loc[["listed but never sold", "sold but not listed"], "rows"].tolist() == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("product,cost\nBun,1\nBUN,2", "line 3: the cost of 'Bun' is 2.0, and on line 2 it is 1.0"),
+        ("product,cost\nA1,1", "none of its rows names a product"),
+        ("sku,cost\nBun,1", "no column 'product', which `shelf.products.columns.product` names. Did you mean 'sku'"),
+        ("product,colour\nBun,red", "none of the columns name, category"),
+        ("product,cost\nBun,cheap", "line 2: 'cheap' is not a number"),
+    ],
+)
+def test_a_bad_file_of_products_is_refused_with_its_cause(write, text, cause):
+    with pytest.raises(InputError, match=cause):
+        cleaned(write(till(7)), products=str(write(text, "products.csv")))
+
+
+def test_settings_need_a_price_or_a_total():
+    with pytest.raises(ValueError, match="`revenue`"):
+        Shelf(columns={"price": None})

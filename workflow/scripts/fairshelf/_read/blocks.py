@@ -1,0 +1,115 @@
+"""Reads a long table a block of rows at a time, as columns.
+
+Arrow parses the blocks of text that are plainly regular. Any other block goes through the csv module, so the result is
+always that module's, and every row keeps its line number.
+"""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import IO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+import pyarrow.parquet as pq
+
+from fairshelf._errors import InputError
+from fairshelf._read.cells import parquet_texts
+from fairshelf._read.column import Column
+from fairshelf._read.grid import LONGEST_LINE, Grid, Text, bounded_lines
+from fairshelf._read.sheets import Row
+
+CHARACTERS = 1 << 23
+ROWS = 1 << 17
+
+Block = list[Column]
+
+
+def blocks_after(grid: Grid, index: int) -> Iterator[Block]:
+    """Yield the rows under the header, which is at `index` in the grid's head. Some may be empty."""
+    width = len(grid.head[index][1])
+    if grid.parquet and index == 0:
+        yield from _of_parquet(grid.parquet, grid.where)
+    elif grid.text:
+        yield _of_rows(grid, grid.head[index + 1 :], width)
+        yield from _of_text(grid, grid.text, width)
+    else:
+        rows = grid.rows_after(index)
+        while some_rows := list(islice(rows, ROWS)):
+            yield _of_rows(grid, some_rows, width)
+
+
+def _of_rows(grid: Grid, rows: list[Row], width: int) -> Block:
+    for line, cells in rows:
+        if grid.delimited and any(map(str.strip, cells[width:])):
+            raise grid.ragged(line, cells, width)
+    lines = np.array([line for line, _ in rows], np.int32)
+    return [_column((cells[place] if place < len(cells) else "" for _, cells in rows), lines) for place in range(width)]
+
+
+def _column(cells: Iterable[str], lines: np.ndarray) -> Column:
+    texts: dict[str, int] = {}
+    codes = np.array([texts.setdefault(cell, len(texts)) for cell in cells], np.int32)
+    return Column(list(texts), codes, lines)
+
+
+def _of_text(grid: Grid, text: Text, width: int) -> Iterator[Block]:
+    done = text.lines_read
+    while block := text.stream.read(CHARACTERS):
+        block += text.stream.readline(LONGEST_LINE)
+        count = block.count("\n") + block.count("\r") - block.count("\r\n") + (block[-1] not in "\r\n")
+        if table := _by_arrow(block, text.separator, width, count):
+            lines = np.arange(done + 1, done + count + 1, dtype=np.int32)
+            encoded = (column.combine_chunks().dictionary_encode() for column in table.columns)
+            yield [Column(each.dictionary.to_pylist(), each.indices.to_numpy(), lines) for each in encoded]
+            done += count
+            continue
+        # A quoted cell may run on past the block's end.
+        source = chain(*(bounded_lines(part, grid.where) for part in (io.StringIO(block, newline=""), text.stream)))
+        reader, rows = csv.reader(source, delimiter=text.separator, skipinitialspace=True), []
+        while reader.line_num < count and (cells := next(reader, None)) is not None:
+            rows.append((done + reader.line_num, cells))
+        yield _of_rows(grid, rows, width)
+        done += reader.line_num
+
+
+def _by_arrow(block: str, separator: str, width: int, lines: int) -> pa.Table | None:
+    """Return the block's table, if each of its lines is one whole row."""
+    if ' "' in block and re.search(f'(^|[\r\n{re.escape(separator)}]) +"', block):
+        return None
+    names, body = [str(place) for place in range(width)], block.rstrip("\r\n")
+    last_line = body[max(body.rfind("\n"), body.rfind("\r")) + 1 :]
+    try:
+        next(csv.reader([last_line], delimiter=separator, strict=True))
+        table = pyarrow.csv.read_csv(
+            pa.py_buffer(block.encode()),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=4 * len(block)),
+            pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=True),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        )
+    except (pa.ArrowInvalid, csv.Error):
+        return None
+    return table if len(table) == lines else None
+
+
+def _of_parquet(stream: IO[bytes], where: str) -> Iterator[Block]:
+    done = 1
+    try:
+        file = pq.ParquetFile(stream)
+        for batch in file.iter_batches(ROWS):
+            lines = np.arange(done + 1, done + len(batch) + 1, dtype=np.int32)
+            yield [_of_array(*each, lines) for each in zip(batch.columns, file.schema_arrow, strict=True)]
+            done += len(batch)
+    except pa.ArrowException as error:
+        raise InputError(f"{where}: the Parquet file is damaged ({error}).") from None
+
+
+def _of_array(values: pa.Array, field: pa.Field, lines: np.ndarray) -> Column:
+    if pa.types.is_nested(field.type) or isinstance(field.type, pa.BaseExtensionType):
+        return _column(parquet_texts(values, field), lines)
+    plain = values.dictionary_decode() if pa.types.is_dictionary(field.type) else values
+    encoded = plain.dictionary_encode(null_encoding="encode")
+    return Column(parquet_texts(encoded.dictionary, field), encoded.indices.to_numpy(), lines)

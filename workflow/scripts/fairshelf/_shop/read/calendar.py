@@ -1,0 +1,123 @@
+"""Puts sales into calendar periods, and gives each period its CPI."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fairshelf._agency.members import known
+from fairshelf._agency.reader import read_file
+from fairshelf._errors import InputError, some
+from fairshelf._settings.data import Choice, Source
+from fairshelf._shop.names import SERIES
+from fairshelf._shop.read.ledger import Ledger
+
+_FREQUENCY = {"day": "D", "week": "7D", "month": "MS"}
+
+
+def in_periods(rows: pd.DataFrame, chosen: str | None, ledger: Ledger) -> tuple[np.ndarray, pd.DataFrame, str]:
+    """Return each row's step, the calendar and its unit.
+
+    The calendar has each step's `date` and whether it is a `part` period. It ends with the period to be priced.
+    """
+    own = _own_unit(rows, ledger)
+    unit = chosen or ("week" if own == "day" and _mostly_empty(rows) else own)
+    if own == "month" != unit and rows["date"].nunique() > 2:
+        raise InputError(f"shelf.period: {ledger.tables[0]} has one date a month, which cannot be split into {unit}s.")
+    if own == "week" != unit:
+        action = f"The export has one date a week, and each row falls in the {unit} of its date."
+        ledger.note("weekly rows", rows, action, warn=True)
+    codes, days = pd.factorize(rows["date"], sort=True)
+    if unit == "month":
+        starts = days - pd.to_timedelta(days.day - 1, "D")
+    elif unit == "week" == own:
+        # The file's own weeks. Stores may close theirs on different days.
+        usual = np.bincount(days.day_of_week, np.bincount(codes)).argmax()
+        starts = days - pd.to_timedelta((days.day_of_week - usual + 3) % 7 - 3, "D")
+    else:
+        starts = days - pd.to_timedelta(days.day_of_week if unit == "week" else 0, "D")
+    count = len(pd.date_range(starts[0], starts[-1], freq=_FREQUENCY[unit]))
+    dates = pd.date_range(starts[0], periods=count + 1, freq=_FREQUENCY[unit], unit="s")
+    steps = dates.get_indexer(starts)[codes]
+    part = _slumps(np.bincount(steps, rows["revenue"])) if own == unit else _cut_off(days, dates)
+    action = f"The export covers only part of its first or last {unit}. Those sales are kept, but not fitted."
+    if own == unit:
+        action = f"The first or last {unit} took under half of any near it, so it is kept but not fitted."
+    ledger.note("part period", rows[np.isin(steps, part)], action)
+    calendar = pd.DataFrame({"step": range(len(dates)), "date": dates})
+    return steps, calendar.assign(part=calendar["step"].isin(part)), unit
+
+
+def _own_unit(rows: pd.DataFrame, ledger: Ledger) -> str:
+    open_on = rows[["store", "date"]].drop_duplicates().sort_values("date")
+    gaps = open_on.groupby("store")["date"].diff().dt.days.dropna()
+    if gaps.empty:
+        return "day"
+    if gaps.min() >= 26 and not open_on.assign(date=open_on["date"].dt.to_period("M")).duplicated().any():
+        return "month"
+    if (gaps % 7 == 0).mean() < 0.9:
+        return "day"
+    if gaps.min() > 7 and len(gaps) > 2:
+        action = f"The dates are {gaps.min():.0f} days or more apart. Each is taken for one week's sales."
+        ledger.note("weeks apart", len(open_on), action, warn=True)
+    return "week"
+
+
+def _mostly_empty(rows: pd.DataFrame) -> bool:
+    """Say whether half the products or more have no row on most of the days from their first to their last."""
+    days = rows.groupby(SERIES)["date"].agg(["min", "max", "nunique"])
+    span = (days["max"] - days["min"]).dt.days + 1
+    sparse = (days["nunique"] < span / 2)[span > 1]
+    return sparse.empty or sparse.mean() >= 0.5
+
+
+def _cut_off(days: pd.DatetimeIndex, dates: pd.DatetimeIndex) -> list[int]:
+    """Return the steps at either end that lack a weekday on which the shop usually trades."""
+    span = pd.date_range(days[0], days[-1])
+    traded = pd.Series(span.isin(days)).groupby(span.day_of_week).mean().reindex(range(7), fill_value=1)
+    usual = traded.index[traded >= traded.max() / 2]
+    outside = {
+        0: pd.date_range(dates[0], days[0] - pd.Timedelta(days=1)),
+        len(dates) - 2: pd.date_range(days[-1] + pd.Timedelta(days=1), dates[-1] - pd.Timedelta(days=1)),
+    }
+    return [step for step, missed in outside.items() if missed.day_of_week.isin(usual).any()]
+
+
+def _slumps(takings: np.ndarray) -> list[int]:
+    """Sums do not say which days they cover, so an end is judged by the periods next to it."""
+    open_steps = takings[takings > 0]
+    if len(open_steps) < 8:
+        return []
+    ends = {0: (takings[0], open_steps[1:8]), len(takings) - 1: (takings[-1], open_steps[-8:-1])}
+    # A shop that sells little has such periods by chance.
+    return [step for step, (end, near) in ends.items() if 0 < end < near.min() / 2 and near.min() > near.max() / 2]
+
+
+def read_cpi(source: Source, choice: Choice) -> tuple[pd.Series, bool]:
+    """Return the index by month, and whether it is Statistics Canada's."""
+    table = read_file(Path(source.path), "cpi", choice, source.region, unnamed="the shop's region").table
+    if table["region"].nunique() > 1:
+        raise InputError(
+            f"{source.path}: the file has several regions: {some(table['region'].unique())}. "
+            "Choose one with `shelf.cpi: {path: FILE, region: NAME}`."
+        )
+    if (lowest := table.loc[table["cpi"].idxmin()])["cpi"] <= 0:
+        raise InputError(f"{source.path}, line {lowest['line']}: the CPI is {lowest['cpi']:g} in {lowest['period']}.")
+    return table.set_index("period")["cpi"], bool(known("region", table["region"].iloc[0]))
+
+
+def check_covered(dates: pd.Series, cpi: pd.Series, where: str) -> None:
+    first, last = f"{dates.min():%Y-%m}", f"{dates.max():%Y-%m}"
+    if last < cpi.index[0] or first > cpi.index[-1]:
+        raise InputError(
+            f"{where}: the CPI runs from {cpi.index[0]} to {cpi.index[-1]}, but the sales from {first} to {last}. "
+            "Name a file that covers them as `shelf.cpi`."
+        )
+
+
+def with_cpi(calendar: pd.DataFrame, cpi: pd.Series, ledger: Ledger) -> pd.DataFrame:
+    months = calendar["date"].dt.strftime("%Y-%m").clip(lower=cpi.index[0])
+    late = months[~months.isin(cpi.index)]
+    action = f"The CPI is not out for {some(late.unique())}, so the last figure before stands in."
+    ledger.note("CPI carried forward", len(late), action, warn=late.nunique() > 3)
+    return calendar.assign(cpi=cpi.reindex(months, method="ffill").to_numpy())

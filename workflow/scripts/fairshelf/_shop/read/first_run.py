@@ -1,0 +1,74 @@
+"""Writes a shop's first settings, and tries them on the export."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from fairshelf._errors import InputError, some
+from fairshelf._read.text import fold
+from fairshelf._settings.data import Choice
+from fairshelf._settings.load import check
+from fairshelf._shop.read.draft import KEYS, Draft, draft_for
+from fairshelf._shop.read.files import exports, shop_sources
+from fairshelf._shop.read.shop import read_shop
+
+BUNDLED_CPI = "data/cpi.csv"
+
+
+def first_settings(data: list[str], cpi: str | None) -> tuple[str, list[str]]:
+    """Return the settings as commented YAML, and the lines that say what was found."""
+    draft = draft_for(Path(exports(data)[0]))
+    if not cpi:
+        draft.doubts["cpi"] = "This is Canada's Food CPI, which comes with fairshelf. Elsewhere, name your own file."
+    text = _as_yaml(draft, data[0] if len(data) == 1 else data, cpi or BUNDLED_CPI)
+    lines = [f"This looks like {draft.source}."]
+    lines += [f"  {key}: {draft.columns[key] or 'none'}" for key in KEYS if key in draft.columns]
+    lines += [f"  leaving out {rule['column']}: {some(rule['values'])}" for rule in draft.settings.get("exclude", [])]
+    lines += [f"CHECK {key}: {doubt}" for key, doubt in draft.doubts.items()]
+    if "FILL IN" not in text:
+        lines += _tried(text)
+    return text, ["".join(filter(str.isprintable, line)) for line in lines]
+
+
+def _tried(text: str) -> list[str]:
+    try:
+        shelf = check(yaml.safe_load(text)).shelf
+        files = shop_sources(shelf)
+        _, account = read_shop([Path(file.path) for file in files["data"]], None, shelf, files["cpi"][0], Choice())
+    except InputError as error:
+        return [f"CHECK: these settings do not yet read the export. {error}"]
+    sales, facts = account.tables["shelf_sales"], account.facts
+    found = (
+        f"They give {sales['units'].sum():,.0f} units and {sales['revenue'].sum():,.2f} in revenue, for "
+        f"{sales['product'].nunique():,} products, by {facts['unit']} from {sales['period'].min()} to {facts['last']}."
+    )
+    return [found, *(f"warning: {warning}." for warning in facts["warnings"])]
+
+
+def _as_yaml(draft: Draft, data: str | list[str], cpi: str) -> str:
+    def line(key: str, value: Any, indent: str = "  ") -> list[str]:
+        doubt = [f"{indent}# CHECK: {draft.doubts[key]}"] if key in draft.doubts else []
+        return [*doubt, f"{indent}{key}: {_quoted(value)}"]
+
+    lines = [f"# Drafted by `fairshelf init --shop` from {draft.source}. Settle each CHECK.", "version: 1", "shelf:"]
+    lines += [*line("data", data), *line("cpi", cpi), "  columns:"]
+    for key in KEYS:
+        if key in draft.columns:
+            lines += line(key, draft.columns[key], "    ")
+        elif key in draft.doubts:
+            lines += [f"    # CHECK: {draft.doubts[key]}", f"    {key}: FILL IN"]
+        elif key in ("store", "cost", "category") and key in map(fold, draft.unused):
+            lines += line(key, None, "    ")
+    if draft.unused:
+        lines.append(f"    # Not used: {some(draft.unused, 12)}")
+    for key, value in draft.settings.items():
+        lines += line(key, value)
+    return "".join("".join(filter(str.isprintable, text)) + "\n" for text in lines)
+
+
+def _quoted(value: Any) -> str:
+    """JSON is YAML, and keeps any name as text."""
+    text = json.dumps(value, ensure_ascii=False)
+    return "".join(letter if letter.isprintable() else f"\\U{ord(letter):08x}" for letter in text)

@@ -1,0 +1,100 @@
+"""What is known of each product apart from its sales: its name and category, and today's cost and price."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from fairshelf._errors import InputError, some
+from fairshelf._read.grid import open_grids
+from fairshelf._read.text import clean
+from fairshelf._settings.shelf import Export
+from fairshelf._shop.names import SERIES
+from fairshelf._shop.read.columns import gather, names, numbers
+from fairshelf._shop.read.header import headers, product_columns
+from fairshelf._shop.read.ledger import Ledger
+
+_KINDS = {"name": "str", "category": "str", "cost": float, "current_price": float}
+
+
+def described(
+    rows: pd.DataFrame, sales: pd.DataFrame, path: Path | None, export: Export, ledger: Ledger
+) -> pd.DataFrame:
+    """Return a row for each store and product. The file of products wins over the latest line of the sales."""
+    items = sales[SERIES].drop_duplicates().astype("str").reset_index(drop=True)
+    for key in ("name", "category"):
+        latest = rows.loc[rows[key] != "", ["product", "date", key]].drop_duplicates().sort_values(["date", key])
+        items[key] = items["product"].map(latest.astype({"product": "str", key: "str"}).groupby("product")[key].last())
+    items = items.reindex(columns=[*SERIES, *_KINDS]).astype(_KINDS)
+    if path is None:
+        return items
+    given = _matched(_read(path, export), items, path, ledger)
+    everywhere = given["store"] == ""
+    for keys, part in ((["product"], given[everywhere]), (SERIES, given[~everywhere])):
+        for key in _KINDS:
+            # A name or category is the product's in every store.
+            by = keys if _KINDS[key] is float else ["product"]
+            values = _one_value_each(part, by, key, path)
+            items[key] = items[by].merge(values, how="left")[key].fillna(items[key])
+    return items
+
+
+def _read(path: Path, export: Export) -> pd.DataFrame:
+    frames = []
+    with open_grids(path) as grids:
+        for header in headers(grids, product_columns(export), path):
+            if header.missing or not header.places.keys() & _KINDS.keys():
+                continue
+            columns = gather(header).columns
+            named = columns["product"].each(clean)
+            frame = pd.DataFrame(names(columns, named, header.grid.where)).astype("str")
+            frame = frame.assign(line=columns["product"].lines, **numbers(columns, named, header, export.decimal))
+            frames.append(frame[named])
+    if not frames:
+        raise InputError(
+            f"{path}: it has none of the columns {', '.join(_KINDS)}. Name its own under `shelf.products.columns`."
+        )
+    table = pd.concat(frames, ignore_index=True).reindex(columns=[*SERIES, *_KINDS, "line"]).astype(_KINDS)
+    money = table[["cost", "current_price"]]
+    if (negative := (money < 0).any(axis=1)).any():
+        raise InputError(f"{path}, line {table['line'][negative].iloc[0]}: a cost or price is below zero.")
+    table[list(money)] = money.where(money > 0)  # Tills write 0 for a figure that nobody entered.
+    table[["name", "category"]] = table[["name", "category"]].replace("", np.nan)
+    return table.assign(store=table["store"].astype("str").fillna(""))
+
+
+def _matched(given: pd.DataFrame, items: pd.DataFrame, path: Path, ledger: Ledger) -> pd.DataFrame:
+    """Respell stores and products as the sales have them. A spreadsheet may have dropped a code's leading zeros."""
+    found = given.copy()
+    for key in SERIES:
+        sold = pd.Series(items[key].unique())
+        exact = dict(zip(sold.str.casefold(), sold, strict=True)) | {"": ""}
+        bare = sold[sold.str.isdigit() & ~sold.isin(given[key])]
+        bare = bare.set_axis(bare.str.lstrip("0"))
+        unique = bare[~bare.index.duplicated(keep=False)].to_dict()
+        found[key] = given[key].str.casefold().map(exact).fillna(given[key].str.lstrip("0").map(unique))
+    if (items["store"] == "").all():
+        found["store"] = ""
+    known = found[SERIES].notna().all(axis=1)
+    if not known.any():
+        raise InputError(
+            f"{path}: none of its rows names a product and store of the sales. It has {some(given['product'], 3)}, "
+            f"and the sales have {some(items['product'].unique(), 3)}."
+        )
+    action = f"Rows of {path} name no product and store of the sales: {some(given['product'][~known], 3)}."
+    ledger.note("listed but never sold", int((~known).sum()), action)
+    unlisted = items.loc[~items["product"].isin(found["product"][known]), "product"].unique()
+    ledger.note("sold but not listed", len(unlisted), f"{path} has no row for {some(unlisted, 3)}.", warn=True)
+    return found[known].astype(dict.fromkeys(SERIES, "str"))
+
+
+def _one_value_each(given: pd.DataFrame, keys: list[str], key: str, path: Path) -> pd.DataFrame:
+    rows = given.dropna(subset=key).drop_duplicates([*keys, key])
+    twice = rows[rows.duplicated(keys, keep=False)].sort_values(keys, kind="stable")
+    if len(twice):
+        first, second = twice.iloc[0], twice.iloc[1]
+        raise InputError(
+            f"{path}, line {second['line']}: the {key} of '{second['product']}' is {second[key]}, and on line "
+            f"{first['line']} it is {first[key]}. Keep one."
+        )
+    return rows[[*keys, key]]
