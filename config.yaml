@@ -109,6 +109,11 @@ shelf:                        # a grocer's own sales, for `snakemake price_list`
   objective: profit           # or revenue, or units
   next_promotions: []         # items of {product, store, values: {COLUMN: 1}}
   demand:
+    deals: true               # tell deals from regular prices, and give each its own elasticity
+    counts: true              # fit the units as counts, zeros included; false: least squares on their logs
+    drift: true               # let each product's popularity drift
+    category_effect: true     # allow for what the rest of the category did in each period
+    borrow: true              # shrink each elasticity towards its category's and the shop's
     lagged_units: true        # include the units of the period before
     seasonality: true         # a yearly cycle, and weekdays for daily data
     trend: true               # a linear trend

@@ -3,16 +3,17 @@
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from fairshelf._settings.data import Choice, Source
 from fairshelf._settings.shelf import Shelf
+from fairshelf._shop.demand.elasticities import ERRORS
 from fairshelf._shop.demand.fit import fit_shop
 from fairshelf._shop.pricing.price_list import price_list
 from fairshelf._shop.read.shop import read_shop
 from helpers import ROOT
 
 CASES = ROOT / "tests" / "shop" / "cases"
+PLAIN = dict.fromkeys(["deals", "counts", "drift", "category_effect", "borrow"], False)
 SIMULATED = {"columns": {"period": "week"}, "promotions": ["flyer"], "instruments": ["cost"]}
 
 
@@ -50,4 +51,4 @@ def own(demand):
 def as_rows(matrix):
     """Turn a matrix of true elasticities into the rows that the optimiser takes."""
     rows = matrix.rename_axis(index="product", columns="price_of").stack().reset_index(name="elasticity")
-    return rows.assign(covariance=pd.Series([np.zeros(len(matrix))] * len(rows)))
+    return rows.assign(**dict.fromkeys(ERRORS, 0.0), source=rows["price_of"], category="")

@@ -1,4 +1,4 @@
-"""What the wings share: robust errors, the Metropolis rule and GLPK."""
+"""What the wings share: gaps, a drifting level, the Metropolis rule and GLPK."""
 
 import numpy as np
 import pandas as pd
@@ -6,20 +6,30 @@ import pytest
 import statsmodels.api as sm
 
 from fairshelf._errors import InputError
-from fairshelf._numerics import glpk
-from fairshelf._numerics.fixed_effects import demeaned, fit_demeaned
+from fairshelf._numerics import drift, gaps, glpk
 from fairshelf._numerics.metropolis import accepts
 
 
-def test_errors_are_statsmodels_driscoll_kraay_with_our_freedom():
-    random, steps, stores = np.random.default_rng(0), np.tile(np.arange(60), 5), np.repeat(np.arange(5), 60)
-    data = demeaned(
-        pd.DataFrame(random.normal(size=(300, 3)) + random.normal(size=(60, 3))[steps], columns=list("yab")), stores
-    )
-    ours = fit_demeaned(data["y"], data[["a", "b"]], None, steps, 3)
-    options = {"time": steps, "maxlags": 3, "use_correction": False}
-    theirs = sm.OLS(data["y"], data[["a", "b"]]).fit(cov_type="hac-groupsum", cov_kwds=options)
-    np.testing.assert_allclose(ours.covariance, theirs.cov_params() * 60 / 57)
+def test_the_drifting_level_is_statsmodels_local_level():
+    random = np.random.default_rng(0)
+    values = random.normal(0, 0.1, 60).cumsum() + random.normal(0, 0.3, 60)
+    precision = np.where(np.arange(60) % 7 == 3, 0, 1 / 0.3**2)
+    model = sm.tsa.UnobservedComponents(np.where(precision > 0, values, np.nan), "llevel", loglikelihood_burn=0)
+    model.ssm.initialize_known(np.zeros(1), np.array([[1e3]]))
+    theirs, given = model.smooth([0.3**2, 0.1**2]), (values[None], precision[None], np.array([0.1**2]))
+    np.testing.assert_allclose(drift.smoothed(*given)[0], theirs.smoothed_state[0], atol=1e-8)
+    errors = theirs.standardized_forecasts_error[0]
+    np.testing.assert_allclose(drift.whitened(*given)[0], np.where(precision > 0, errors, 0), atol=1e-8)
+    assert drift.log_likelihood(*given)[0] - (precision > 0).sum() * np.log(2 * np.pi) / 2 == pytest.approx(theirs.llf)
+
+
+def test_gaps_are_filled_as_pandas_fills_them():
+    random = np.random.default_rng(1)
+    values = np.where(random.uniform(size=(40, 12)) < 0.6, np.nan, random.normal(size=(40, 12)))
+    frame = pd.DataFrame(values)
+    np.testing.assert_array_equal(gaps.carried(values), frame.ffill(axis=1).bfill(axis=1))
+    np.testing.assert_allclose(gaps.middle(values), frame.median(axis=1))
+    np.testing.assert_array_equal(gaps.nearest(np.array([np.nan, 1, np.nan, np.nan, 4, np.nan])), [1, 1, 1, 4, 4, 4])
 
 
 def test_acceptance_is_the_metropolis_rule():

@@ -5,11 +5,15 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 
+from fairshelf._settings.shelf import Shelf
+from fairshelf._shop import cube
+from fairshelf._shop.demand import borrowing
+from fairshelf._shop.demand.fit import fit_shop
 from helpers import assert_documented, sample
-from shops import SIMULATED, fitted, listed, own, saved
+from shops import CASES, PLAIN, SIMULATED, cleaned, fitted, listed, own, saved
 from simulate_shop import simulate, true_elasticities
 
-STATIC = {
+STATIC = PLAIN | {
     "lagged_units": False,
     "seasonality": False,
     "trend": False,
@@ -49,14 +53,43 @@ def test_orange_juice():
     ]
 
 
-def test_bumble_bee_large_cans_is_held():
-    rows = listed(sample("retail/tuna.csv"), cpi=sample("retail/us_food_cpi.csv"), promotions=["display"]).set_index(
-        "product"
-    )
+def test_bumble_bee_large_cans_is_held_on_its_own_sales_and_priced_mostly_on_the_others():
+    files = {"file": sample("retail/tuna.csv"), "cpi": sample("retail/us_food_cpi.csv"), "promotions": ["display"]}
+    rows = listed(**files, demand={"borrow": False}).set_index("product")
     assert rows.loc["Bumble Bee Large Cans", "price"] == rows.loc["Bumble Bee Large Cans", "current_price"]
     assert rows.loc["Bumble Bee Large Cans", "reason"].startswith("Held: ")
     assert (rows["price"] <= rows["ceiling"]).all()
     assert rows["store"].isna().all()
+    assert own(fitted(**files)[1]).loc["Bumble Bee Large Cans", "own_weight"] < 0.2
+
+
+def test_with_the_new_parts_off_the_errors_are_statsmodels_driscoll_kraay(tmp_path):
+    rows = simulate(stores=5, weeks=60).query("product == @SALT")
+    ours = own(fitted(saved(tmp_path, rows), columns={"period": "week"}, demand=STATIC | {"error_lags": 3})[1]).loc[
+        SALT
+    ]
+    logs = np.log(rows[["units", "price"]])
+    logs -= logs.groupby(rows["store"]).transform("mean")
+    options = {"time": pd.factorize(rows["week"])[0], "maxlags": 3, "use_correction": False}
+    theirs = sm.OLS(logs["units"], logs["price"]).fit(cov_type="hac-groupsum", cov_kwds=options)
+    assert ours["elasticity"] == pytest.approx(theirs.params["price"])
+    assert ours["std_error"] == pytest.approx(theirs.bse["price"] * np.sqrt(60 / 58))
+
+
+def test_counts_with_zeros_come_near_statsmodels_poisson(tmp_path):
+    random = np.random.default_rng(0)
+    rows = pd.MultiIndex.from_product(
+        [pd.date_range("2023-01-02", periods=150, freq="7D"), range(12)], names=["period", "store"]
+    )
+    rows = rows.to_frame(index=False).assign(product="a", price=random.uniform(1.5, 3, len(rows)).round(2))
+    rows["units"] = random.poisson((1 + rows["store"] / 6) * 2 * rows["price"] ** -2)
+    ours = own(fitted(saved(tmp_path, rows), demand=STATIC | {"counts": True})[1]).loc["a"]
+    terms = pd.get_dummies(rows["store"], dtype=float).assign(price=np.log(rows["price"]))
+    theirs = sm.GLM(rows["units"], terms, sm.families.Poisson()).fit()
+    assert (rows["units"] == 0).mean() > 0.4
+    assert ours[["elasticity", "std_error"]].tolist() == pytest.approx(
+        [theirs.params["price"], theirs.bse["price"]], abs=0.02
+    )
 
 
 @pytest.mark.slow
@@ -83,12 +116,17 @@ def test_products_that_the_data_cannot_support_are_held_with_the_reason(tmp_path
     butter, milk, coffee = (rows["product"].str.contains(word) for word in ("butter", "milk, 4", "national"))
     rows = rows.assign(cost=rows["cost"].mask(butter, 4 + noise / 10), price=rows["price"].mask(milk, 7.49))
     rows = rows[~coffee | (rows["week"] > "2026-03")]
-    held = fitted(saved(tmp_path, rows), **SIMULATED)[1].products.set_index("product")["held"]
+    file = saved(tmp_path, rows)
+    held = fitted(file, **SIMULATED, demand={"borrow": False})[1].products.set_index("product")["held"]
     assert held["Simulated butter, 454 g"].startswith("weakly identified")
     assert "never moves" in held["Simulated milk, 4 L"]
     assert held["Simulated coffee, national, 340 g"].startswith("too few periods")
     assert "includes zero" in held[SALT] or "positive" in held[SALT]
     assert pd.isna(held["Simulated milk, 2 L"])
+
+    borrowing = own(fitted(file, **SIMULATED)[1])
+    assert borrowing.loc["Simulated milk, 4 L", ["price_changes", "own_weight"]].tolist() == [0, 0]
+    assert borrowing.loc["Simulated milk, 4 L", "std_error"] > 2 * borrowing.loc["Simulated milk, 2 L", "std_error"]
 
 
 def test_cross_effects_keep_to_their_category_and_are_shrunk(tmp_path):
@@ -106,8 +144,8 @@ def test_the_model_beats_naive_on_held_out_weeks_that_it_has_not_seen(tmp_path):
     rows = simulate()
     products = fitted(saved(tmp_path, rows), **SIMULATED)[1].products
     assert products["model_wape"].mean() < products["naive_wape"].mean() / 2
-    tripled = rows.assign(units=rows["units"] * np.where(rows["week"] >= "2026-03-09", 3, 1))
-    assert fitted(saved(tmp_path, tripled), **SIMULATED)[1].products["model_wape"].min() > 50
+    leap = rows.assign(units=rows["units"] * np.where(rows["week"] >= "2026-04-27", 20, 1))
+    assert fitted(saved(tmp_path, leap), **SIMULATED)[1].products["model_wape"].min() > 50
 
 
 def test_a_promotion_next_week_raises_only_its_products_units(tmp_path):
@@ -119,3 +157,90 @@ def test_a_promotion_next_week_raises_only_its_products_units(tmp_path):
     lift = np.log(promoted / plain)
     assert lift["002", SALT] == pytest.approx(0.4, abs=0.15)
     assert (lift.drop(("002", SALT)) == 0).all()
+
+
+def case(name, **settings):
+    return listed(CASES / f"{name}.csv", objective="revenue", **settings).set_index("product")
+
+
+def test_a_mean_price_paid_is_not_taken_for_the_tag():
+    assert case("sub-cent-price")[["current_price", "price"]].to_numpy().tolist() == [[3.49, 3.49]]
+
+
+def test_a_slow_sellers_empty_days_count():
+    rows = case("slow-seller", period="day")
+    assert rows.loc["Party cake", "units_now"] == pytest.approx(0.15)
+    assert rows["revenue_now"].sum() == pytest.approx(9)
+
+
+def test_expected_units_stay_near_those_ever_sold(tmp_path):
+    assert 2 <= case("forecast-explodes")["units_now"].iloc[0] <= 11
+    rows = simulate(stores=1).query("product == @SALT")
+    usual = rows["units"].tail(8).mean()
+    rows.loc[rows.index[-2], "units"] = 5000
+    assert fitted(saved(tmp_path, rows), **SIMULATED)[0]["units"].iloc[0] == pytest.approx(usual, rel=0.35)
+
+
+def test_periods_with_sales_are_counted_rightly_and_an_unchanged_row_says_nothing_of_endings():
+    rows = case("too-few-miscounted")
+    assert "(0)" not in rows.loc["Fig tart", "reason"]
+    assert rows.loc["Fig tart", "price"] == rows.loc["Fig tart", "current_price"]
+    assert "ending" not in rows.loc["Fig tart", ["reason", "gave_way"]].fillna("").sum()
+
+
+def test_no_gain_is_claimed_from_an_elasticity_that_is_distrusted():
+    row = case("negative-ceiling-cost").iloc[0]
+    assert "includes zero" in row["reason"] or "positive" in row["reason"]
+    assert row["units_change"] == 0
+    assert row["ceiling_cost"] >= 0
+
+
+@pytest.mark.parametrize(
+    ("paid", "flags", "regular"),
+    [
+        ("3 3 3 3 3 3 3 2.4", "", 3),  # an unflagged deal that is still on
+        ("3 3 3 3 3 3 3 2.9", "", 2.9),  # a small cut
+        ("3 3 3 3 3 3 3 2.9", "7", 3),
+        ("3 3 3 2.4 2.4 2.4 2.4 2.4", "", 2.4),  # too long for a deal
+        ("3 3 2.2 3 3 3.2 3.2 3.1733", "", 3.2),
+        ("3.1 2.2 3.6 2.7 3.3 2.1 3.9 2.5 3.4 2.3", "", 2.3),  # produce
+    ],
+)
+def test_todays_regular_price(tmp_path, paid, flags, regular):
+    prices = list(map(float, paid.split()))
+    rows = pd.DataFrame({"period": pd.date_range("2024-01-01", periods=len(prices), freq="7D"), "price": prices})
+    rows = rows.assign(product="a", units=10, deal=[int(str(n) in flags.split()) for n in rows.index])
+    assert fitted(saved(tmp_path, rows), promotions=["deal"])[0]["current_price"].iloc[0] == regular
+
+
+def test_a_small_supermarket_gives_up_its_prices_and_lasting_elasticities(supermarket_run):
+    found = supermarket_run.score
+    assert found["today's price found, %"] >= 96
+    assert found["ceiling within 1%, %"] >= 93
+    assert abs(found["elasticity's bias"]) <= 0.25
+    assert found["elasticity's mean error"] <= 0.38
+    assert found["95% intervals that hold it, %"] >= 88
+    assert supermarket_run.tables["shelf_backtest"].eval("low < 1 < high").all()
+    elasticities = supermarket_run.tables["shelf_elasticities"].query("product == price_of")
+    assert 1.4 < elasticities["deal_elasticity"].mean() / elasticities["elasticity"].mean() < 2
+
+
+def test_categories_fitted_apart_or_together_give_the_same_elasticities(tmp_path, monkeypatch):
+    shop, settings = cleaned(saved(tmp_path, simulate()), columns={"period": "week"})[0], Shelf()
+    together = fit_shop(shop, settings)[1].elasticities
+    monkeypatch.setattr(cube, "CELLS", 1)
+    pd.testing.assert_frame_equal(fit_shop(shop, settings)[1].elasticities, together, rtol=1e-6)
+
+
+def test_borrowing_equals_the_joint_normal_posterior(monkeypatch):
+    monkeypatch.setattr(borrowing, "_WITHIN", np.array([[0.4]]))
+    monkeypatch.setattr(borrowing, "_BETWEEN", np.array([[0.9]]))
+    categories, estimates = np.array([0, 0, 0, 1, 1, 2]), np.array([-2.0, -1.1, 0, -3.2, -2.4, -0.7])
+    variances = np.array([0.1, 0.5, np.inf, 0.3, 2, 0.2])
+    found = borrowing.borrowed(*map(pd.Series, (estimates, variances, categories)))
+    prior = borrowing.SHOP_ERROR**2 + 0.9**2 * (categories[:, None] == categories) + 0.4**2 * np.eye(6)
+    covariance = np.linalg.inv(np.linalg.inv(prior) + np.diag(1 / variances))
+    np.testing.assert_allclose(found["mean"], covariance @ (estimates / variances))
+    np.testing.assert_allclose(
+        np.square(found[["own_error", "category_error", "shop_error"]]).sum(axis=1), np.diag(covariance)
+    )

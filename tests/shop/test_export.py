@@ -8,11 +8,10 @@ import pytest
 
 import small_files as small
 from fairshelf._errors import InputError
-from fairshelf._settings.shelf import BasePeriod, Demand
-from fairshelf._shop.demand.design import LAG, Shop
-from fairshelf._shop.prices.standing import standing_of
+from fairshelf._settings.shelf import Shelf
+from fairshelf._shop.demand.fit import fit_shop
 from helpers import bundled
-from shops import cleaned
+from shops import PLAIN, cleaned, fitted
 
 HEADER = ["period", "store", "product", "units", "price", "cost", "deal"]
 WEEKS = [datetime.date(2024, 11, 4) + datetime.timedelta(weeks=n) for n in range(12)]
@@ -104,12 +103,11 @@ def test_each_fault_is_handled_by_its_rule_and_reported_with_its_lines(clean):
     assert clean([HEADER, *rows, rows[0]], repeats="add")[0].sales["units"].iloc[0] == 1980
 
 
-def test_a_lag_crosses_neither_a_gap_nor_a_store(clean):
+def test_a_lag_crosses_neither_a_gap_nor_a_store(tmp_path):
     first_store, second_store = ROWS[:3] + ROWS[4:6], ROWS[30:33]
-    shop, _ = clean([HEADER, *first_store, *second_store])
-    design = Shop(shop.sales, shop.calendar, Demand()).design("00123")
-    assert design.rows["step"].tolist() == [0, 1, 2, 4, 5, 6, 7, 8]
-    assert design.controls[LAG].notna().tolist() == [False, True, True, False, True, False, True, True]
+    (tmp_path / "export").write_bytes(small.text([HEADER, *first_store, *second_store]))
+    _, demand = fitted(tmp_path / "export", demand=PLAIN)
+    assert demand.products["observations"].tolist() == [2 + 1 + 2]
 
 
 @pytest.mark.parametrize(("frequency", "priced"), [("D", "2026-04-02"), ("7D", "2026-04-08"), ("MS", "2026-05-01")])
@@ -131,7 +129,7 @@ def test_current_price_and_ceiling_ignore_promotions_and_a_later_product_uses_it
         for month, price in zip(months, [1] * 6 + [2] * 6 + [3] * 11 + [1], strict=True)
     ]
     new = [[month, "new", 9, 5 + (month > "2023-09"), 0] for month in months[-6:]]
-    rows = standing_of(clean([["period", "product", "units", "price", "deal"], *old, *new])[0], BasePeriod()).set_index(
+    rows = fit_shop(clean([["period", "product", "units", "price", "deal"], *old, *new])[0], Shelf())[0].set_index(
         "product"
     )
     cpi = bundled("cpi").set_index("period")["cpi"]

@@ -16,7 +16,7 @@ from shops import SIMULATED, as_rows, fitted, saved
 from simulate_shop import simulate, true_elasticities
 
 NAMES = list("abcd")
-STOCKED = {"weeks_unsold": 0.0, "always_promoted": False}
+STOCKED = {"weeks_unsold": 0.0, "weeks_off_the_shelf": 0.0, "always_promoted": False}
 
 
 def random_shop(seed, stores, rough):
@@ -74,7 +74,7 @@ def broken(standing, prices, rules):
             "min_margin": rules.min_margin and (price - row.cost) / price < rules.min_margin,
             "max_change": abs(price / row.current_price - 1) > rules.max_change + 1e-9,
             "prices_seen": not 0.95 * row.lowest_seen <= price <= 1.05 * row.highest_seen,
-            "endings": not f"{price:.4f}".endswith("900"),
+            "endings": not f"{price:.4f}".endswith("900") and price != row.current_price,
             "zone": rules.zones and row.store in ("s0", "s1") and at["s0", row.product] != at["s1", row.product],
             "pack": rules.packs and row.product in "ab" and b / 1.9 > a + 1e-9,
             "own_brand": rules.own_brands and row.product in "cd" and c > 0.97 * d + 1e-9,
@@ -87,8 +87,9 @@ def broken(standing, prices, rules):
 def value(standing, elasticities, prices, objective):
     """Rate one list, or a stack of them."""
     matrix = elasticities.pivot(index="product", columns="price_of", values="elasticity").to_numpy()
-    changes = np.log(prices / standing["current_price"].to_numpy()).reshape(-1, 4)
-    units = standing["units"].to_numpy() * np.exp(changes @ matrix.T).reshape(prices.shape)
+    trusted = standing["held"].isna().to_numpy()
+    changes = (np.log(prices / standing["current_price"].to_numpy()) * trusted).reshape(-1, 4)
+    units = standing["units"].to_numpy() * np.exp((changes @ matrix.T).reshape(prices.shape) * trusted)
     return (units * {"profit": prices - standing["cost"].to_numpy(), "revenue": prices, "units": 1}[objective]).sum(
         axis=-1
     )
@@ -142,7 +143,7 @@ def one_product(elasticity=-2.0, rules=None, error=0.0, **columns):
         "units": 100.0,
     }
     standing = pd.DataFrame([{"store": "", "product": "a", "held": None} | usual | columns]).astype({"held": "str"})
-    effects = as_rows(pd.DataFrame({"a": [elasticity]}, ["a"])).assign(covariance=[np.array([error**2])])
+    effects = as_rows(pd.DataFrame({"a": [elasticity]}, ["a"])).assign(own_error=error)
     return price_list(standing, effects, "profit", Rules(**rules or {}))[0].iloc[0]
 
 
@@ -181,11 +182,8 @@ def test_expected_changes_and_the_ceilings_cost_of_a_case_worked_by_hand():
 def test_the_95_percent_range_is_that_of_the_elasticity():
     row = one_product(-1.2, error=0.5, ceiling=3.15)
     units = 100 * (3.09 / 2.99) ** (-1.2 + 0.5 * np.array([-1.96, 1.96]))
-    # The ends come from 1,000 draws, whose standard error is 0.135 of a unit. A 90% range would be out by 0.5.
-    assert row[["units_change_low", "units_change_high"]].tolist() == pytest.approx(units - 100, abs=0.27)
-    assert row[["profit_change_low", "profit_change_high"]].tolist() == pytest.approx(
-        units * 1.59 - 149, abs=0.27 * 1.59
-    )
+    assert row[["units_change_low", "units_change_high"]].tolist() == pytest.approx(units - 100, abs=0.001)
+    assert row[["profit_change_low", "profit_change_high"]].tolist() == pytest.approx(units * 1.59 - 149, abs=0.001)
 
 
 def test_a_rule_that_names_an_unknown_product_suggests_one():
@@ -205,7 +203,9 @@ def test_the_list_earns_90_percent_of_what_the_true_model_would(tmp_path):
         )
         cases = (standing.assign(held="today"), truth), (standing, demand.elasticities), (knowing, truth)
         prices = [price_list(*case, "profit", Rules())[0]["price"].to_numpy() for case in cases]
-        today, earned, possible = (curves_of(standing, truth, "profit").values(each).sum() for each in prices)
+        today, earned, possible = (
+            curves_of(standing.assign(held=None), truth, "profit").values(each).sum() for each in prices
+        )
         gains.append((earned - today, possible - today))
     earned, possible = np.transpose(gains)
     assert earned.sum() >= 0.9 * possible.sum() > 0

@@ -56,7 +56,7 @@ TABLES = {
     "frontier": ["cheapest_prices", "frontier"],
     "comparison": ["price_metrics", "sales_metrics", "paper_comparison"],
     "shop": ["shelf_sales", "shelf_availability", "shelf_reconciliation", "shelf_notes"],
-    "demand": ["shelf_elasticities", "shelf_accuracy"],
+    "demand": ["shelf_elasticities", "shelf_accuracy", "shelf_backtest"],
     "prices": ["price_list", "shelf_totals"],
 }
 SHOP_STAGES = ["shop", "demand", "prices"]

@@ -19,9 +19,7 @@ def main(
     fitted, demand = fit_shop(ShopData(**{path.stem: read(path) for path in cleaned}), settings)
     write(fitted, standing)
     write(demand.elasticities, effects)
-    publish_all(
-        tables, shelf_elasticities=demand.elasticities.drop(columns="covariance"), shelf_accuracy=demand.products
-    )
+    publish_all(tables, **demand.tables())
 
 
 if __name__ == "__main__":

@@ -95,13 +95,18 @@ class BasePeriod(Section):
 
 
 class Demand(Section):
+    deals: bool = about("Tell deals from regular prices, and give each its own elasticity.", True)
+    counts: bool = about("Fit the units as counts, zeros included. false: least squares on their logs.", True)
+    drift: bool = about("Let each product's popularity drift, and have shocks that all stores share.", True)
+    category_effect: bool = about("Allow for what the rest of the category did in each period.", True)
+    borrow: bool = about("Shrink each elasticity towards its category's and the shop's.", True)
     lagged_units: bool = about("Include the units of the period before.", True)
     seasonality: bool = about("Include a yearly cycle, and weekdays for daily data.", True)
     trend: bool = about("Include a linear trend.", True)
     basis: Literal["nominal", "real"] = about("real divides prices by the CPI before fitting.", "real")
     cross: Literal["shrunk", "full", "none"] = about("How rivals' prices enter.", "shrunk")
     max_rivals: int = about("A category's best sellers, up to this many, are each product's rivals.", 12, ge=1)
-    error_lags: int | None = about("Periods over which shocks may persist. null: by Newey and West's rule.", None, ge=0)
+    error_lags: int | None = about("Periods over which shocks may persist. null: by rule.", None, ge=0)
     holdout: int = about("The last weeks on which accuracy is measured.", 8, ge=1)
 
 

@@ -17,3 +17,7 @@ class ShopData:
     """store, product, name, category, and the cost and current_price that the file of products gives."""
     spells: pd.DataFrame
     """When each store was shut and each product on sale."""
+
+    def steps_in(self, weeks: float) -> int:
+        days = self.calendar["date"].diff().dt.days.mean()
+        return max(1, round(7 * weeks / days))

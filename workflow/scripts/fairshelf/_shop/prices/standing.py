@@ -1,51 +1,86 @@
-"""Where each product stands in each store: its current price, its cost and its ceiling."""
+"""Where each product stands in each store: its regular price, its cost and its ceiling."""
 
 import numpy as np
 import pandas as pd
 
 from fairshelf._errors import InputError
 from fairshelf._numerics.ceiling import ceiling
+from fairshelf._numerics.gaps import either_side, mean, middle
 from fairshelf._settings.shelf import BasePeriod
+from fairshelf._shop.cube import Cube
 from fairshelf._shop.data import ShopData
 from fairshelf._shop.names import SERIES
+from fairshelf._shop.prices.regular import Prices
 
-QUARTER = pd.Timedelta(weeks=13)
-"""A later product's first weeks."""
+FIRST_WEEKS = 13
+"""The base of a product that was not sold in the base period."""
 
 
-def standing_of(shop: ShopData, base: BasePeriod) -> pd.DataFrame:
-    """Return a row for each store and product."""
-    sales, calendar = shop.sales.dropna(subset="price"), shop.calendar
-    dates = calendar["date"]
-    rows = sales.assign(date=dates.to_numpy()[sales["step"]], cpi=calendar["cpi"].to_numpy()[sales["step"]])
-    regular = (rows.filter(regex="^promotion ") == 0).all(axis=1)
-    ever_regular = regular.groupby([rows[key] for key in SERIES]).transform("any")
-    usual = rows[regular | ~ever_regular]
-
+def base_steps(shop: ShopData, base: BasePeriod) -> np.ndarray:
+    dates = shop.calendar["date"].iloc[:-1]
     start = pd.Timestamp(base.start) if base.start else dates.iloc[0]
     end = pd.Period(base.end).end_time if base.end else start + pd.DateOffset(years=1, days=-1)
-    if not rows["date"].between(start, end).any():
+    chosen = dates.between(start, end).to_numpy()
+    if not chosen[shop.sales["step"]].any():
         raise InputError(
             f"shelf.base_period: no sales fall in {start:%Y-%m-%d} to {end:%Y-%m-%d}. "
-            f"The data run from {dates.iloc[0]:%Y-%m-%d} to {dates.iloc[-2]:%Y-%m-%d}."
+            f"The data run from {dates.iloc[0]:%Y-%m-%d} to {dates.iloc[-1]:%Y-%m-%d}."
         )
-    in_base = usual["date"].between(start, end)
-    has_base = in_base.groupby([usual[key] for key in SERIES]).transform("any")
-    first_weeks = usual["date"] < usual.groupby(SERIES)["date"].transform("min") + QUARTER
-    anchors = usual[in_base | (~has_base & first_weeks)].groupby(SERIES).agg({"price": "median", "cpi": "mean"})
+    return chosen
 
-    table = pd.DataFrame({"current_price": usual.groupby(SERIES)["price"].last()})
-    table["base_price"] = anchors["price"]
-    table["ceiling"] = ceiling(anchors["price"], anchors["cpi"], calendar["cpi"].iloc[-1]).round(8)
-    table["cost"] = rows.groupby(SERIES)["cost"].last() if "cost" in rows else np.nan
-    table["always_promoted"] = ~regular.groupby([rows[key] for key in SERIES]).any()
-    last_sale = rows[rows["units"] > 0].groupby(SERIES)["date"].max()
-    table["weeks_unsold"] = (dates.iloc[-2] - last_sale).dt.days / 7
-    seen = rows.groupby("product")["price"].agg(lowest_seen="min", highest_seen="max")
-    given = shop.items.set_index(SERIES)
-    for name in ("current_price", "cost"):
-        table[name] = given[name].fillna(table[name])
-    table = table.join(given[["name", "category"]]).reset_index().join(seen, on="product")
+
+def standing_of(shop: ShopData, cube: Cube, prices: Prices, base: BasePeriod) -> pd.DataFrame:
+    """Return a row for each product and store that has sold it."""
+    steps, cpi, dates = np.arange(cube.units.shape[2]), shop.calendar["cpi"].to_numpy(), shop.calendar["date"]
+    usual = prices.known & cube.trading
+    usual = np.where(usual.any(axis=2, keepdims=True), usual, prices.known)
+    in_base = usual & base_steps(shop, base)
+    first_weeks = usual & (steps < usual.argmax(axis=2, keepdims=True) + shop.steps_in(FIRST_WEEKS))
+    anchor = np.where(in_base.any(axis=2, keepdims=True), in_base, first_weeks)
+    paid, costs = cube.columns["price"], cube.columns.get("cost", np.full(cube.units.shape, np.nan))
+    days_ago = (dates.iloc[-2] - dates.iloc[:-1]).dt.days.to_numpy()
+
+    def latest(values: np.ndarray) -> np.ndarray:
+        return either_side(values)[0][..., -1]
+
+    def weeks_since(happened: np.ndarray) -> np.ndarray:
+        return np.where(happened, days_ago, np.inf).min(axis=-1) / 7
+
+    columns = {
+        "current_price": _in_cents(latest(np.where(prices.known, prices.regular, np.nan))),
+        "base_price": _in_cents(middle(np.where(anchor, prices.regular, np.nan))),
+        "base_cpi": mean(np.where(anchor, cpi[:-1], np.nan)),
+        "cost": latest(np.where(np.isnan(costs), _shared(costs), costs)),
+        "always_promoted": prices.never_regular,
+        "weeks_unsold": weeks_since(cube.units.sum(axis=1, keepdims=True) > 0),
+        "weeks_off_the_shelf": weeks_since(cube.trading),
+        "lowest_seen": np.nanmin(paid, axis=(1, 2))[:, None],
+        "highest_seen": np.nanmax(paid, axis=(1, 2))[:, None],
+    }
+    table = by_series(cube, columns)
+    given = table[SERIES].merge(shop.items, how="left").set_axis(table.index)
+    table["cost"] = given["cost"].fillna(table["cost"])
+    table["current_price"] = given["current_price"].fillna(table["current_price"])
+    table["ceiling"] = ceiling(table["base_price"], table["base_cpi"], cpi[-1]).round(8)
     table["lowest_seen"] = table[["lowest_seen", "current_price"]].min(axis=1)
     table["highest_seen"] = table[["highest_seen", "current_price"]].max(axis=1)
-    return table
+    return table.join(given[["name", "category"]])
+
+
+def by_series(cube: Cube, columns: dict[str, np.ndarray]) -> pd.DataFrame:
+    """Turn arrays by product and store into rows, for the pairs that the export has."""
+    sold = ~np.isnan(cube.columns["price"]).all(axis=2)
+    product, store = np.nonzero(sold)
+    values = {name: np.broadcast_to(each, sold.shape)[sold] for name, each in columns.items()}
+    return pd.DataFrame({"store": cube.stores[store], "product": cube.products[product], **values})
+
+
+def _in_cents(prices: np.ndarray) -> np.ndarray:
+    """A price of under ten cents, as one for each gram may be, would lose too much."""
+    return np.where(prices < 0.1, prices, prices.round(2))
+
+
+def _shared(costs: np.ndarray) -> np.ndarray:
+    """Return each period's cost, for the products that cost the same in every store."""
+    low, high = np.fmin.reduce(costs, axis=1, keepdims=True), np.fmax.reduce(costs, axis=1, keepdims=True)
+    return np.where((high - low > 0.005).any(axis=2, keepdims=True), np.nan, high)

@@ -41,16 +41,18 @@ class Curves:
 
 
 def effects_of(standing: pd.DataFrame, elasticities: pd.DataFrame) -> pd.DataFrame:
-    """Return a row for each elasticity in each store, with the `row` that it moves and the row that it is `of`."""
-    places = standing[["store", "product"]].assign(row=np.arange(len(standing)))
+    """Return a row for each elasticity in each store, with the `row` that it moves and the row that it is `of`.
+
+    A product that is held neither responds to a price nor moves a rival, so the list claims no gain from it.
+    """
+    places = standing[["store", "product"]].assign(row=np.arange(len(standing)))[standing["held"].isna().to_numpy()]
     effects = places.merge(elasticities.dropna(subset="elasticity"), on="product")
     return effects.merge(places.rename(columns={"product": "price_of", "row": "of"}), on=["store", "price_of"])
 
 
 def curves_of(standing: pd.DataFrame, elasticities: pd.DataFrame, objective: str) -> Curves:
     effects = effects_of(standing, elasticities)
-    # A positive own elasticity is not believed, even for a price that the ceiling forces down.
-    values = effects["elasticity"].where((effects["row"] != effects["of"]) | (effects["elasticity"] < 0), 0)
+    values = effects["elasticity"]
     matrix = sparse.csc_array((values, (effects["row"], effects["of"])), shape=(len(standing), len(standing)))
     # A product with no cost is held, and is taken to earn nothing at its current price.
     cost = standing["cost"].fillna(standing["current_price"]).to_numpy()

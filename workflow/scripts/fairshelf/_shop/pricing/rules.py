@@ -51,7 +51,8 @@ class Rulebook:
     def broken(self, prices: np.ndarray, others: np.ndarray | None = None) -> pd.DataFrame:
         """Say which rules each row's price breaks, with all other rows at `others` if they are given."""
         others = prices if others is None else others
-        flags = {rule: self.outside(rule, prices) != 0 for rule in LIMITS} | {"endings": ~self.ends_well(prices)}
+        off_ending = ~self.ends_well(prices) & (prices != self.current)
+        flags = {rule: self.outside(rule, prices) != 0 for rule in LIMITS} | {"endings": off_ending}
         group = pd.Series(others).groupby(self.price_groups)
         same = (group.transform("min") == prices) & (group.transform("max") == prices)
         flags["zone"] = (~same & (group.transform("size") > 1)).to_numpy()

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from fairshelf._numerics.gaps import empty_runs, neighbours
 from fairshelf._shop.names import SERIES
 
 STATES = ("on sale", "store shut", "not launched", "off the shelf", "withdrawn")
@@ -39,16 +40,10 @@ def availability(sales: pd.DataFrame, calendar: pd.DataFrame) -> pd.DataFrame:
 
 
 def _states(listed: np.ndarray, sold: np.ndarray, trading: np.ndarray, days: float) -> np.ndarray:
-    """Judge each run of periods with no row by how much the product would have sold in those that the store traded."""
-    steps = listed.shape[1]
-    step, opened = np.arange(steps), np.r_[0, trading.cumsum()]
-    before = np.maximum.accumulate(np.where(listed, step, -1), axis=1)
-    after = np.minimum.accumulate(np.where(listed, step, steps)[:, ::-1], axis=1)[:, ::-1]
-    run = np.where(listed, 0, opened[after] - opened[before + 1])
-    life = (opened[before[:, -1] + 1] - opened[after[:, 0]]).clip(1)
-    expected = run * (sold.sum(axis=1) / life)[:, None]
+    before, after = neighbours(listed)
+    run, expected = empty_runs(listed, sold, trading)
     long = (expected >= NOT_BY_CHANCE) & (run * days >= LEAST_DAYS)
-    cases = {"not launched": (before < 0) & (expected >= BY_CHANCE), "withdrawn": long & (after == steps)}
+    cases = {"not launched": (before < 0) & (expected >= BY_CHANCE), "withdrawn": long & (after == listed.shape[1])}
     cases["off the shelf"] = long
     return np.select(list(cases.values()), list(map(STATES.index, cases)))
 

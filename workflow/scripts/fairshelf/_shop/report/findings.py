@@ -31,8 +31,8 @@ HEADINGS = {
 LIMITS = [
     "Expected changes compare the new prices with the current ones in the same period. Their 95% ranges allow for "
     "error in the elasticities, not for the ordinary noise in sales.",
-    "The model sees one period ahead, in this shop. It does not see shoppers leaving for a competitor, or stocking up.",
-    "Price cuts that come with an unrecorded promotion make shoppers look more responsive than they are.",
+    "The model sees this shop's tills alone. It does not see shoppers slowly leaving for a competitor.",
+    "Where the export flags no deal, a dip in price that comes back within six weeks is taken for one.",
 ]
 
 
@@ -97,7 +97,30 @@ def findings(results: Results) -> list[Finding]:
         listed = some((f"{rule} ({count:,})" for rule, count in counts.items()), len(counts))
         headline = f"A rule gives way in {counted(len(yielded), 'row')}"
         found.append(Finding(headline, f"A rule gives way only to one that ranks higher: {listed}."))
-    return [*found, _accuracy(products)]
+    return [*found, _backtest(results["shelf_backtest"].iloc[0]), _accuracy(products)]
+
+
+def _backtest(test: pd.Series) -> Finding:
+    since = f"since {test['first_period']}"
+    if not test["high"] - test["low"] < 2:
+        text = f"The regular price changed {since} for {counted(test['products'], 'product')} with a trusted elasticity"
+        if test["products"] >= 3:
+            text = f"The changes of regular price {since} were too few or too small to tell"
+        return Finding("Too few past price changes to test the model on", f"{text}. Its promises are unproven here.")
+    if test["low"] <= 0:
+        verdict = "That cannot be told from no effect at all, so doubt the list's promises."
+    elif test["high"] < 1:
+        verdict = "So shoppers respond less than the model thinks: rises will lose fewer sales, and cuts win fewer."
+    elif test["low"] > 1:
+        verdict = "So shoppers respond more than the model thinks: rises will lose more sales, and cuts win more."
+    else:
+        verdict = "That is in line with the model."
+    return Finding(
+        f"Past price changes moved sales {test['slope']:.2f} times as much as the model predicted",
+        f"The model was fitted without the months {since}, and asked what their changes of regular price would do to "
+        f"units: {counted(test['price_changes'], 'change')}, on {counted(test['products'], 'product')}. 1 would be "
+        f"exactly right, and the 95% interval is {test['low']:.2f} to {test['high']:.2f}. {verdict}",
+    )
 
 
 def _accuracy(products: pd.DataFrame) -> Finding:
@@ -109,7 +132,7 @@ def _accuracy(products: pd.DataFrame) -> Finding:
         f"{tested['model_wape'].median():.0f}% of units sold, against {tested['naive_wape'].median():.0f}% for "
         "repeating the period before."
     )
-    if (products["method"] == "OLS").all():
+    if (products["method"] != "2SLS").all():
         text += " No instruments are named, so prices that followed demand in the past will bias the elasticities."
     wins = (tested["model_wape"] < tested["naive_wape"]).sum()
     return Finding(f"The model beats naive for {share(wins, len(tested))} products", text)

@@ -27,6 +27,7 @@ def write_workbook(results: Results, path: Path) -> None:
         "Price list": prices.rename(columns=HEADINGS),
         "Summary": pd.DataFrame(summary, columns=["Finding", "Detail"]),
         "Elasticities": results["shelf_elasticities"],
+        "Past price changes": results["shelf_backtest"],
         "Models": results["shelf_accuracy"],
         "Reconciliation": results["shelf_reconciliation"],
         "Data notes": results["shelf_notes"],
