@@ -98,6 +98,7 @@ shelf:                        # a grocer's own sales, for `snakemake price_list`
     category: category
   period: null                # day, week or month; null: the file's own, or weeks where most days have no row
   exclude: []                 # items of {column, values}: rows to leave out, such as tips and refunded orders
+  returns: []                 # likewise, rows that are returns though their numbers are not negative
   products: null              # a second file, by product and perhaps store: name, category, cost, current_price
   currency: null              # null: the sign that the file uses, or else $
   promotions: []              # column names

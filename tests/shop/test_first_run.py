@@ -48,13 +48,18 @@ TILLS = {
         {"Tea": (2, 5)},
     ),
     "Lightspeed R-Series": (
-        "ID,Date,Description,Qty,Retail,Subtotal,Total\n1,2024-03-04,Tea,2,$2.50,$5.00,$5.65",
+        "ID,Date,Description,Qty,Retail,Subtotal,Discount,Total\n1,2024-03-04,Tea,2,$2.50,$5.00,$0,$5.65",
         {"Tea": (2, 5)},
     ),
     "headings of its own": (
         "Ventes de mars\nDate de vente;Magasin;Libellé;Qté;Prix unitaire (€);Montant TTC\n"
         "14/03/2024;Nord;Thé;2;2,50;4,50",
         {"Thé": (2, 4.5)},
+    ),
+    "own": (
+        "Month,Sold on,Type,Item Name,Description,Size,Weight,Count,Price,Cost,Notes\n"
+        "2024-03,2024-03-04,Sale,Tea,x,Large,250,5,2,,\n2024-03,2024-03-05,Refund,Tea,x,Large,250,2,2,,",
+        {"Tea, Large": (3, 6)},
     ),
     "its own": (
         'InvoiceDate,ticket total,"Item: Name #1",Product,Quantity,Unit_Price,Total\n2024-03-04,9,x,Tea,2,2.5,9\n'

@@ -254,7 +254,7 @@ def test_profit_without_a_cost_suggests_revenue_which_then_runs(tmp_path):
         "columns": {"period": "week"},
     }
     assert (
-        "or set `standing.objective: revenue`"
+        "or set `shelf.objective: revenue`"
         in snakemake(tmp_path, "price_list", config={"shelf": shelf}, ok=False).output
     )
     rows = snakemake(tmp_path, "price_list", config={"shelf": shelf | {"objective": "revenue"}}).table("price_list")

@@ -114,7 +114,7 @@ def test_exclude_drops_refunded_orders_and_tips():
         "Oat loaf"
     ]
     _, account = cleaned(CASES / "refunded-and-tip.csv", exclude=[{"column": "status", "values": ["refund"]}])
-    assert account.facts["warnings"] == ["shelf.exclude: no row has any of its values"]
+    assert account.facts["warnings"] == ["shelf.exclude: no row has 'refund' under status, but some have 'refunded'"]
 
 
 def test_sales_from_before_the_cpi_are_left_out_with_a_note():
@@ -425,3 +425,113 @@ def test_a_bad_file_of_products_is_refused_with_its_cause(write, text, cause):
 def test_settings_need_a_price_or_a_total():
     with pytest.raises(ValueError, match="`revenue`"):
         Shelf(columns={"price": None})
+
+
+HEAD = "period,product,units,price"
+
+
+def lines_of(text, head=HEAD):
+    return "\n".join([head, *text.split(" / ")])
+
+
+def test_two_tills_whose_lines_look_alike_are_both_counted(write):
+    north = lines_of(" / ".join(["2024-01-01,Bread,1,3"] * 3 + ["2024-01-02,Bread,1,3"] * 2))
+    files = [write(north, "n"), write(lines_of("2024-01-01,Bread,1,3 / 2024-01-02,Bread,1,3"), "s")]
+    _, account = cleaned(files, repeats="add")
+    assert account.tables["shelf_sales"]["units"].sum() == 7
+    assert account.facts["warnings"][0].startswith("same days in two exports")
+
+
+def test_exports_that_are_both_cut_in_one_day_count_its_lines_once(write):
+    lines = till(8, 900)
+    cut = pd.Timestamp("2024-01-20")
+    parts = lines[lines["period"] < cut + pd.Timedelta(hours=15)], lines[lines["period"] > cut + pd.Timedelta(hours=11)]
+    files = [write(part, name) for part, name in zip(parts, "ab", strict=True)]
+    pd.testing.assert_frame_equal(sales_of(files, repeats="add"), sales_of(write(lines)))
+
+
+def test_a_sum_that_the_older_export_had_only_in_part_is_replaced(write):
+    days = pd.DataFrame({"period": pd.date_range("2024-01-01", periods=60), "product": "Bun", "units": 9, "price": 1})
+    older = days[:30].assign(units=[9] * 29 + [4])
+    assert sales_of([write(older, "a"), write(days[29:], "b")])["units"].sum() == 540
+
+
+@pytest.mark.parametrize(
+    ("label", "units", "kept"), [("Daily total", 5, 5), ("All products", 5, 5), ("Total yogurt", 4, 9)]
+)
+def test_a_dated_subtotal_is_told_from_a_product_by_its_numbers(write, label, units, kept):
+    text = lines_of(f"2024-01-01,Bread,2,3 / 2024-01-01,Milk,3,3 / 2024-01-01,{label},{units},3")
+    assert sales_of(write(text))["units"].sum() == kept
+
+
+def test_a_return_may_be_marked_and_not_negative(write):
+    file = write(lines_of("2024-01-01,Bread,5,2,Sale / 2024-01-08,Bread,2,2,Refund", f"{HEAD},type"))
+    assert totals(sales_of(file, returns=[{"column": "type", "values": ["refund"]}])) == {"Bread": (3, 6)}
+
+
+@pytest.mark.parametrize(
+    ("text", "settings", "warning"),
+    [
+        (
+            lines_of("2024-01-01,Bun,10,30 / 2024-01-01,Brie,,200"),
+            {"columns": {"revenue": "price"}},
+            "87.0% of the revenue",
+        ),
+        (
+            lines_of("2024-01-01,Bun,1,3 / 2024-01-02,Bun,1,3 / 2024-01-03,Bun,1,3 / 2024-12-03,Bun,1,3"),
+            {},
+            "a long gap",
+        ),
+        (lines_of("2023-01,Bun,1,3 / 2023-04,Bun,1,3 / 2023-07,Bun,1,3 / 2023-10,Bun,1,3"), {}, "dates far apart"),
+        (zipped(a_csv=lines_of("2024-01-01,Bun,1,3"), b_csv="period,Item,Qty,Each\n2024-02-01,Bun,1,3"), {}, "b.csv"),
+    ],
+)
+def test_what_may_be_a_loss_is_warned_of(write, text, settings, warning):
+    assert warning in "".join(cleaned(write(text), **settings)[1].facts["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (lines_of("2024-01-02,Bun,1,3 / Jan 2024,Bun,8,3"), "line 3: 'Jan 2024' is a whole month"),
+        (lines_of("2024-01-02,Bun,1,£1.05 / 2024-01-03,Bun,1,95p"), "line 3: the price '95p' is not a plain number"),
+        (
+            lines_of("2024-01-02,Bun,1,3 / period,product,price,units / 2024-01-03,Bun,3,1"),
+            "line 3: the header comes again",
+        ),
+        (lines_of("2024-01-02,Bun,1,3,USD / 2024-01-03,Bun,1,3,CAD", f"{HEAD},Currency"), "in USD, and .* in CAD"),
+        ("2024-01-02,Bun,1,3\n2024-01-03,Bun,1,3", "the table has no header"),
+    ],
+)
+def test_what_would_be_misread_is_refused(write, text, cause):
+    with pytest.raises(InputError, match=cause):
+        cleaned(write(text))
+
+
+def test_week_numbers_and_months_among_days_are_refused(write):
+    with pytest.raises(InputError, match="'202401' would be read as a month"):
+        cleaned(write("Week,product,units,price\n202401,Bun,1,3"), columns={"period": "Week"})
+    months = write(lines_of("2023-01-01,Bun,9,3 / 2023-02-01,Bun,9,3 / 2023-03-01,Bun,9,3"), "months")
+    with pytest.raises(InputError, match="months: it has one date a month"):
+        cleaned([months, write(till(0).drop(columns="store"))])
+
+
+@pytest.mark.parametrize(
+    "stamp",
+    [
+        "lundi 15 janvier 2024",
+        "Jan 15, 2024 - Jan 21, 2024",
+        "15.01.2024 23.59",
+        "20240115235900",
+        "15/01/2024 11 PM",
+        "Mon Jan 15 23:59:00 EST 2024",
+    ],
+)
+def test_other_ways_to_write_a_date(write, stamp):
+    assert sales_of(write(f'{HEAD}\n"{stamp}",Bun,1,3'), period="day")["period"].tolist() == ["2024-01-15"]
+
+
+def test_a_file_of_products_may_have_the_usual_headings(write):
+    products = write("product,Dept,Unit cost,Shelf price\nBun,Bakery,0.5,0.89", "products.csv")
+    items = cleaned(write(till(7)), products=str(products))[0].items.query("product == 'Bun'")
+    assert items[["category", "cost", "current_price"]].iloc[0].tolist() == ["Bakery", 0.5, 0.89]

@@ -59,9 +59,16 @@ def settle_months(lines: Mapping[str, object], where: str) -> Meaning:
 
 def settle_days(lines: Mapping[str, object], where: str, order: str | None) -> dict[str, datetime.date]:
     """Return the meaning under which daily, weekly or monthly dates leave the fewest holes."""
+    possible = meanings(lines, where, [order] if order else ORDERS)
+    months = [text for text, date in possible[0].items() if date.day is None]
+    if 0 < len(months) < len(lines):
+        raise InputError(
+            f"{where}, line {lines[months[0]]}: '{months[0]}' is a whole month, and other rows are of days. "
+            "Leave such rows out with `shelf.exclude`, or give every row a month."
+        )
     found = [
         {text: datetime.date(date.year, date.month, date.day or 1) for text, date in meaning.items()}
-        for meaning in meanings(lines, where, [order] if order else ORDERS)
+        for meaning in possible
     ]
     best, *others = sorted(found, key=_fullness, reverse=True)
     for other in others:

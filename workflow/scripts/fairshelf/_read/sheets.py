@@ -10,6 +10,7 @@ from fairshelf._errors import InputError
 from fairshelf._read.cells import Typed, text_of
 from fairshelf._read.numbers import CURRENCY
 
+HIDDEN = " (hidden)"
 _DAMAGE = (LookupError, ValueError, TypeError, AttributeError, RuntimeError)
 _MERGE = re.compile(rb"""mergeCell [^>]*?ref=["']([A-Z]{1,3})(\d+):[A-Z]+(\d+)["']""")
 
@@ -29,7 +30,7 @@ def sheets(stream: IO[bytes], where: str) -> Iterator[tuple[str, Iterator[Row]]]
         raise InputError(f"{where}: the workbook is damaged ({error}).") from None
     for sheet in workbook.worksheets:
         sheet.reset_dimensions()  # Some programs state a wrong size, which would cut the table short.
-        place = f"{where}, sheet '{sheet.title}'"
+        place = f"{where}, sheet '{sheet.title}'{'' if sheet.sheet_state == 'visible' else HIDDEN}"
         yield place, _rows(sheet, merges.get(sheet.title, {}), place)
 
 

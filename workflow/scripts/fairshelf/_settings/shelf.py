@@ -50,10 +50,10 @@ def _cell(value: Any) -> str:
     return "" if value is None else str(value)
 
 
-class Exclusion(Section):
+class RowRule(Section):
     column: str = about("The column to look in.")
     values: list[Annotated[str, BeforeValidator(_cell), WithJsonSchema({})]] = about(
-        "Rows with one of these are left out. Case does not matter, and null is an empty cell.", min_length=1
+        "The rows that have one of these. Case does not matter, and null is an empty cell.", min_length=1
     )
     order: str | None = about("A column that names the order, if only an order's first line has the value.", None)
 
@@ -79,7 +79,8 @@ class Export(Section):
     period: Literal["day", "week", "month"] | None = about(
         "null: the file's own, or weeks where most of a product's days have no row.", None
     )
-    exclude: list[Exclusion] = about("Rows that are not sales, such as tips and refunded orders.", [])
+    exclude: list[RowRule] = about("Rows that are not sales, such as tips and refunded orders.", [])
+    returns: list[RowRule] = about("Rows that are returns, though their numbers are not negative.", [])
     products: str | ProductFile | None = about("A second file, of names, categories, costs and today's prices.", None)
     currency: str | None = about("null: the sign that the file uses, or else $.", None, min_length=1, max_length=5)
     promotions: Names = about("Columns that mark promotions. 0 or empty is none.", [])

@@ -49,18 +49,37 @@ def in_periods(rows: pd.DataFrame, chosen: str | None, ledger: Ledger) -> tuple[
 
 
 def _own_unit(rows: pd.DataFrame, ledger: Ledger) -> str:
-    open_on = rows[["store", "date"]].drop_duplicates().sort_values("date")
-    gaps = open_on.groupby("store")["date"].diff().dt.days.dropna()
-    if gaps.empty:
-        return "day"
-    if gaps.min() >= 26 and not open_on.assign(date=open_on["date"].dt.to_period("M")).duplicated().any():
+    open_on = rows[["table", "store", "date"]].drop_duplicates().sort_values("date")
+    units = {table: _unit(days) for table, days in open_on.groupby("table") if days["date"].nunique() > 2}
+    monthly = [table for table, unit in units.items() if unit == "month"]
+    if monthly and (others := units.keys() - monthly):
+        raise InputError(
+            f"{ledger.tables[monthly[0]]}: it has one date a month, and {ledger.tables[min(others)]} has more. "
+            "Use one of them, or sum both by month."
+        )
+    unit, gaps = _unit(open_on), _gaps(open_on)
+    if len(gaps) > 2 and gaps.min() > (45 if unit == "month" else 7):
+        period = "month" if unit == "month" else "week"
+        action = f"The dates are {gaps.min():.0f} days or more apart. Each is taken for the sales of one {period}."
+        ledger.note("dates far apart", len(open_on), action, warn=True)
+    days = open_on["date"].drop_duplicates()
+    silence = days.diff().dt.days
+    if silence.max() > max(27, 1.5 * silence.median()):
+        last, again = days.shift()[silence.idxmax()], days[silence.idxmax()]
+        action = f"Nothing sold between {last:%Y-%m-%d} and {again:%Y-%m-%d}. Is an export missing, or a date mistyped?"
+        ledger.note("a long gap", rows[rows["date"] == again], action, warn=True)
+    return unit
+
+
+def _gaps(open_on: pd.DataFrame) -> pd.Series:
+    return open_on.drop_duplicates(["store", "date"]).groupby("store")["date"].diff().dt.days.dropna()
+
+
+def _unit(open_on: pd.DataFrame) -> str:
+    gaps, days = _gaps(open_on), open_on[["store", "date"]].drop_duplicates()
+    if gaps.min() >= 26 and not days.assign(date=days["date"].dt.to_period("M")).duplicated().any():
         return "month"
-    if (gaps % 7 == 0).mean() < 0.9:
-        return "day"
-    if gaps.min() > 7 and len(gaps) > 2:
-        action = f"The dates are {gaps.min():.0f} days or more apart. Each is taken for one week's sales."
-        ledger.note("weeks apart", len(open_on), action, warn=True)
-    return "week"
+    return "week" if (gaps % 7 == 0).mean() >= 0.9 and gaps.tail(3).min() >= 6 else "day"
 
 
 def _mostly_empty(rows: pd.DataFrame) -> bool:
@@ -72,15 +91,18 @@ def _mostly_empty(rows: pd.DataFrame) -> bool:
 
 
 def _cut_off(days: pd.DatetimeIndex, dates: pd.DatetimeIndex) -> list[int]:
-    """Return the steps at either end that lack a weekday on which the shop usually trades."""
-    span = pd.date_range(days[0], days[-1])
-    traded = pd.Series(span.isin(days)).groupby(span.day_of_week).mean().reindex(range(7), fill_value=1)
-    usual = traded.index[traded >= traded.max() / 2]
-    outside = {
-        0: pd.date_range(dates[0], days[0] - pd.Timedelta(days=1)),
-        len(dates) - 2: pd.date_range(days[-1] + pd.Timedelta(days=1), dates[-1] - pd.Timedelta(days=1)),
-    }
-    return [step for step, missed in outside.items() if missed.day_of_week.isin(usual).any()]
+    """Return the steps at either end that lack a weekday on which the shop traded in the weeks next to them."""
+    span, day = pd.date_range(days[0], days[-1]), pd.Timedelta(days=1)
+    ends = [
+        (0, span[:56], pd.date_range(dates[0], days[0] - day)),
+        (len(dates) - 2, span[-56:], pd.date_range(days[-1] + day, dates[-1] - day)),
+    ]
+    cut = []
+    for step, near, missed in ends:
+        traded = pd.Series(near.isin(days)).groupby(near.day_of_week).mean().reindex(range(7), fill_value=1)
+        if (traded[missed.day_of_week] >= traded.max() / 3).any():
+            cut.append(step)
+    return cut
 
 
 def _slumps(takings: np.ndarray) -> list[int]:

@@ -19,7 +19,7 @@ def with_amounts(rows: pd.DataFrame) -> pd.DataFrame:
     price = (rows["revenue"] / each).round(8) if "revenue" in rows else rows["price"]
     usual = price.where((price > 0) & (units > 0)).groupby(rows["product"]).transform("median")
     # Tills mark a return by its units, by its money, or by both. A small negative amount is a coupon.
-    returned = (units < 0) | (price <= -usual / 2)
+    returned = rows.pop("returned") | (units < 0) | (price <= -usual / 2)
     units, price = units.mask(returned, -units.abs()), price.mask(returned, price.abs())
     revenue = rows["revenue"].mask(returned, -rows["revenue"].abs()) if "revenue" in rows else units * price
     rows = rows.assign(units=units, price=price, revenue=revenue)
@@ -34,9 +34,8 @@ def sales_lines(rows: pd.DataFrame, export: Export, first_month: str, ledger: Le
     """Return the lines that count. `first_month` is the CPI's."""
     action = "Titles, totals and remarks are passed over."
     rows = ledger.leave_out(rows, rows["kind"] == "not sales", "not sales", action, expected=True)
+    rows = ledger.leave_out(rows, _subtotals(rows), "subtotals", "Rows that add up those above them are passed over.")
     rows = without_overlap(rows, ledger)
-    if export.exclude and not (rows["kind"] == "excluded").any():
-        ledger.warnings.append("shelf.exclude: no row has any of its values")
     action = "Left out, as `shelf.exclude` asks."
     rows = ledger.leave_out(rows, rows["kind"] == "excluded", "excluded", action, expected=True)
     rows = ledger.leave_out(rows, rows["kind"] == "no product", "no product", "Rows with no product are left out.")
@@ -59,6 +58,21 @@ def sales_lines(rows: pd.DataFrame, export: Export, first_month: str, ledger: Le
         rows = rows.assign(cost=rows["cost"].mask(odd))
     ledger.note("no instrument", rows[rows.filter(regex="^instrument ").isna().any(axis=1)], "Left out of the fit.")
     return rows.fillna(dict.fromkeys(rows.filter(regex="^promotion "), 0))
+
+
+def _subtotals(rows: pd.DataFrame) -> pd.Series:
+    """Find names such as `Total Bakery` and `All stores`, by their numbers: a product may be called Total too."""
+    labelled = pd.Series(False, rows.index)
+    for key in ("product", "store"):
+        names = rows[key].cat.categories
+        labelled |= rows[key].isin(names[names.str.contains(r"(?i)total|^(?:all|tous|toutes)\b")])
+    if not labelled.any():
+        return labelled
+    units = rows["units"].mask(labelled, 0)
+    groups = [labelled[::-1].cumsum()], [rows["table"], rows["date"]], [rows["table"], rows["date"], rows["product"]]
+    adds_up = np.any([np.isclose(units.groupby(keys).transform("sum"), rows["units"]) for keys in groups], axis=0)
+    agreeing = pd.Series(adds_up, rows.index)[labelled].groupby([rows["store"], rows["product"]]).transform("mean")
+    return labelled & (agreeing.reindex(rows.index) >= 0.9)
 
 
 def moving_with_units(rows: pd.DataFrame, values: pd.Series, power: int) -> pd.DataFrame:

@@ -19,10 +19,12 @@ MONEY = ("price", "revenue", "cost", "line_cost", "current_price")
 _FLAGS = dict.fromkeys(["y", "yes", "true", "x", "oui", "vrai"], "1")
 _FLAGS |= dict.fromkeys(["n", "no", "false", "non", "faux"], "0")
 _BESIDE_THE_DAY = re.compile(
-    r"(?i)(?<=\d)(t|,? +(at |à |- )?)\d\d? ?[:h] ?\d\d.*"  # the time after it, with any zone
-    r"|^\d\d?:\d\d(:\d\d)?( ?[ap]m)?,? +"  # or before it
-    r"|(?<=^\d{5})[.,]\d+$"  # a spreadsheet's fraction of a day
-    r"|(?<=\d) (-|–|to|au) \d+[-/.]\d.*"  # the end of a range
+    r"(?i)(?<=\d) \d\d:\d\d:\d\d( [a-z]{3,4})?(?= \d{4}$)"  # a time before the year, as Unix writes it
+    r"|(?<=\d)(t|,? +(at |à |- )?)\d\d?( ?[:h] ?\d\d.*|\.\d\d(\.\d\d)?$| ?[ap]m$)"  # or last, with any zone
+    r"|^\d\d?:\d\d(:\d\d)?( ?[ap]m)?,? +"  # or first
+    r"|(?<=^\d{8})t?\d{6}$|(?<=^\d{5})[.,]\d+$"  # or run on, or as a spreadsheet's fraction of a day
+    r"|(?<=\d) (-|–|to|au) (\d+[-/.]\d|\w+ \w+,? \d{4}).*"  # the end of a range
+    r"|^(lun|mar|mercre|jeu|vendre|same)di,? |^dimanche,? "
 )
 
 
@@ -94,6 +96,12 @@ def numbers(
         if key.startswith(("promotion ", "instrument ")):
             wanted[key] = Column([_FLAGS.get(fold(text), text) for text in column.texts], column.codes, column.lines)
     lines = {key: column.take(used).first_lines() for key, column in wanted.items()}
+    for key, texts in lines.items():
+        # The agency's footnote marks are no part of a shop's numbers, and 95p is not 95.
+        if marked := [text for text in texts if re.search(r"\d ?[A-Eprts]+$", text) and not CURRENCY.search(text)]:
+            raise InputError(
+                f"{header.grid.where}, line {texts[marked[0]]}: the {key} '{marked[0]}' is not a plain number."
+            )
     headings = {key: header.cells[header.places[key]] for key in wanted}
     marks = {key: decimal_marks(lines[key], f"{header.grid.where}, column '{headings[key]}'") for key in wanted}
     # A column of numbers like 1,234 takes its mark from the other columns.
@@ -127,7 +135,10 @@ def _refuse_two_ways(lines: Mapping[str, int], key: str, header: Header) -> None
 
 
 def currency_signs(columns: Mapping[str, Column], used: np.ndarray, header: Header) -> dict[str, str]:
-    """Return the signs in the cells of money, or else in their headings, each with the place where it first stands."""
+    """Return the signs in a column of currencies, the cells of money or their headings, each with its first place."""
+    coded = columns["currency"].take(used).first_lines() if "currency" in columns else {}
+    if codes := {clean(code).upper(): line for code, line in coded.items() if re.fullmatch(r"\s*[A-Za-z]{3}\s*", code)}:
+        return {code: f"{header.grid.where}, line {line}" for code, line in codes.items()}
     signs: dict[str, str] = {}
     money = [key for key in MONEY if key in columns]
     for key in money:

@@ -1,5 +1,6 @@
 """Looks at an export, and drafts the settings that read it. Whatever it is unsure of, it says."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,10 @@ from fairshelf._shop.read.headings import TILLS, Till, meanings
 _NUMERIC = ("units", "price", "revenue", "cost", "line_cost", "promotions")
 KEYS = ("period", "store", "product", "variant", "name", "units", "price", "revenue", "cost", "line_cost", "category")
 _NOT_SALES = ("tip", "tips", "gratuity", "pourboire", "delivery fee", "service charge", "shipping", "postage")
+_RETURNED = ("refund", "return", "returned", "retour", "remboursement")
+_YES = ("y", "yes", "true", "oui", "1")
+_TOTALS = ("total", "subtotal", "sub total", "amount", "sales", "montant")
+_VAGUE = ("name", "nom", "weight", "poids", "volume", "count", "items", "size", "taille", "site")
 _UNDONE = ("refunded", "void", "voided", "cancelled", "canceled", "annule", "annulee", "rembourse", "remboursee")
 
 
@@ -42,9 +47,6 @@ def draft_for(path: Path) -> Draft:
     if not (draft.columns.get("cost") or draft.columns.get("line_cost")):
         draft.settings["objective"] = "revenue"
         draft.doubts["objective"] = "No cost was found, so the list aims at revenue. Costs may come from `products`."
-    for name in sample:
-        if heading(name) in ("currency", "devise") and len(codes := set(sample[name]) - {""}) == 1:
-            draft.settings["currency"] = codes.pop()[:5]
     used = {*draft.columns.values(), *draft.settings.get("promotions", [])}
     draft.unused = [name for name in sample if name not in used]
     return draft
@@ -96,6 +98,7 @@ def _by_headings(sample: pd.DataFrame) -> Draft:
         key: [name for *_, each, name in ranked if each == key and _suits(sample[name], key)]
         for key in (*KEYS, "promotions")
     }
+    fitting["period"].sort(key=lambda name: -sample[name].map(day_of).nunique())  # Days say more than months.
     columns = draft.columns
     for key in KEYS:
         if names := [name for name in fitting[key] if name not in columns.values()]:
@@ -106,21 +109,34 @@ def _by_headings(sample: pd.DataFrame) -> Draft:
         draft.settings["promotions"] = fitting["promotions"]
     if "product" not in columns and "name" in columns:
         columns["product"] = columns.pop("name")
+        if "name" in draft.doubts:
+            draft.doubts["product"] = draft.doubts.pop("name")
     _fill_gaps(draft, sample)
     _settle_money(draft, sample)
-    _exclusions(draft, sample)
+    _rows_that_are_no_sales(draft, sample)
+    for key, name in columns.items():
+        if heading(name or "") in _VAGUE:
+            draft.doubts.setdefault(key, "Its heading could mean something else.")
+    paid = "revenue" if "revenue" in columns else "price"
+    if any(re.search("discount|remise|rabais", fold(name)) for name in sample) and "net" not in fold(
+        columns.get(paid) or "net"
+    ):
+        draft.doubts[paid] = f"{draft.doubts.get(paid, '')} It should be what was paid, after discounts.".strip()
     return draft
 
 
 def _suits(cells: pd.Series, key: str) -> bool:
-    filled = cells[~cells.map(is_empty)]
+    filled = [cell for cell in cells if not is_empty(cell)]
     if key == "period":
-        return filled.map(day_of).map(is_date).mean() > 0.8
+        return sum(is_date(day_of(cell)) for cell in filled) > 0.8 * len(filled)
     if key == "promotions":
-        return all(
-            is_number(cell) or fold(cell) in ("y", "n", "yes", "no", "true", "false", "oui", "non") for cell in filled
+        return bool(filled) and all(
+            is_number(cell) or fold(cell) in (*_YES, "n", "no", "false", "non") for cell in filled
         )
-    return filled.map(is_number).mean() > 0.8 if key in _NUMERIC else len(filled) > 0.5 * len(cells) or key == "variant"
+    if key in _NUMERIC:
+        return sum(map(is_number, filled)) > 0.8 * len(filled)
+    counts = key == "product" and heading(str(cells.name)) == "items" and all(map(is_number, filled))
+    return not counts and len(filled) > (0 if key == "variant" else len(cells) / 2)
 
 
 def _numbers(cells: pd.Series) -> pd.Series:
@@ -131,7 +147,9 @@ def _numbers(cells: pd.Series) -> pd.Series:
 
 def _fill_gaps(draft: Draft, sample: pd.DataFrame) -> None:
     columns, doubts = draft.columns, draft.doubts
-    free = [name for name in sample if name not in columns.values() and not meanings(name)]
+    free = [
+        name for name in sample if name not in columns.values() and not meanings(name) and sample[name].ne("").any()
+    ]
     if "period" not in columns:
         dated = [name for name in sample if _suits(sample[name], "period") and not _suits(sample[name], "units")]
         if dated:
@@ -143,6 +161,7 @@ def _fill_gaps(draft: Draft, sample: pd.DataFrame) -> None:
     numeric = [name for name in free if _suits(sample[name], "units")]
     if "product" not in columns:
         if free:
+            free = [*filter(None, [columns.get("category")]), *free]
             doubts["product"] = (
                 f"Name the column of products, or write null for a file of one. It may be: {some(free)}."
             )
@@ -180,26 +199,38 @@ def _settle_money(draft: Draft, sample: pd.DataFrame) -> None:
         if each in values and total in values:
             # A total may be a whole ticket's, or have tax in it. One that is at most price times units has discounts.
             ratio = (values[total] / (values[each] * rows["units"])).replace([np.inf, -np.inf], np.nan).dropna()
-            kept, other = (total, each) if ratio.between(0.3, 1.005).mean() > 0.95 else (each, total)
+            paid = ratio.between(0.3, 1.005).mean() > 0.95 and not heading(columns[total] or "").endswith(" ht")
+            kept, other = (total, each) if paid else (each, total)
             doubts.pop(other, None)
             name = columns.pop(other)
             if kept == each:
                 doubts[each] = f"'{name}' is not this times the units, so it is not used."
         elif each in values and len(moving_with_units(sold, values[each][sold.index], 1)):
+            doubts.pop(each, None)
             columns[total], doubts[total] = (
                 columns.pop(each),
                 "It moves in step with the units, so it is the line's total.",
             )
-        elif total in values and heading(columns[total] or "") in ("total", "amount", "sales", "montant"):
+        elif total in values and heading(columns[total] or "") in _TOTALS:
             doubts[total] = "It must be the total of the line, and not of the whole ticket."
 
 
-def _exclusions(draft: Draft, sample: pd.DataFrame) -> None:
-    rules = []
+def _rows_that_are_no_sales(draft: Draft, sample: pd.DataFrame) -> None:
+    amounts = next(
+        (_numbers(sample[name]) for key in ("units", "revenue", "price") if (name := draft.columns.get(key))), None
+    )
+    found: dict[str, list[dict[str, Any]]] = {"exclude": [], "returns": []}
     for name in sample:
-        is_product = name in (draft.columns.get("product"), draft.columns.get("name"))
-        if values := sorted({cell for cell in sample[name] if fold(cell) in (_NOT_SALES if is_product else _UNDONE)}):
-            rules.append({"column": name, "values": values})
-    if rules:
-        draft.settings["exclude"] = rules
-        draft.doubts["exclude"] = "These do not look like sales. Only the file's first rows were searched for such."
+        words: dict[str, tuple[str, ...]] = {"exclude": _UNDONE, "returns": _RETURNED}
+        if name in (draft.columns.get("product"), draft.columns.get("name")):
+            words = {"exclude": _NOT_SALES}
+        elif fold(name) in _UNDONE:
+            words = {"exclude": _YES}
+        cells = sample[name] if amounts is None else sample[name][~(amounts < 0)]  # Those are netted as they stand.
+        for setting, marks in words.items():
+            if values := sorted({cell for cell in cells if fold(cell) in marks}):
+                found[setting].append({"column": name, "values": values})
+    for setting, what in (("exclude", "do not look like sales"), ("returns", "look like returns")):
+        if found[setting]:
+            draft.settings[setting] = found[setting]
+            draft.doubts[setting] = f"These {what}. Only the file's first rows were searched for such."

@@ -27,8 +27,7 @@ def first_settings(data: list[str], cpi: str | None) -> tuple[str, list[str]]:
     lines += [f"  {key}: {draft.columns[key] or 'none'}" for key in KEYS if key in draft.columns]
     lines += [f"  leaving out {rule['column']}: {some(rule['values'])}" for rule in draft.settings.get("exclude", [])]
     lines += [f"CHECK {key}: {doubt}" for key, doubt in draft.doubts.items()]
-    if "FILL IN" not in text:
-        lines += _tried(text)
+    lines += ["The file has columns to FILL IN before it can be read."] if "FILL IN" in text else _tried(text)
     return text, ["".join(filter(str.isprintable, line)) for line in lines]
 
 

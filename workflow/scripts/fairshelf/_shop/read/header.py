@@ -25,6 +25,8 @@ class Wanted:
     names: tuple[str, ...]
     """The first that the file has is taken."""
     optional: bool = False
+    usual: str | None = None
+    """A key of `meanings`, whose likeliest heading serves if the file has none of the names."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class Header:
 
 
 def sales_columns(export: Export) -> dict[str, Wanted]:
-    """The keys are the settings' own, `promotion NAME`, `instrument NAME`, `exclude N` and `order N`."""
+    """The keys are the settings' own, `promotion NAME`, `instrument NAME`, `exclude N`, `returns N` and so on."""
     columns, wanted = export.columns, {}
     replaced = {"price": columns.revenue, "cost": columns.line_cost}
     for key, name in columns:
@@ -53,10 +55,12 @@ def sales_columns(export: Export) -> dict[str, Wanted]:
             wanted[key] = Wanted(f"columns.{key}", (name,), optional)
     wanted |= {f"promotion {name}": Wanted("promotions", (name,)) for name in export.promotions}
     wanted |= {f"instrument {name}": Wanted("instruments", (name,)) for name in export.instruments}
-    for number, rule in enumerate(export.exclude):
-        wanted[f"exclude {number}"] = Wanted("exclude", (rule.column,))
-        if rule.order:
-            wanted[f"order {number}"] = Wanted("exclude", (rule.order,))
+    for setting in ("exclude", "returns"):
+        for number, rule in enumerate(getattr(export, setting)):
+            wanted[f"{setting} {number}"] = Wanted(setting, (rule.column,))
+            if rule.order:
+                wanted[f"{setting} {number} order"] = Wanted(setting, (rule.order,))
+    wanted["currency"] = Wanted("currency", ("currency", "devise"), optional=True)
     return wanted
 
 
@@ -68,7 +72,8 @@ def product_columns(export: Export) -> dict[str, Wanted]:
         else:
             in_sales = getattr(export.columns, key.removeprefix("current_"))
             names = filter(None, (key, key.replace("_", " "), in_sales, key.removeprefix("current_")))
-            wanted[key] = Wanted(f"products.columns.{key}", tuple(names), optional=key != "product")
+            usual = key.removeprefix("current_") if key in ("name", "category", "cost", "current_price") else None
+            wanted[key] = Wanted(f"products.columns.{key}", tuple(names), key != "product", usual)
     return wanted
 
 
@@ -92,6 +97,13 @@ def _header_at(grid: Grid, index: int, wanted: dict[str, Wanted]) -> Header:
     for key, column in wanted.items():
         if name := next((name for name in map(fold, column.names) if name in folded), None):
             places[key] = folded.index(name)
+    for key, column in wanted.items():
+        if column.usual and key not in places and places:
+            ranks = {place: meanings(cell).get(column.usual) for place, cell in enumerate(grid.head[index][1])}
+            if free := [
+                (rank, place) for place, rank in ranks.items() if rank is not None and place not in places.values()
+            ]:
+                places[key] = min(free)[1]
     missing = [column for key, column in wanted.items() if key not in places and not column.optional]
     return Header(grid, index, places, missing)
 
@@ -120,7 +132,7 @@ def lacking(header: Header) -> str:
 
 
 def laid_across(header: Header) -> str | None:
-    """Describe a table that has a column for each product or date, if this is one."""
+    """Describe a table that has no header, or a column for each product or date, if this is one."""
     cells, body = header.cells, [cells for _, cells in header.grid.head[header.index + 1 :][:20]]
     counts = []
     for place, cell in enumerate(cells):
@@ -128,6 +140,8 @@ def laid_across(header: Header) -> str | None:
         if values and all(map(is_number, values)) and not meanings(cell) and place not in header.places.values():
             counts.append(cell)
     known = {key for cell in cells for key in meanings(cell)} | set(header.places)
+    if any(map(is_number, cells)) and 0 < sum(map(is_date, cells)) < 3:
+        return f"{header.where}: the table has no header. Add a first line that names its columns."
     if sum(map(is_date, cells)) >= 3 and "period" not in header.places:
         what, counts = "date", [cell for cell in cells if is_date(cell)]
     elif len(counts) >= 2 and len(counts) >= len(cells) / 2 and not known & {"product", "price", "units"}:

@@ -8,21 +8,24 @@ from fairshelf._read.text import heading
 
 # The likelier heading comes first.
 _USUAL = {
-    "period": "period|date|sales? date|(trans(action)?|order|invoice|business|receipt|line item) date|date ?time|day|"
+    "period": "period|date|sales? date|sold on|"
+    "(trans(action)?|order|invoice|business|receipt|line item) date|date ?time|day|"
     "week( (ending|starting|beginning|start|end|of))?|month|time ?stamp|created at|ds|periode|date de (la )?vente|"
     "date (et )?heure|jour|semaine|mois",
     "store": "store( (name|id|no|nbr|number|code))?|location( (name|id))?|branch|shop( (name|id))?|outlet( name)?|"
     "store location|site|magasin|succursale|boutique|point de vente|etablissement",
     "product": "product|(product|item|article|stock) (id|code|no|nbr|number)|sku|upc|ean|plu|bar ?code|unique id|"
-    "produit|code (produit|article|barres?)|reference|items?|articles?",
+    "produit|code (produit|article|barres?)|items?( (purchased|sold))?|articles?",
     "name": "(product|item|article|line ?item) (name|title|description|detail)|description|name|"
     "nom( du)? produit|nom de l article|libelle|designation|nom",
-    "variant": "variant( (name|title))?|variation( name)?|price point name|variante",
-    "units": "units( sold)?|(net |total |item |sales? |transaction |line ?item )?(quantity|qty)( sold)?|items sold|"
-    "unit sales|volume|quantites?( vendues?)?|qte|unites?( vendues?)?|weight|poids",
-    "price": "price|(unit|sell|selling|sales?|retail|item|avg|average|line ?item) price|price (each|per unit)|retail|"
+    "variant": "variant( (name|title))?|variation( name)?|price point name|size|variante|taille",
+    "units": "units( sold)?|(net |total |item |sales? |transaction |line ?item )?(quantity|qty)( sold)?|items( sold)?|"
+    "count|unit sales|volume|quantites?( vendues?)?|qte|unites?( vendues?)?|weight|poids",
+    "price": "price|(unit|shelf|current|regular|sell|selling|sales?|retail|item|avg|average|line ?item) price|"
+    "price (each|per unit)|retail|"
     "prix( (unitaire|de vente|moyen))?( (ttc|ht))?|pu( (ttc|ht))?",
-    "revenue": "revenue|net sales|(line|item) total|(sales|line|net|total) (amount|value)|total (price|sales|revenue)|"
+    "revenue": "revenue|net( sales)?|(line|item) total|(sales|line|net|total) (amount|value)|"
+    "total (price|sales|revenue)|"
     "sub ?total|gross sales|turnover|total|amount|money|sales|chiffre d affaires|ca( (ttc|ht))?|ventes( nettes)?|"
     "(montant|total)( (ttc|ht|total|net))?|prix total",
     "cost": "cost|(unit|item) cost|(wholesale|purchase) (cost|price)|cost (price|per (unit|item))|cout( unitaire)?|"
@@ -84,9 +87,8 @@ TILLS = [
     ),
     Till(
         "Lightspeed R-Series' sale lines",
-        {"Description", "Qty", "Retail", "Subtotal"},
-        {"period": "Date", "store": "Shop", "product": "Description", "units": "Qty", "price": "Retail"}
-        | {"category": "Category"},
+        {"ID", "Description", "Qty", "Retail", "Subtotal", "Discount"},
+        {"period": "Date", "store": "Shop", "product": "Description", "units": "Qty", "price": "Retail"},
         [],
         "`Retail` is the price before a line's discount.",
     ),

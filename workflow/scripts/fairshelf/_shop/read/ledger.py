@@ -6,7 +6,7 @@ import pandas as pd
 from fairshelf._errors import some
 
 NOTABLE = 0.01
-"""A rule that leaves out more than this share of the units gets a warning."""
+"""A rule that leaves out more than this share of the units or the revenue gets a warning."""
 MOST_LINES = 10
 
 
@@ -16,7 +16,7 @@ class Ledger:
         self.warnings: list[str] = []
         self._notes: list[tuple[str, int, str, str]] = []
         self._entries = [_sums("in the export", rows)]
-        self._units = rows["units"].abs()[rows["kind"] == "sale"].sum()
+        self._whole = rows.loc[rows["kind"] == "sale", ["units", "revenue"]].abs().sum().clip(lower=1e-9)
 
     def note(self, rule: str, rows: pd.DataFrame | int, action: str, warn: bool = False) -> None:
         """Record what was done to some rows, or to so many periods or tables."""
@@ -37,9 +37,11 @@ class Ledger:
     def subtract(self, rows: pd.DataFrame, rule: str, action: str, expected: bool = False) -> None:
         self.note(rule, rows, action)
         self._entries.append(_sums(rule, rows))
-        share = rows["units"].abs().sum() / (self._units or 1)
-        if share > NOTABLE and not expected:
-            self.warnings.append(f"{rule}: {share:.1%} of the units, in {len(rows):,} rows. {action.removesuffix('.')}")
+        shares = rows[["units", "revenue"]].abs().sum() / self._whole
+        if shares.max() > NOTABLE and not expected:
+            what = "units" if shares["units"] > NOTABLE else "revenue"
+            amount = f"{shares[what]:.1%} of the {what}, in {len(rows):,} row{'s' if len(rows) > 1 else ''}"
+            self.warnings.append(f"{rule}: {amount}. {action.removesuffix('.')}")
 
     def place_of(self, row: pd.Series) -> str:
         return f"{self.tables[int(row['table'])]}, line {int(row['line'])}"

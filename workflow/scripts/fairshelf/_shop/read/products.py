@@ -28,7 +28,7 @@ def described(
     items = items.reindex(columns=[*SERIES, *_KINDS]).astype(_KINDS)
     if path is None:
         return items
-    given = _matched(_read(path, export), items, path, ledger)
+    given = _matched(_read(path, export, ledger), items, path, ledger)
     everywhere = given["store"] == ""
     for keys, part in ((["product"], given[everywhere]), (SERIES, given[~everywhere])):
         for key in _KINDS:
@@ -39,7 +39,7 @@ def described(
     return items
 
 
-def _read(path: Path, export: Export) -> pd.DataFrame:
+def _read(path: Path, export: Export, ledger: Ledger) -> pd.DataFrame:
     frames = []
     with open_grids(path) as grids:
         for header in headers(grids, product_columns(export), path):
@@ -50,6 +50,8 @@ def _read(path: Path, export: Export) -> pd.DataFrame:
             frame = pd.DataFrame(names(columns, named, header.grid.where)).astype("str")
             frame = frame.assign(line=columns["product"].lines, **numbers(columns, named, header, export.decimal))
             frames.append(frame[named])
+            taken = ", ".join(f"'{header.cells[place]}' as {key}" for key, place in header.places.items())
+            ledger.note("file of products", int(named.sum()), f"From {header.grid.where} come {taken}.")
     if not frames:
         raise InputError(
             f"{path}: it has none of the columns {', '.join(_KINDS)}. Name its own under `shelf.products.columns`."

@@ -37,6 +37,7 @@ def read_shop(
     rows = with_amounts(lines.rows)
     check_covered(rows["date"][rows["kind"] == "sale"], cpi, index.path)
     ledger = Ledger(rows, lines.tables)
+    ledger.warnings += lines.warnings
     for where, lacks in lines.passed_over.items():
         ledger.note("another table", 1, f"Passed over: {lacks or f'{where}.'}", warn=bool(lacks))
     rows = sales_lines(rows, export, cpi.index[0], ledger)

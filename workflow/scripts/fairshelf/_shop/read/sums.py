@@ -49,6 +49,9 @@ def _netted(sales: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
             units[[earlier, row]] = (units[[earlier, row]] + [-moved, moved]).round(9)
             revenue[[earlier, row]] += [-moved * refund, moved * refund]
             earlier -= 1
+            if units[earlier + 1] == 0 and earlier >= 0 and series[earlier] == series[row]:
+                # The refund was at another price than this period's, so the rest of it is of an earlier one.
+                revenue[[earlier, earlier + 1]] = revenue[earlier] + revenue[earlier + 1], 0
     sales = sales.assign(units=units, revenue=revenue)
     if (unmatched := units < 0).any():
         action = "Returns of more than the export shows to have been sold are left out."
