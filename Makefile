@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 PYTEST := $(BIN)/python -m pytest -n 2 --dist loadgroup
 INSTALL = $(BIN)/python -m pip install $(1) >>$(VENV)/install.log 2>&1 || { tail -n 20 $(VENV)/install.log; exit 1; }
 
-.PHONY: study install test test-slow test-browser test-package test-cluster lint bench pins schema
+.PHONY: study install test test-slow test-browser test-package test-cluster lint bench accuracy pins schema
 
 study: install
 	@$(BIN)/fairshelf run --cores $(CORES)
@@ -49,6 +49,9 @@ lint: $(VENV)/.dev
 
 bench: install
 	$(BIN)/python benchmarks/run.py $(BENCH)
+
+accuracy: install
+	PYTHONPATH=examples $(BIN)/python benchmarks/accuracy.py $(BENCH)
 
 # These two write files that are tracked. `pins` needs uv.
 PIN := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml

@@ -107,6 +107,8 @@ shelf:                        # a grocer's own sales, for `snakemake price_list`
   date_order: null            # dmy, mdy or ymd, where the dates do not settle it
   decimal: null               # "." or ",", where the numbers do not settle it
   base_period: {start: null, end: null}   # null: the data's first year
+  pledge: null                # a copy of an earlier run's price_pledge.json, whose base prices then stay
+  pass_on_costs: false        # let a supplier's rise through the ceiling
   objective: profit           # or revenue, or units
   next_promotions: []         # items of {product, store, values: {COLUMN: 1}}
   demand:
@@ -125,6 +127,10 @@ shelf:                        # a grocer's own sales, for `snakemake price_list`
     holdout: 8                # the last weeks, on which accuracy is measured
   rules:
     max_change: 0.10          # as a share of the current price
+    max_bill_rise: 0          # what shoppers bought in 52 weeks may cost this share more; negative: a cut; null: no limit
+    max_changes: null         # the most tags to change: a count such as 200, or a share such as 0.1
+    min_gain: 0.0005          # what a change must gain, as a share of the mean product's revenue in a store
+    find_zones: true          # stores that share their prices today keep sharing them
     min_margin: null          # (price - cost) / price
     endings: [9]              # the last digits in cents; empty: any
     locked: []                # products that keep their price

@@ -1,5 +1,5 @@
 # A price list for a SIMULATED grocer: 7 made-up products in 4 stores, over 104 weeks. docs/price-list.md walks through it.
-# snakemake price_list --cores 8 --configfile examples/shelf.yaml
+# fairshelf run price_list --configfile examples/shelf.yaml
 results: results/shelf
 shelf:
   data: examples/simulated_shop.csv   # written by examples/simulate_shop.py

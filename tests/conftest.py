@@ -3,6 +3,7 @@ import pytest
 from helpers import HOSTILE, ROOT, Run, catalogue_data, fairshelf, snakemake
 from shops import SIMULATED, saved
 from simulate_shop import simulate
+from trials import trial
 
 
 @pytest.fixture(scope="session")
@@ -31,5 +32,10 @@ def shop_run(tmp_path_factory):
 def pytest_collection_modifyitems(items):
     """Keep the tests of one long run on one worker, so that it runs once."""
     for item in items:
-        for name in {"default_run", "catalogue_run", "shop_run"} & set(item.fixturenames):
+        for name in {"default_run", "catalogue_run", "shop_run", "supermarket_run"} & set(item.fixturenames):
             item.add_marker(pytest.mark.xdist_group(name))
+
+
+@pytest.fixture(scope="session")
+def supermarket_run():
+    return trial(seed=7)

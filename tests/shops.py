@@ -1,14 +1,15 @@
 """Runs the price list's steps in this process."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
 
+import fairshelf
 from fairshelf._settings.data import Choice, Source
 from fairshelf._settings.shelf import Shelf
 from fairshelf._shop.demand.elasticities import ERRORS
 from fairshelf._shop.demand.fit import fit_shop
-from fairshelf._shop.pricing.price_list import price_list
 from fairshelf._shop.read.shop import read_shop
 from helpers import ROOT
 
@@ -33,10 +34,14 @@ def fitted(file, cpi=ROOT / "data" / "cpi.csv", **settings):
     return fit_shop(cleaned(file, cpi, **settings)[0], Shelf(**settings))
 
 
+def tables_of(file, cpi=ROOT / "data" / "cpi.csv", **settings):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", category=UserWarning)
+        return fairshelf.price_list(file, cpi, **settings)
+
+
 def listed(file, **settings):
-    standing, demand = fitted(file, **settings)
-    chosen = Shelf(**{name: value for name, value in settings.items() if name != "cpi"})
-    return price_list(standing, demand.elasticities, chosen.objective, chosen.rules)[0]
+    return tables_of(file, **settings)["price_list"]
 
 
 def saved(folder, rows):

@@ -9,14 +9,23 @@ import pytest
 
 from fairshelf._errors import InputError
 from fairshelf._settings.shelf import Rules
+from fairshelf._shop.prices.pledge import with_ceilings
 from fairshelf._shop.pricing.curves import curves_of
-from fairshelf._shop.pricing.price_list import price_list
-from helpers import ROOT, assert_documented, sample, snakemake
+from fairshelf._shop.pricing.price_list import price_list as priced_list
+from helpers import ROOT, assert_documented, bundled, sample, snakemake
 from shops import SIMULATED, as_rows, fitted, saved
 from simulate_shop import simulate, true_elasticities
 
 NAMES = list("abcd")
-STOCKED = {"weeks_unsold": 0.0, "weeks_off_the_shelf": 0.0, "always_promoted": False}
+STOCKED = dict.fromkeys(["weeks_unsold", "weeks_off_the_shelf", "price_doubt", "units_error"], 0.0)
+STOCKED |= {"always_promoted": False, "growth": 1.0, "base_cost": np.nan, "ceiling_with_costs": 0.0}
+STOCKED |= {"name": None, "category": None, "year_units": 5000.0}
+RELEASED = {"max_bill_rise": None, "find_zones": False}
+
+
+def price_list(standing, elasticities, objective, rules):
+    tables = priced_list(standing, elasticities, objective, rules, {"period": "2024-01-01", "currency": "$"})
+    return tables["price_list"], tables["shelf_totals"]
 
 
 def random_shop(seed, stores, rough):
@@ -43,7 +52,8 @@ def random_shop(seed, stores, rough):
         }
     )
     matrix = np.where(np.eye(4), -random.uniform(1, 5, (4, 4)), random.normal(0.5, 0.8, (4, 4)))
-    return standing.assign(**STOCKED), as_rows(pd.DataFrame(matrix, NAMES, NAMES))
+    standing = standing.assign(**STOCKED).assign(year_units=standing["units"] * random.uniform(30, 70, count))
+    return standing, as_rows(pd.DataFrame(matrix, NAMES, NAMES))
 
 
 def all_rules(seed):
@@ -56,13 +66,19 @@ def all_rules(seed):
         "zones": [{"name": "z", "stores": ["s0", "s1"]}],
         "basket_cap": {"products": NAMES[:3], "weights": [2, 1, 1], "max_rise": 0.01},
     }
-    return Rules(max_change=0.12, **{name: value for name, value in optional.items() if random.uniform() < 0.65})
+    chosen = {name: value for name, value in optional.items() if random.uniform() < 0.65}
+    bill, most = [None, 0, 0, -0.02][random.integers(4)], [None, None, 2, 0.5][random.integers(4)]
+    return Rules(max_change=0.12, max_bill_rise=bill, max_changes=most, find_zones=False, min_gain=0, **chosen)
 
 
 def broken(standing, prices, rules):
     """Check the rules one row at a time, with none of the product's code."""
     at = dict(zip(zip(standing["store"], standing["product"], strict=True), prices, strict=True))
     now = standing.set_index(["store", "product"])["current_price"].to_dict()
+    bills = standing.assign(old=standing.eval("year_units * current_price"), new=standing["year_units"] * prices)
+    bills = bills.groupby("store")[["old", "new"]].sum()
+    most = rules.max_changes * len(standing) if isinstance(rules.max_changes, float) else rules.max_changes
+    changes = (standing["current_price"] != prices).sum()
     found = []
     for row, price in zip(standing.itertuples(), prices, strict=True):
         a, b, c, d = (at[row.store, name] for name in NAMES)
@@ -78,7 +94,10 @@ def broken(standing, prices, rules):
             "zone": rules.zones and row.store in ("s0", "s1") and at["s0", row.product] != at["s1", row.product],
             "pack": rules.packs and row.product in "ab" and b / 1.9 > a + 1e-9,
             "own_brand": rules.own_brands and row.product in "cd" and c > 0.97 * d + 1e-9,
+            "bill": rules.max_bill_rise is not None
+            and bills["new"][row.store] > (1 + rules.max_bill_rise) * bills["old"][row.store] + 1e-6,
             "basket_cap": rules.basket_cap and row.product in "abc" and 2 * a + b + c > 1.01 * usual + 1e-9,
+            "max_changes": most is not None and changes > most and price != row.current_price,
         }
         found.append(", ".join(rule for rule, fails in checks.items() if fails))
     return found
@@ -108,7 +127,7 @@ def test_no_price_breaks_a_rule_unless_its_row_says_so_and_none_is_above_the_cei
 
 def test_the_optimiser_equals_brute_force_and_never_rates_below_the_current_prices():
     compared = 0
-    for seed in range(40):
+    for seed in range(60):
         objective, rules = ("profit", "revenue", "units")[seed % 3], all_rules(seed)
         standing, elasticities = random_shop(seed, 2 if rules.zones else 1, rough=False)
         points = [np.round(price + np.arange(-4, 5) / 10, 2) for price in standing["current_price"][:4]]
@@ -144,7 +163,7 @@ def one_product(elasticity=-2.0, rules=None, error=0.0, **columns):
     }
     standing = pd.DataFrame([{"store": "", "product": "a", "held": None} | usual | columns]).astype({"held": "str"})
     effects = as_rows(pd.DataFrame({"a": [elasticity]}, ["a"])).assign(own_error=error)
-    return price_list(standing, effects, "profit", Rules(**rules or {}))[0].iloc[0]
+    return price_list(standing, effects, "profit", Rules(**RELEASED | (rules or {})))[0].iloc[0]
 
 
 @pytest.mark.parametrize(
@@ -164,6 +183,14 @@ def one_product(elasticity=-2.0, rules=None, error=0.0, **columns):
         ({"elasticity": -1.2, "rules": {"locked": ["A"]}}, 2.99, "locked", ""),
         ({"elasticity": -1.2, "rules": {"basket_cap": {"max_cost": 3.1}}}, 3.09, "basket_cap", ""),
         ({"rules": {"basket_cap": {"max_cost": 1}}}, 2.79, "max_change", "basket_cap"),
+        ({"elasticity": -1.2, "rules": {"max_bill_rise": 0}}, 2.99, "bill", ""),
+        ({"rules": {"max_bill_rise": -0.02}}, 2.89, "bill", ""),
+        ({"rules": {"max_bill_rise": 0, "min_margin": 0.51}}, 3.09, "min_margin", "bill"),
+        ({"elasticity": -1.2, "rules": {"max_changes": 0}}, 2.99, "max_changes", ""),
+        ({"ceiling": 2.9, "rules": {"max_changes": 0}}, 2.89, "ceiling", "max_changes"),
+        ({"elasticity": -1.95}, 2.99, "none", ""),
+        ({"elasticity": -1.95, "rules": {"min_gain": 0}}, 3.09, "none", ""),
+        ({"current_price": 3.0}, 3.0, "none", ""),
     ],
 )
 def test_each_row_names_the_rule_that_binds_and_the_one_that_gave_way(case, price, binding, gave_way):
@@ -197,12 +224,13 @@ def test_the_list_earns_90_percent_of_what_the_true_model_would(tmp_path):
     truth, gains = as_rows(true_elasticities()), []
     for seed in range(20):
         standing, demand = fitted(saved(tmp_path, simulate(seed, stores=10)), **SIMULATED)
+        standing = with_ceilings(standing, {}, bundled("cpi")["cpi"].iloc[-1], None, False)[0]
         # Salt's true elasticity is zero, so it is held whoever knows that.
         knowing = standing.assign(
             held=pd.Series("no response", standing.index).where(standing["product"].str.contains("salt"))
         )
         cases = (standing.assign(held="today"), truth), (standing, demand.elasticities), (knowing, truth)
-        prices = [price_list(*case, "profit", Rules())[0]["price"].to_numpy() for case in cases]
+        prices = [price_list(*case, "profit", Rules(**RELEASED))[0]["price"].to_numpy() for case in cases]
         today, earned, possible = (
             curves_of(standing.assign(held=None), truth, "profit").values(each).sum() for each in prices
         )
@@ -223,9 +251,8 @@ def test_names_stay_text_in_the_workbook_and_the_csv(shop_run):
     rows, folder = shop_run.table("price_list"), shop_run.folder / "results"
     assert {"store", "product", "current_price", "ceiling", "price", "binding_rule"} <= set(rows)
     sheet = openpyxl.load_workbook(folder / "price_list.xlsx")["Price list"]
-    assert [cell.value for cell in sheet["A"]][1:] == rows["store"].tolist()
-    assert [cell.value for cell in sheet["B"]][1:] == rows["product"].tolist()
-    assert [cell.value for cell in sheet["D"]][1:] == rows["price"].tolist()
+    written = sorted((store, product, price) for store, product, _, price, *_ in list(sheet.values)[1:])
+    assert written == sorted(rows[["store", "product", "price"]].itertuples(index=False, name=None))
     assert {cell.data_type for cell in sheet["B"]} == {"s"}
     assert "=1+1" in set(rows["product"])
     assert "'=1+1" in set(pd.read_csv(folder / "tables" / "price_list.csv")["product"])
@@ -272,4 +299,5 @@ def test_the_orange_juice_runs_as_it_is(tmp_path):
         "price_list"
     )
     assert len(rows) == 83 * 11
+    assert (rows.groupby("store")["bill_change"].sum() <= 1e-6).all()
     assert (rows["price"] <= rows["ceiling"]).all()

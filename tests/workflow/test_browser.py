@@ -150,13 +150,26 @@ def test_the_catalogue_has_a_heat_map_and_a_table_to_search(browser, catalogue_r
 
 @pytest.mark.parametrize("width", [1200, 375])
 def test_the_price_list_page_shows_each_stores_prices_and_names_as_text(browser, shop_run, width):
+    rows = shop_run.table("price_list").query("store == '002'").set_index("product")
     with opened(browser, shop_run, "price_list.html", width) as page:
+        bill = shop_run.table("shelf_totals").set_index("measure").loc["bill"]
+        assert number(page.text_content(".cards .value")) == pytest.approx(
+            100 * bill["change"] / bill["now"], abs=0.051
+        )
+        if width > 1000:
+            assert page.evaluate("document.querySelector('.cards').getBoundingClientRect().bottom") < 500
         page.select_option("#store", "002")
-        rows = shop_run.table("price_list").query("store == '002'")
-        assert [row[0] for row in cells(page, "price-table")] == rows["product"].tolist()
-        assert column(page, "price-table", 2) == pytest.approx(rows["price"].tolist())
-        assert HOSTILE in rows["product"].tolist()
-        assert HOSTILE in "".join(page.locator("#price-chart .ytick").all_text_contents())
+        assert {row[0]: number(row[4]) for row in cells(page, "price-table")} == pytest.approx(rows["price"].to_dict())
+        page.fill("#price-table input", "script")
+        page.click("#price-table tbody button")
+        assert page.text_content("#chosen").startswith(HOSTILE)
+        assert drawn(page, "price-chart", "New price")["y"] == [rows.loc[HOSTILE, "price"]]
+        assert drawn(page, "price-chart", "Ceiling")["y"][-1] == pytest.approx(rows.loc[HOSTILE, "ceiling"], abs=1e-5)
+        sales = shop_run.table("shelf_sales").query("store == '002' and product == @HOSTILE")
+        assert drawn(page, "price-chart", "Paid")["y"] == sales["price"].tolist()
+        assert drawn(page, "price-chart", "Cost")["y"][-1] == sales["cost"].iloc[-1]
+        assert drawn(page, "price-chart", "Regular price")["y"][0] == sales["price"].iloc[0]
+        assert HOSTILE in "".join(page.locator("#elasticity-chart .ytick").all_text_contents())
 
 
 def test_a_hostile_name_in_the_study_shows_as_text(browser, tmp_path):

@@ -43,6 +43,7 @@ STANDALONE = Path(str(workflow.main_snakefile)).resolve().parent == SCRIPTS.pare
 ENVIRONMENT = str(SCRIPTS.parents[1] / "envs" / "environment.yaml")
 RESULTS = os.path.normpath(os.path.expanduser(S.results))
 CACHE = os.path.abspath(os.path.join(".snakemake", "fairshelf"))
+SHOP_EXPORTS = ["data", "cpi", "products"]
 SHOP_INDEX = {"cpi_index": S.data.cpi_index}
 prepare_jobs(CACHE)
 
@@ -57,7 +58,7 @@ TABLES = {
     "comparison": ["price_metrics", "sales_metrics", "paper_comparison"],
     "shop": ["shelf_sales", "shelf_availability", "shelf_reconciliation", "shelf_notes"],
     "demand": ["shelf_elasticities", "shelf_accuracy", "shelf_backtest"],
-    "prices": ["price_list", "shelf_totals"],
+    "prices": ["price_list", "shelf_totals", "shelf_zones", "shelf_discontinued"],
 }
 SHOP_STAGES = ["shop", "demand", "prices"]
 FIGURES = ["cpi_and_sales", "prices_and_ceilings", "elasticities", "backtest", "frontier"]
@@ -217,6 +218,8 @@ def price_list_files(wildcards):
     return [
         result("price_list.xlsx"),
         result("price_list.html"),
+        result("price_tags.csv"),
+        result("price_pledge.json"),
         headlines("shop"),
         *with_twins(*(name for stage in SHOP_STAGES for name in TABLES[stage])),
     ]
@@ -226,6 +229,8 @@ def price_list_files(wildcards):
 def check_shop():
     if not SHOP:
         stop("the price list needs your sales. `fairshelf init --shop FILE` drafts the settings, under `shelf.data`.")
+    if any(Path(path).resolve() == Path(result("price_pledge.json")).resolve() for path in SHOP_CHECKSUMS["pledge"]):
+        stop(f"shelf.pledge: each run writes over {S.shelf.pledge}. Copy it to a safe place, and name the copy.")
     try:
         check_headers(S.shelf, list(SHOP_CHECKSUMS["data"]), list(SHOP_CHECKSUMS["products"]))
     except InputError as error:
@@ -234,24 +239,29 @@ def check_shop():
 
 def shop_files(wildcards):
     check_shop()
-    return declared(path for files in SHOP_CHECKSUMS.values() for path in files)
+    return declared(path for role in SHOP_EXPORTS for path in SHOP_CHECKSUMS[role])
 
 
 def shop_settings(wildcards):
     export = S.shelf.model_dump(include=set(Export.model_fields))
     files = {role: list(SHOP_CHECKSUMS[role]) for role in ("data", "products")}
-    used = dict(export=export, index=SHOP["cpi"][0], choice=SHOP_INDEX, checksums=SHOP_CHECKSUMS)
+    checksums = [SHOP_CHECKSUMS[role] for role in SHOP_EXPORTS]
+    used = dict(export=export, index=SHOP["cpi"][0], choice=SHOP_INDEX, checksums=checksums)
     return job_settings("read_shop", **files, **used)
 
 
 def demand_settings():
-    used = S.shelf.model_dump(include={"promotions", "base_period", "demand", "next_promotions"})
-    return job_settings("fit_demand", settings=used)
+    used = S.shelf.model_dump(include={"promotions", "instruments", "base_period", "demand", "next_promotions"})
+    # With a pledge, new products take their base from their own first weeks.
+    return job_settings("fit_demand", settings=used | ({"base_period": {}} if S.shelf.pledge else {}))
 
 
 def shop_pricing_settings():
-    used = dict(objective=S.shelf.objective, rules=S.shelf.rules, needs_cost=S.shelf.cost_needed_by())
-    return job_settings("price_shop", glpsol=S.glpsol, **used)
+    used = S.shelf.model_dump(mode="json", include={"objective", "rules", "pass_on_costs"})
+    pledge = SHOP_CHECKSUMS.get("pledge", {})
+    return job_settings(
+        "price_shop", settings=used | {"pledge": next(iter(pledge), None)}, pledge_checksum=pledge, glpsol=S.glpsol
+    )
 
 
 def study_provenance():

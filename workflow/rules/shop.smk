@@ -29,6 +29,7 @@ rule fit_demand:
     output:
         standing=work("shop/standing"),
         effects=work("shop/effects"),
+        history=work("shop/history"),
         tables=with_twins(*TABLES["demand"]),
     log:
         log_of("fit_demand"),
@@ -48,9 +49,11 @@ rule price_shop:
     input:
         standing=work("shop/standing"),
         effects=work("shop/effects"),
+        facts=result("work", "shop", "facts.json"),
         provenance=result("price_list_provenance.json"),
     output:
         tables=with_twins(*TABLES["prices"]),
+        pledge=result("price_pledge.json"),
     log:
         log_of("price_shop"),
     conda:
@@ -83,13 +86,14 @@ rule shop_provenance:
 
 
 rule shop_workbook:
-    """Write the price list as a spreadsheet."""
+    """Write the price list as a spreadsheet, and its changes for the till."""
     input:
         given=tables(*SHOP_STAGES),
         facts=result("work", "shop", "facts.json"),
         provenance=result("price_list_provenance.json"),
     output:
         workbook=captioned(result("price_list.xlsx"), "Price list"),
+        tags=result("price_tags.csv"),
         headlines=headlines("shop"),
     log:
         log_of("shop_workbook"),
@@ -108,6 +112,8 @@ rule shop_workbook:
 rule shop_page:
     """Write the price list's page."""
     input:
+        calendar=work("shop/calendar"),
+        history=work("shop/history"),
         given=tables(*SHOP_STAGES),
         facts=result("work", "shop", "facts.json"),
         provenance=result("price_list_provenance.json"),

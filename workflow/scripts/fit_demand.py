@@ -14,11 +14,13 @@ def main(
     settings: Shelf,
     standing: Path,
     effects: Path,
+    history: Path,
     tables: list[Path],
 ) -> None:
     fitted, demand = fit_shop(ShopData(**{path.stem: read(path) for path in cleaned}), settings)
     write(fitted, standing)
     write(demand.elasticities, effects)
+    write(demand.history, history)
     publish_all(tables, **demand.tables())
 
 

@@ -2,26 +2,19 @@
 
 from pathlib import Path
 
+from fairshelf._files import read_json, write_json
 from fairshelf._job import run
-from fairshelf._settings.shelf import Rules, no_cost
-from fairshelf._shop.pricing.price_list import price_list
+from fairshelf._settings.shelf import Shelf
+from fairshelf._shop.pricing.price_list import priced
 from fairshelf._tables import publish_all, read
 
 
 def main(
-    standing: Path,
-    effects: Path,
-    objective: str,
-    rules: Rules,
-    needs_cost: str | None,
-    glpsol: str | None,
-    tables: list[Path],
+    standing: Path, effects: Path, facts: Path, settings: Shelf, glpsol: str | None, tables: list[Path], pledge: Path
 ) -> None:
-    rows = read(standing)
-    if needs_cost and rows["cost"].isna().all():
-        raise no_cost("shelf.data", needs_cost)
-    prices, totals = price_list(rows, read(effects), objective, rules, glpsol)
-    publish_all(tables, price_list=prices, shelf_totals=totals)
+    made, bases = priced(read(standing), read(effects), read_json(facts), settings, glpsol)
+    publish_all(tables, **made)
+    write_json(pledge, bases)
 
 
 if __name__ == "__main__":

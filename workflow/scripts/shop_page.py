@@ -5,10 +5,11 @@ from pathlib import Path
 from fairshelf._job import run
 from fairshelf._pages.results import Results
 from fairshelf._shop.report.page import write_shop_page
+from fairshelf._tables import read
 
 
-def main(given: list[Path], facts: Path, provenance: Path, page: Path) -> None:
-    write_shop_page(Results.load(given, facts, provenance), page)
+def main(given: list[Path], facts: Path, calendar: Path, history: Path, provenance: Path, page: Path) -> None:
+    write_shop_page(Results.load(given, facts, provenance), read(calendar), read(history), page)
 
 
 if __name__ == "__main__":

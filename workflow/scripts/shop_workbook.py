@@ -1,4 +1,4 @@
-"""Write the price list as a spreadsheet, and say what it comes to."""
+"""Write the price list as a spreadsheet and its changes for the till, and say what it comes to."""
 
 import sys
 from pathlib import Path
@@ -6,24 +6,24 @@ from pathlib import Path
 from fairshelf._files import write_json
 from fairshelf._job import run
 from fairshelf._pages.results import Results
-from fairshelf._shop.report.findings import findings
-from fairshelf._shop.report.workbook import write_workbook
+from fairshelf._shop.report import findings
+from fairshelf._shop.report.evidence import evidence
+from fairshelf._shop.report.workbook import write_tags, write_workbook
 
 
-def main(given: list[Path], facts: Path, provenance: Path, workbook: Path, headlines: Path) -> None:
+def main(given: list[Path], facts: Path, provenance: Path, workbook: Path, tags: Path, headlines: Path) -> None:
     results = Results.load(given, facts, provenance)
     write_workbook(results, workbook)
-    found = findings(results)
-    write_json(
-        headlines,
-        {
-            "warnings": results.facts["warnings"],
-            "findings": {"The price list": [finding.headline for finding in found]},
-        },
+    write_tags(results["price_list"], tags)
+    said = {
+        "Needs a decision": findings.decisions(results, 3),
+        "Against today": list(map(str, findings.headlines(results))),
+        "How far to trust it": [finding.headline for finding in evidence(results)[:2]],
+    }
+    write_json(headlines, {"warnings": results.facts["warnings"], "findings": said})
+    print(
+        *(line for lines in said.values() for line in lines), f"The list is in {workbook}.", sep="\n", file=sys.stderr
     )
-    for finding in found:
-        print(f"{finding.headline}. {finding.text}", file=sys.stderr)
-    print(f"The price list is in {workbook}.", file=sys.stderr)
 
 
 if __name__ == "__main__":

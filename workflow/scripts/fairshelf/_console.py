@@ -15,7 +15,7 @@ from fairshelf._files import read_json
 
 QUIET = "FAIRSHELF_QUIET"
 """Set for a Snakemake that this module reads."""
-MOST_LINES = 10
+MOST_LINES = 8
 """Of warnings. A failure's cause may have twice as many."""
 _MARK = "fairshelf-outputs "
 _PROGRESS = re.compile(r"(\d+) of (\d+) steps \(.*\) done")

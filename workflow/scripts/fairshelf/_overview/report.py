@@ -46,7 +46,7 @@ def write_report(results: StudyResults, path: Path) -> None:
     write_page(
         path,
         Path(__file__).with_name("templates") / "report.html.j2",
-        results,
+        results.provenance,
         extent=caveats.extent_of(results),
         outrun=outrun_findings(results["outrun"], results.lead_region, results.anchor),
         claims=claims(results),

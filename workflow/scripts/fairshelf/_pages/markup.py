@@ -15,7 +15,7 @@ def markdown(text: str) -> str:
 
 
 def is_numeric(cells: pd.Series) -> bool:
-    return bool(cells.str.fullmatch(r"([-+]?([^\w\s]|[A-Z]{3} )?\d[\d,.]*(%| [bm]illion| of [\d,]+)?)?").all())
+    return bool(cells.str.fullmatch(r"([-+]?([^\w\s]|[A-Z]{3} )?\d[\d,.]*(%| [bm]illion| of [\d,]+)?|none)?").all())
 
 
 def markdown_table(table: pd.DataFrame) -> str:

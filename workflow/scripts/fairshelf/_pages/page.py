@@ -13,7 +13,6 @@ from markupsafe import Markup
 from fairshelf._files import atomic
 from fairshelf._pages.finding import CITATION
 from fairshelf._pages.markup import is_numeric
-from fairshelf._pages.results import Results
 
 
 def records(rows: pd.DataFrame) -> Markup:
@@ -22,7 +21,10 @@ def records(rows: pd.DataFrame) -> Markup:
 
 def as_json(**parts: Any) -> Markup:
     """Return a JSON object. A part that is `Markup` is JSON already."""
-    texts = (f'"{name}":{part if isinstance(part, Markup) else json.dumps(part)}' for name, part in parts.items())
+    texts = (
+        f'"{name}":{part if isinstance(part, Markup) else json.dumps(part, separators=(",", ":"))}'
+        for name, part in parts.items()
+    )
     return _safe("{" + ",".join(texts) + "}")
 
 
@@ -31,7 +33,7 @@ def _safe(text: str) -> Markup:
     return Markup(str(text).replace("<", "\\u003c"))
 
 
-def write_page(path: Path, template: Path, results: Results, **content: Any) -> None:
+def write_page(path: Path, template: Path, provenance: dict[str, Any], **content: Any) -> None:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader([template.parent, Path(__file__).with_name("templates")]),
         autoescape=True,
@@ -41,8 +43,8 @@ def write_page(path: Path, template: Path, results: Results, **content: Any) -> 
     environment.globals["numeric_columns"] = lambda cells: [is_numeric(cells[name]) for name in cells]
     shared = {
         "citation": CITATION,
-        "provenance": results.provenance,
-        "settings": yaml.safe_dump(results.provenance["settings"], allow_unicode=True, sort_keys=False),
+        "provenance": provenance,
+        "settings": yaml.safe_dump(provenance["settings"], allow_unicode=True, sort_keys=False),
         "plotly": Markup((resources.files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")),
     }
     with atomic(path) as scratch:

@@ -128,7 +128,7 @@ def _parquet_rows(stream: IO[bytes], where: str) -> Iterator[Row]:
         schema = file.schema_arrow
         yield 1, schema.names
         line = 1
-        for batch in file.iter_batches():
+        for batch in file.iter_batches(1024):
             columns = (parquet_texts(column, field) for column, field in zip(batch.columns, schema, strict=True))
             for cells in zip(*columns, strict=True):
                 yield (line := line + 1), list(cells)

@@ -148,6 +148,18 @@ class BasketCap(Section):
 
 class Rules(Section):
     max_change: float | None = about("The largest change, as a share of the current price.", 0.10, ge=0, le=1)
+    max_bill_rise: float | None = about(
+        "The most that a store's last 52 weeks of sales may cost more at the new prices, as a share. null: no limit.",
+        0,
+        gt=-1,
+    )
+    max_changes: Annotated[int, Field(ge=0, strict=True)] | Annotated[float, Field(ge=0, le=1)] | None = about(
+        "The most tags to change: a count such as 200, or a share such as 0.1. null: no limit.", None
+    )
+    min_gain: float = about(
+        "What a change must gain, as a share of the mean product's revenue in a store.", 0.0005, ge=0
+    )
+    find_zones: bool = about("Give one price to stores that share their prices today.", True)
     min_margin: float | None = about("The least (price - cost) / price.", None, lt=1)
     endings: list[Ending] | None = about(
         "The last digits of the price in cents, such as [9] or [49, 99]. Empty: any.", ["9"]
@@ -169,6 +181,8 @@ class Shelf(Export):
     data: str | Names | None = about("The grocer's sales: files or patterns of CSV, xlsx, Parquet, zip or gz.", None)
     cpi: str | Source | None = about("A file of the monthly CPI.", None)
     base_period: BasePeriod = about("The prices that the ceiling grows from.", BasePeriod())
+    pledge: str | None = about("A copy of the price_pledge.json of an earlier run, whose base prices then stay.", None)
+    pass_on_costs: bool = about("Let a supplier's rise through the ceiling.", False)
     objective: Literal["profit", "revenue", "units"] = about("What to make the most of.", "profit")
     demand: Demand = about("The demand model.", Demand())
     next_promotions: list[Promotion] = about("Promotions that will run in the period being priced.", [])

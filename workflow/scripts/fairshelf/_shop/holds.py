@@ -45,7 +45,6 @@ def is_gone(standing: pd.DataFrame) -> pd.Series:
 def in_each_store(standing: pd.DataFrame, objective: str) -> pd.Series:
     """Add the reasons that differ by store to those in `held`."""
     return _first(
-        (is_gone(standing), "it is no longer sold"),
         (standing["held"].notna(), standing["held"]),
         (standing["always_promoted"], "it has never been off promotion"),
         (standing["cost"].isna() & (objective == "profit"), "it has no cost"),

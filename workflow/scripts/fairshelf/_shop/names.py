@@ -1,4 +1,4 @@
-"""The names of a shop's stores and products."""
+"""How a shop's stores, products and money are named."""
 
 import pandas as pd
 
@@ -16,3 +16,9 @@ def named(name: str, column: pd.Series, setting: str) -> str:
             f"shelf.{setting}: the data have no {column.name} '{name}'.{suggest(name, known.values())}{quote}"
         )
     return known[key]
+
+
+def money(value: float, currency: str, plus: str = "", digits: int = 2) -> str:
+    """A code such as CHF is set off from the figure, and a sign is not."""
+    mark = "-" if round(value, digits) < 0 else plus
+    return f"{mark}{currency}{' ' if currency[-1].isalpha() else ''}{abs(value):,.{digits}f}"

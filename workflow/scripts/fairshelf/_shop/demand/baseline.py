@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fairshelf._numerics.gaps import middle, ratio
+from fairshelf._numerics.gaps import mean, middle, ratio
 from fairshelf._shop.demand.regression import combined
 from fairshelf._shop.demand.terms import Terms
 
@@ -28,7 +28,7 @@ def level(units: np.ndarray, trading: np.ndarray, lift: np.ndarray, steps_a_week
         return values[:, ::-1].cumsum(axis=1)[:, ::-1] - values
 
     units, lift = units * trading, lift * trading
-    age = from_the_end(trading.any(axis=1) * 1)
+    age = from_the_end(np.sign(trading.sum(axis=1)))
     # A store's share of a product is slow to change, so it comes from a whole year.
     year = last(YEAR)[:, None]
     share = ratio((units * year).sum(axis=2) + 0.25 * trading.any(axis=2), (lift * year).sum(axis=2))
@@ -42,3 +42,9 @@ def level(units: np.ndarray, trading: np.ndarray, lift: np.ndarray, steps_a_week
         sold = np.where(last(LONGEST), sold, 0)
     recent = last(SHORTEST) | (last(LONGEST) & (from_the_end(sold) < ENOUGH))
     return share * ratio((sold * recent).sum(axis=1), (due * recent).sum(axis=1))[:, None]
+
+
+def unsteadiness(units: np.ndarray, trading: np.ndarray, expected: np.ndarray, steps: int) -> np.ndarray:
+    """Return how far each product's last periods stood from what was expected, as a share."""
+    sold, due = ((values * trading)[..., -steps:].sum(axis=1) for values in (units, expected))
+    return np.sqrt(np.nan_to_num(mean((ratio(sold, due, np.nan) - 1) ** 2))).clip(max=1)

@@ -27,18 +27,15 @@ def diversion(
     """
     first = np.flatnonzero(np.diff(group, prepend=-1))
     total = group_sums(precision, group)[first]
-    y, x = (
-        _less_the_usual(ratio(group_sums(precision * values, group)[first], total, np.nan), week)
-        for values in (unexplained, offered)
-    )
-    seen = total > 0
-    slope, weights = np.zeros((len(first), 1)), seen * 1.0
-    for _ in range(8):
-        errors = y - slope * x
+    y, x = (ratio(group_sums(precision * values, group)[first], total, np.nan) for values in (unexplained, offered))
+    seen, moves = total > 0, _less_the_usual(x, week)
+    slope = np.zeros((len(first), 1))
+    for _ in range(10):
+        errors = _less_the_usual(y - slope * x, week)
         scale = 1.48 * np.nan_to_num(middle(np.where(seen & (errors != 0), np.abs(errors), np.nan)))[:, None] + 1e-3
         weights = seen * (1 - (errors / scale / 4.7) ** 2).clip(0) ** 2
-        spread = (weights * x**2).sum(axis=1, keepdims=True)
-        slope = ratio((weights * x * y).sum(axis=1, keepdims=True), spread)
+        spread = (weights * moves**2).sum(axis=1, keepdims=True)
+        slope = slope + ratio((weights * moves * errors).sum(axis=1, keepdims=True), spread)
     variance = np.where(seen.sum(axis=1) >= 2 * _NEAR, ratio(1.5 * scale**2, spread, np.inf)[:, 0], np.inf)
     return slope[group, 0], variance[group]
 

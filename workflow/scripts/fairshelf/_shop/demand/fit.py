@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fairshelf._settings.shelf import Promotion, Shelf
+from fairshelf._settings.shelf import BasePeriod, Promotion, Shelf
 from fairshelf._shop import holds
 from fairshelf._shop.cube import Cube, cubes
 from fairshelf._shop.data import ShopData
@@ -14,7 +14,7 @@ from fairshelf._shop.demand.elasticities import PUBLIC, own_elasticities, with_c
 from fairshelf._shop.demand.terms import Terms, terms_of
 from fairshelf._shop.names import SERIES, named
 from fairshelf._shop.prices.regular import Habits, habits_of, regular_prices
-from fairshelf._shop.prices.standing import by_series, standing_of
+from fairshelf._shop.prices.standing import by_series, history_of, standing_of
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,8 @@ class DemandFit:
     products: pd.DataFrame
     """product, method, observations, held (why its price is not optimised), and the hold-out errors."""
     backtest: pd.DataFrame
+    history: pd.DataFrame
+    """store, product, step and the `regular` price, where that changed."""
 
     def tables(self) -> dict[str, pd.DataFrame]:
         elasticities = self.elasticities[PUBLIC]
@@ -52,7 +54,9 @@ def fit_shop(shop: ShopData, settings: Shelf) -> tuple[pd.DataFrame, DemandFit]:
         "2SLS" if settings.instruments else "GLS" if settings.demand.drift or settings.demand.counts else "OLS",
     )
     standing = _promoted(standing.join(own["held"], on="product"), settings.next_promotions)
-    return standing, DemandFit(with_cross_effects(own, found["rivals"], settings.demand), products, backtest)
+    return standing, DemandFit(
+        with_cross_effects(own, found["rivals"], settings.demand), products, backtest, found["history"]
+    )
 
 
 def _cut(shop: ShopData, settings: Shelf) -> tuple[int, int]:
@@ -64,7 +68,7 @@ def _cut(shop: ShopData, settings: Shelf) -> tuple[int, int]:
 
 def _fit_cube(shop: ShopData, cube: Cube, habits: Habits, settings: Shelf) -> dict[str, pd.DataFrame]:
     prices = regular_prices(cube, habits)
-    standing = standing_of(shop, cube, prices, settings.base_period)
+    standing = standing_of(shop, cube, prices, BasePeriod() if settings.pledge else settings.base_period)
     terms, (cut, held_out), steps = (
         terms_of(shop, cube, prices, settings.demand),
         _cut(shop, settings),
@@ -82,10 +86,14 @@ def _fit_cube(shop: ShopData, cube: Cube, habits: Habits, settings: Shelf) -> di
     slopes, part = fits["whole"].coefficients, shop.calendar["part"].to_numpy()[:-1]
     whole_periods = cube.trading & ~part
     trading = np.where(whole_periods.any(axis=2, keepdims=True), whole_periods, cube.trading)
-    columns = {"units": baseline.level(cube.units, trading, baseline.lifts(terms, slopes, today), terms.steps_a_week)}
+    lift = baseline.lifts(terms, slopes, today)
+    units = baseline.level(cube.units, trading, lift, terms.steps_a_week)
+    error = baseline.unsteadiness(cube.units, trading, units[..., None] * lift, shop.steps_in(13))
+    columns = {"units": units, "units_error": error[:, None]}
     columns |= {name: slopes[:, [terms.names.index(name)]] for name in prices.promotions}
     return {name: table.set_axis(cube.products) for name, table in tables.items()} | {
         "standing": standing.merge(by_series(cube, columns)),
+        "history": history_of(cube, prices),
         "rivals": _rival_rows(cube, terms, fits["whole"]),
     }
 

@@ -174,6 +174,7 @@ class _Fitting:
             evidence[name], evidence[f"{name}_variance"] = found
         evidence["no_evidence"] = holds.lack_of_evidence(evidence, self.settings.borrow)
         evidence.loc[evidence["no_evidence"].notna(), "price_variance"] = np.inf
+        evidence["size"], evidence["group"] = terms.sizes, np.bincount(terms.group)[terms.group]
         evidence["diversion"], evidence["diversion_variance"] = self.diversion
         evidence.loc[pd.Series(terms.group).duplicated(), "diversion_variance"] = np.inf  # A group counts once.
         places = range(len(self.names))[self._rival_places]

@@ -1,6 +1,7 @@
 """What a product's units depend on, as arrays by product, term, store and step."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -37,6 +38,15 @@ class Terms:
             name: getattr(self, name)[..., first:end] for name in ("units", "usable", "own", "nominal", "instruments")
         }
         return replace(self, dates=self.dates[first:end], **cut)
+
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        """Each product's usual units with no deal, as a multiple of those of the rest of its group."""
+        plain = self.usable & ~self.own[:, 1:].any(axis=1)
+        plain = np.where(plain.any(axis=(1, 2), keepdims=True), plain, self.usable)
+        rate = ratio((self.units * plain).sum(axis=(1, 2)), plain.sum(axis=(1, 2)))
+        whole = group_sums(rate, self.group)
+        return ratio(rate, np.maximum(whole - rate, whole / 5))
 
     def price_changes(self) -> np.ndarray:
         """Count the changes in the store that had most."""
@@ -102,12 +112,7 @@ def _rivals(cube: Cube, usable: np.ndarray, settings: Demand) -> np.ndarray:
 def from_rivals(pull: np.ndarray, terms: Terms) -> np.ndarray:
     """Return the change in each product's log units, if all that its rivals' prices lose them went to their category.
 
-    `pull` is what each product's own prices do to its log units. What it loses is spread in proportion to the
-    units sold with no deal.
+    `pull` is what each product's own prices do to its log units.
     """
-    plain = terms.usable & ~terms.own[:, 1:].any(axis=1)
-    plain = np.where(plain.any(axis=(1, 2), keepdims=True), plain, terms.usable)
-    rate = ratio((terms.units * plain).sum(axis=(1, 2)), plain.sum(axis=(1, 2)))
-    whole = group_sums(rate, terms.group)
-    lost = -pull * terms.usable * ratio(rate, np.maximum(whole - rate, whole / 5))[:, None, None]
+    lost = -pull * terms.usable * terms.sizes[:, None, None]
     return group_sums(lost, terms.group) - lost

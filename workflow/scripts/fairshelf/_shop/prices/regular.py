@@ -33,6 +33,8 @@ class Habits:
     depth: float
     trade_deals: bool
     """Whether costs dip along with deals, so that a lower cost is no sign of a lasting cut."""
+    movement: float
+    """The variance of a log regular price's move in one period."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,8 @@ class Prices:
     promotions: dict[str, np.ndarray]
     never_regular: np.ndarray
     """By product and store, whether every sale was flagged."""
+    doubt: np.ndarray
+    """By product and store, the standard deviation of what the log price may have done since it was last seen."""
 
 
 def habits_of(shop: ShopData) -> Habits:
@@ -60,13 +64,16 @@ def habits_of(shop: ShopData) -> Habits:
     temporary = seen.dip(seen.prices, windows[0]) > 0
     fall = 1 - seen.prices / shifted(seen.prices, 1)
     settled = shifted(seen.present, -windows[0], False)
-    falls = settled & (fall > 0.005) & ~shifted(temporary, 1, True) & seen.steady(temporary)[:, None, None]
+    steady = seen.steady(temporary)[:, None, None]
+    falls = settled & (fall > 0.005) & ~shifted(temporary, 1, True) & steady
     if falls.sum() < 30:
-        return Habits(sharing, ending, windows, USUAL_DEPTH, False)
+        return Habits(sharing, ending, windows, USUAL_DEPTH, False, 0)
+    standing = carried(seen.in_time(np.where(temporary | ~settled | ~steady, np.nan, seen.prices)))
+    movement = float(np.nanmean(np.diff(np.log(standing)) ** 2))
     depths = np.arange(0.02, 0.3, 0.005)
     wrong = [((fall[falls] >= depth) != temporary[falls]).sum() + abs(depth - USUAL_DEPTH) for depth in depths]
     with_cost = (seen.costs < shifted(seen.costs, 1) * (1 - fall / 2))[falls & temporary]
-    return Habits(sharing, ending, windows, depths[np.argmin(wrong)], with_cost.sum() > 0.2 * len(with_cost))
+    return Habits(sharing, ending, windows, depths[np.argmin(wrong)], with_cost.sum() > 0.2 * len(with_cost), movement)
 
 
 def regular_prices(cube: Cube, habits: Habits) -> Prices:
@@ -90,7 +97,9 @@ def regular_prices(cube: Cube, habits: Habits) -> Prices:
     own = np.where(np.isnan(paid), tag, paid)
     regular = np.where(fluid, carried(own), regular)
     known = np.where(fluid, ~np.isnan(own) & ~flagged, known)
-    return Prices(regular, np.where(fluid, 0, np.nan_to_num(np.log(tag / regular))), known, promotions, never)
+    depth = np.where(fluid, 0, np.nan_to_num(np.log(tag / regular)))
+    unseen = paid.shape[2] - 1 - neighbours(~np.isnan(standing))[0][..., -1]
+    return Prices(regular, depth, known, promotions, never, np.sqrt(unseen * habits.movement) * ~fluid[..., 0])
 
 
 def _promotions(cube: Cube) -> dict[str, np.ndarray]:

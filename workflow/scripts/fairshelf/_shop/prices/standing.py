@@ -1,11 +1,10 @@
-"""Where each product stands in each store: its regular price, its cost and its ceiling."""
+"""Where each product stands in each store: its regular price and its cost, today and in the base period."""
 
 import numpy as np
 import pandas as pd
 
 from fairshelf._errors import InputError
-from fairshelf._numerics.ceiling import ceiling
-from fairshelf._numerics.gaps import either_side, mean, middle
+from fairshelf._numerics.gaps import either_side, mean, middle, shifted
 from fairshelf._settings.shelf import BasePeriod
 from fairshelf._shop.cube import Cube
 from fairshelf._shop.data import ShopData
@@ -34,10 +33,15 @@ def standing_of(shop: ShopData, cube: Cube, prices: Prices, base: BasePeriod) ->
     steps, cpi, dates = np.arange(cube.units.shape[2]), shop.calendar["cpi"].to_numpy(), shop.calendar["date"]
     usual = prices.known & cube.trading
     usual = np.where(usual.any(axis=2, keepdims=True), usual, prices.known)
-    in_base = usual & base_steps(shop, base)
+    period = base_steps(shop, base)
+    in_base = usual & period
     first_weeks = usual & (steps < usual.argmax(axis=2, keepdims=True) + shop.steps_in(FIRST_WEEKS))
-    anchor = np.where(in_base.any(axis=2, keepdims=True), in_base, first_weeks)
+    # A few weeks at the end of the base period could all be a deal's.
+    too_few = in_base.sum(axis=2, keepdims=True) < min(shop.steps_in(FIRST_WEEKS), period.sum()) / 2
+    late = ~(usual & (steps < period.argmax())).any(axis=2, keepdims=True)
+    anchor = np.where((too_few & late) | ~in_base.any(axis=2, keepdims=True), first_weeks, in_base)
     paid, costs = cube.columns["price"], cube.columns.get("cost", np.full(cube.units.shape, np.nan))
+    costs = either_side(np.where(np.isnan(costs), _shared(costs), costs))[0]
     days_ago = (dates.iloc[-2] - dates.iloc[:-1]).dt.days.to_numpy()
 
     def latest(values: np.ndarray) -> np.ndarray:
@@ -50,7 +54,10 @@ def standing_of(shop: ShopData, cube: Cube, prices: Prices, base: BasePeriod) ->
         "current_price": _in_cents(latest(np.where(prices.known, prices.regular, np.nan))),
         "base_price": _in_cents(middle(np.where(anchor, prices.regular, np.nan))),
         "base_cpi": mean(np.where(anchor, cpi[:-1], np.nan)),
-        "cost": latest(np.where(np.isnan(costs), _shared(costs), costs)),
+        "base_cost": middle(np.where(anchor, costs, np.nan)),
+        "cost": costs[..., -1],
+        "year_units": cube.units[..., -shop.steps_in(52) :].sum(axis=2),
+        "price_doubt": prices.doubt,
         "always_promoted": prices.never_regular,
         "weeks_unsold": weeks_since(cube.units.sum(axis=1, keepdims=True) > 0),
         "weeks_off_the_shelf": weeks_since(cube.trading),
@@ -61,7 +68,7 @@ def standing_of(shop: ShopData, cube: Cube, prices: Prices, base: BasePeriod) ->
     given = table[SERIES].merge(shop.items, how="left").set_axis(table.index)
     table["cost"] = given["cost"].fillna(table["cost"])
     table["current_price"] = given["current_price"].fillna(table["current_price"])
-    table["ceiling"] = ceiling(table["base_price"], table["base_cpi"], cpi[-1]).round(8)
+    table["price_doubt"] = table["price_doubt"].where(given["current_price"].isna(), 0)
     table["lowest_seen"] = table[["lowest_seen", "current_price"]].min(axis=1)
     table["highest_seen"] = table[["highest_seen", "current_price"]].max(axis=1)
     return table.join(given[["name", "category"]])
@@ -84,3 +91,11 @@ def _shared(costs: np.ndarray) -> np.ndarray:
     """Return each period's cost, for the products that cost the same in every store."""
     low, high = np.fmin.reduce(costs, axis=1, keepdims=True), np.fmax.reduce(costs, axis=1, keepdims=True)
     return np.where((high - low > 0.005).any(axis=2, keepdims=True), np.nan, high)
+
+
+def history_of(cube: Cube, prices: Prices) -> pd.DataFrame:
+    """Return the regular price at each step at which it changed."""
+    sold = ~np.isnan(cube.columns["price"]).all(axis=2, keepdims=True)
+    product, store, step = np.nonzero(sold & (prices.regular != shifted(prices.regular, 1)))
+    names = {"store": cube.stores[store], "product": cube.products[product]}
+    return pd.DataFrame(names | {"step": step, "regular": prices.regular[product, store, step]})

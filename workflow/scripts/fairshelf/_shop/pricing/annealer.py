@@ -35,18 +35,21 @@ def anneal_points(
     points: np.ndarray,
     state: tuple,
     tables: tuple,
+    tags: tuple,
     temperatures: np.ndarray,
 ) -> np.ndarray:
     """Return the best price points met. A move changes up to three prices, since a link may allow none of them alone.
 
     `state` has each row's units and a unit's worth, and each link's room. `tables` are sparse columns, by decision, of
-    the elasticities, the rows that take its price, and the links' weights.
+    the elasticities, the rows that take its price, and the links' weights. `tags` has the number of tags that each
+    point changes, what each costs, and how many more may change.
     """
     best, value, best_value, seed = chosen.copy(), 0.0, 0.0, np.uint64(0)
+    tags_at, tag_cost, spare = tags
     undo = np.empty((3, 2), np.int64)
     for temperature in temperatures:
         seed += STEP
-        dice, gain, broken = random_bits(seed), 0.0, 0
+        dice, gain, broken, more = random_bits(seed), 0.0, 0, 0.0
         count = (1, 1, 2, 3)[np.int64(dice >> np.uint64(62))]
         for move in range(count):
             seed += STEP
@@ -56,10 +59,12 @@ def anneal_points(
             near = min(max(chosen[decision] + (bits & 2) - 1, first), first + size - 1)
             place = near if bits & 1 else first + ((bits >> 2) & 0xFFFFFF) % size
             step_gain, step_broken = move_price(decision, points[chosen[decision]], points[place], state, tables)
+            more += tags_at[place] - tags_at[chosen[decision]]
             undo[move, 0], undo[move, 1], chosen[decision] = decision, chosen[decision], place
             gain, broken = gain + step_gain, broken + step_broken
-        if broken <= 0 and accepts(gain / temperature, np.int64(dice & LOW_24) * 2.0**-24):
-            value += gain
+        gain -= tag_cost * more
+        if broken <= 0 and more <= spare and accepts(gain / temperature, np.int64(dice & LOW_24) * 2.0**-24):
+            value, spare = value + gain, spare - more
             if value > best_value + temperatures[-1]:
                 best[:], best_value = chosen, value
         else:

@@ -1,10 +1,12 @@
-"""Turns a zone's rules into price points and linear limits that can all be met, letting lower rules give way."""
+"""Turns the rules into price points and linear limits that can all be met, letting lower rules give way."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
-from fairshelf._shop.pricing.rules import LIMITS, ORDER, SLACK, Link, Rulebook
+from fairshelf._shop.pricing.rules import CAPS, LIMITS, ORDER, SLACK, Link, Rulebook
 
 MOST_POINTS = 200
 """A price with more points than this has them thinned evenly."""
@@ -14,54 +16,99 @@ MOST_POINTS = 200
 class Decisions:
     """One decision for each price. Rows that share a price share its decision."""
 
-    rows: np.ndarray
     decision: np.ndarray
-    """For each of the rows."""
-    points: list[np.ndarray]
-    """For each decision, rising."""
+    """For each row."""
+    current: np.ndarray
+    points: np.ndarray
+    """By decision, its prices, rising. The last is repeated to fill the row."""
     links: list[Link]
     """Over decisions instead of rows."""
     lowest: np.ndarray
     """The lowest points that keep every link."""
 
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        return self.points.argmax(axis=1) + 1
+
+    @cached_property
+    def tags(self) -> np.ndarray:
+        """By decision and point, the number of rows whose price would change."""
+        return np.column_stack(
+            [np.bincount(self.decision, each[self.decision] != self.current) for each in self.points.T]
+        )
+
+    def at(self, values: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+        return values[np.arange(len(chosen)), chosen]
+
     def prices(self, chosen: np.ndarray) -> np.ndarray:
-        return np.array([points[place] for points, place in zip(self.points, chosen, strict=True)])
+        """Return each row's price."""
+        return self.at(self.points, chosen)[self.decision]
+
+    def nearest(self) -> np.ndarray:
+        """Return the points that change the fewest tags, and by the least."""
+        today = np.bincount(self.decision, self.current) / np.bincount(self.decision)
+        return (self.tags + np.abs(self.points / today[:, None] - 1) / 1e3).argmin(axis=1)
 
     def allows(self, chosen: np.ndarray) -> bool:
-        prices = self.prices(chosen)
+        prices = self.at(self.points, chosen)
         return all(link.weights @ prices[link.rows] <= link.limit + SLACK for link in self.links)
 
+    def take(self, kept: np.ndarray) -> "Decisions":
+        """Return some decisions, in rising order, that no link ties to the rest."""
+        place = np.full(len(self.points), -1)
+        place[kept] = np.arange(len(kept))
+        rows = place[self.decision] >= 0
+        links = [replace(link, rows=place[link.rows]) for link in self.links if place[link.rows[0]] >= 0]
+        return Decisions(place[self.decision[rows]], self.current[rows], self.points[kept], links, self.lowest[kept])
 
-def decisions_of(book: Rulebook, rows: np.ndarray, links: list[Link]) -> Decisions:
-    decision: dict[int, int] = {}
-    points: list[np.ndarray] = []
-    for group in np.unique(book.price_groups[rows]):
-        for members, allowed in _sharing(book, rows[book.price_groups[rows] == group]):
-            decision |= dict.fromkeys(members, len(points))
-            points.append(_thinned(_nearest(book, members, allowed), book.current[members]))
+
+def decisions_of(book: Rulebook) -> Decisions:
+    decision, points = _price_points(book)
     kept: list[Link] = []
     lowest = np.zeros(len(points), int)
-    for link in sorted(links, key=lambda link: ORDER.index(link.rule)):
-        over = Link(link.rule, np.array([decision[row] for row in link.rows]), link.weights, link.limit)
-        if link.rule == "basket_cap":
-            # A cap that cannot be met still pulls the basket as low as it can go.
+    for link in sorted(book.links, key=lambda link: ORDER.index(link.rule)):
+        over = replace(link, rows=decision[link.rows])
+        if link.rule in CAPS:
+            # A cap that cannot be met still pulls the prices as low as they can go.
             least = over.weights @ [points[each][lowest[each]] for each in over.rows]
-            kept.append(Link(link.rule, over.rows, over.weights, max(link.limit, least)))
+            kept.append(
+                replace(over, limit=max(link.limit, least), reserve=np.clip(link.limit - least, 0, link.reserve))
+            )
         elif (raised := _raised(points, [*kept, over], lowest)) is not None:
             kept, lowest = [*kept, over], raised
-    return Decisions(rows, np.array([decision[row] for row in rows]), points, kept, lowest)
+    width = max(map(len, points))
+    padded = np.array([np.append(each, np.full(width - len(each), each[-1])) for each in points])
+    return Decisions(decision, book.current, padded, kept, lowest)
+
+
+def _price_points(book: Rulebook) -> tuple[np.ndarray, list[np.ndarray]]:
+    """Return each row's decision, and each decision's points. Rows with the same limits are worked out once."""
+    facts = pd.DataFrame(
+        np.column_stack([book.price_groups, book.current, *(end for ends in book.limits.values() for end in ends)])
+    )
+    kind = facts.groupby(list(facts), dropna=False).ngroup().to_numpy()
+    first = np.unique(kind, return_index=True)[1]
+    decision = np.empty(len(first), int)
+    points: list[np.ndarray] = []
+    for places in pd.Series(first).groupby(book.price_groups[first]).indices.values():
+        for members, allowed in _sharing(book, first[places]):
+            decision[kind[members]] = len(points)
+            points.append(_thinned(_nearest(book, members, allowed), book.current[members]))
+    return decision[kind], points
 
 
 def _allowed(book: Rulebook, row: int) -> np.ndarray:
     """Narrow every price in cents by each rule in turn. A rule that would leave none gives way."""
+    today = book.current[row]
     ends = [end[row] for limits in book.limits.values() for end in limits if 0 < end[row] < np.inf]
     spare = 10 ** max(map(len, book.endings), default=0)
     cents = np.arange(max(1, int(100 * min(ends)) - spare), int(100 * max(ends)) + spare + 1)
-    prices = np.union1d(cents / 100, [book.current[row], *(end for end in ends if end < 0.01)])
+    prices = np.union1d(cents / 100, [today, *(end for end in ends if end < 0.01)])
     for rule in LIMITS:
-        keeps = book.outside(rule, prices, row) == 0
-        prices = prices[keeps] if keeps.any() else prices
-    keeps = book.ends_well(prices)
+        low, high = (end[row] for end in book.limits[rule])
+        keeps = prices[prices.searchsorted(low - SLACK) : prices.searchsorted(high + SLACK, "right")]
+        prices = keeps if len(keeps) else prices
+    keeps = book.ends_well(prices) | (prices == today)  # A tag that stays is not held to the endings.
     return prices[keeps] if keeps.any() else prices
 
 

@@ -1,10 +1,15 @@
-"""Says why each price is where it is."""
+"""Says why each price is where it is, and which need a decision."""
+
+from functools import partial
+from itertools import starmap
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fairshelf._shop.names import money
 from fairshelf._shop.pricing.curves import Curves
-from fairshelf._shop.pricing.rules import LIMITS, ORDER, Rulebook
+from fairshelf._shop.pricing.rules import CAPS, LIMITS, ORDER, PAIRS, SLACK, Rulebook
 
 WORDS = {
     "ceiling": "the CPI ceiling",
@@ -17,50 +22,97 @@ WORDS = {
     "zone": "the zone's one price",
     "pack": "the pack rule",
     "own_brand": "the own-brand rule",
+    "bill": "the shoppers' bill",
     "basket_cap": "the basket cap",
+    "max_changes": "the limit on changes",
 }
+USUAL_CHANGE = 0.1
+"""A cut beyond this is steep, where the rules set no `max_change`."""
 
 
 def explain(curves: Curves, book: Rulebook, prices: np.ndarray, held: pd.Series, objective: str) -> pd.DataFrame:
     """Return binding_rule, gave_way and reason. A rule binds if it forbids the next step that would help."""
+    together = pd.MultiIndex.from_arrays([book.price_groups, prices]).factorize()[0]
     broken = book.broken(prices)
-    down, up = (_next_point(book, prices, way) for way in (-1, 1))
-    gains = np.array([curves.gains(prices, down), curves.gains(prices, up)])
+    down, up = book.next_point(prices, -1), book.next_point(prices, 1)
+    gains = np.array([np.bincount(together, curves.gains(prices, step))[together] for step in (down, up)])
     wish = np.where(gains.max(axis=0) > 1e-9, 2 * gains.argmax(axis=0) - 1, 0)
-    wish = np.where(broken["basket_cap"], -1, wish)
+    wish = np.where(broken[list(CAPS)].any(axis=1), -1, wish)
     for rule in LIMITS[::-1]:  # A limit that gave way outranks the objective.
         wish = np.where(broken[rule], -np.sign(book.outside(rule, prices)), wish)
+
     blocked = book.broken(np.select([wish < 0, wish > 0], [down, up], prices), prices) & ~broken
-    binding = blocked.idxmax(axis=1).where(blocked.any(axis=1), "none")
+    # Rows that share a price move as one, so what stops one of them stops all.
+    in_the_zone = blocked.groupby(together).transform("any")
+    blocked["zone"] = in_the_zone[[*LIMITS, *PAIRS]].any(axis=1) & ~blocked[list(PAIRS)].any(axis=1)
+    blocked[list(CAPS)] = in_the_zone[list(CAPS)]
+    binding = blocked[list(ORDER)].idxmax(axis=1).where(blocked.any(axis=1), "none")
     for rule in ("held", "locked"):
         fixed = np.isfinite(book.limits[rule][1])
         binding = binding.mask(fixed, pd.Series(np.where(broken[rule], "ceiling", rule)))
     gave_way = [
         [rule for rule, flag in zip(ORDER, flags, strict=True) if flag] for flags in broken[list(ORDER)].to_numpy()
     ]
-    rows = zip(np.sign(np.round(prices - book.current, 9)), binding, wish, gave_way, held, strict=True)
-    reasons = [_sentence(*row, objective) for row in rows]
+    forced = book.outside("ceiling", book.current) > 0
+    rows = zip(np.sign(np.round(prices - book.current, 9)), forced, binding, wish, gave_way, held, strict=True)
+    reasons = list(starmap(partial(_sentence, objective=objective), rows))
     lists = pd.array([", ".join(rules) or None for rules in gave_way], dtype="str")
     return pd.DataFrame({"binding_rule": binding, "gave_way": lists, "reason": reasons})
 
 
-def _next_point(book: Rulebook, prices: np.ndarray, way: int) -> np.ndarray:
-    cents = np.floor(100 * prices + 1e-6) + 1 if way > 0 else np.ceil(100 * prices - 1e-6) - 1
-    while (unfit := ~book.ends_well(cents / 100) & (cents > 0)).any():
-        cents += way * unfit
-    return np.where(cents > 0, cents / 100, prices)
-
-
-def _sentence(change: float, binding: str, wish: float, gave_way: list[str], held: object, objective: str) -> str:
+def _sentence(
+    change: float, forced: bool, binding: str, wish: float, gave_way: list[str], held: object, objective: str
+) -> str:
     verb = {1: "Raised", -1: "Lowered", 0: "Unchanged"}[int(change)]
     if binding == "locked":
         text = "Locked."
     elif binding == "held":
         text = f"Held: {held}."
+    elif binding == "max_changes":
+        text = "Unchanged: the limit on changes went to others that are worth more."
+    elif binding in CAPS and change < 0 < wish:
+        text = f"Lowered: a cut here costs little, and makes room under {WORDS[binding]}."
+    elif binding == "none" and wish and not change:
+        text = "Unchanged: a change would gain next to nothing."
     elif binding == "none":
         text = f"{verb}: the best price point for {objective}."
     else:
         text = f"{verb}: {WORDS[binding]} allows no {'higher' if wish > 0 else 'lower'} price."
+    if forced and binding != "ceiling":
+        text += " Today's price is above the ceiling."
     if isinstance(held, str) and binding != "held":
         text += f" Not optimised: {held}."
     return text + (f" Gave way: {', '.join(WORDS[rule] for rule in gave_way)}." if gave_way else "")
+
+
+def attention(standing: pd.DataFrame, prices: np.ndarray, max_change: float | None, currency: str) -> pd.Series:
+    """Return a note, with its remedy, for each price that is below cost or that the ceiling cuts steeply."""
+    rows = standing.assign(price=prices, cut=1 - prices / standing["current_price"])
+    rows["losing"] = rows["price"] < rows["cost"] - SLACK
+    rows["steep"] = (rows["current_price"] > rows["ceiling"]) & (rows["cut"] > (max_change or USUAL_CHANGE) + SLACK)
+    alarming = rows[rows["losing"] | rows["steep"]]
+    notes = [_note(row, currency) for row in alarming.itertuples()]
+    return pd.Series(notes, alarming.index, dtype="str").reindex(rows.index)
+
+
+def _note(row: Any, currency: str) -> str:
+    ceiling, cost, price = (money(value, currency) for value in (row.ceiling, row.cost, row.price))
+    parts = []
+    if row.losing:
+        what = f"The ceiling of {ceiling}" if row.ceiling < row.cost else f"The price of {price}"
+        parts.append(f"{what} is below the cost of {cost}, so each sale loses {money(row.cost - row.price, currency)}.")
+    if row.steep:
+        parts.append(f"The ceiling cuts the price by {row.cut:.0%}.")
+    if not row.steep and row.ceiling >= row.cost:
+        parts.append("Check the cost, or set rules.min_margin to lift the price.")
+    elif row.ceiling_with_costs > row.ceiling * 1.01:
+        higher = money(row.ceiling_with_costs, currency)
+        parts.append(f"Its cost has outrun inflation: with pass_on_costs on, the ceiling would be {higher}.")
+    else:
+        base = money(row.base_price, currency)
+        parts.append(
+            f"Check that its base price of {base} was usual, and not a season's or a deal's, or change base_period."
+        )
+    if row.ceiling < row.cost:
+        parts.append("Or else find another supplier, or stop selling it.")
+    return " ".join(parts)

@@ -1,6 +1,7 @@
 """The rules of a price list, in the order in which they hold when they conflict."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from itertools import permutations
 
 import numpy as np
@@ -10,8 +11,11 @@ from fairshelf._settings.shelf import Rules
 from fairshelf._shop.names import named
 
 LIMITS = ("ceiling", "locked", "held", "min_margin", "max_change", "prices_seen")
-ORDER = (*LIMITS, "endings", "zone", "pack", "own_brand", "basket_cap")
+PAIRS, CAPS = ("pack", "own_brand"), ("bill", "basket_cap")
+ORDER = (*LIMITS, "endings", "zone", *PAIRS, *CAPS, "max_changes")
 SLACK = 1e-9
+MOST_RESERVE = 0.0025
+"""A regular price may have changed since it was last seen. The bill leaves room for that, up to this share of it."""
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,8 @@ class Link:
     rows: np.ndarray
     weights: np.ndarray
     limit: float
+    reserve: float = 0
+    """Room to leave under the limit if prices change, in case some of today's are not what they seem."""
 
 
 @dataclass(frozen=True)
@@ -33,11 +39,15 @@ class Rulebook:
     price_groups: np.ndarray
     """Rows with the same number share a price."""
     links: list[Link]
+    max_changes: float
+
+    def without_ceiling(self) -> "Rulebook":
+        return replace(self, limits=self.limits | {"ceiling": (0 * self.current, np.inf * self.current)})
 
     def outside(self, rule: str, prices: np.ndarray, rows: int | slice = slice(None)) -> np.ndarray:
         """Return how far each price lies above (positive) or below a limit."""
         low, high = self.limits[rule]
-        gap = prices - np.clip(prices, low[rows], high[rows])
+        gap = prices - np.minimum(np.maximum(prices, low[rows]), high[rows])
         return np.where(np.abs(gap) > SLACK, gap, 0)
 
     def ends_well(self, prices: np.ndarray) -> np.ndarray:
@@ -48,81 +58,83 @@ class Rulebook:
         ]
         return np.any(fits, axis=0) if fits else np.ones(len(prices), bool)
 
+    def next_point(self, prices: np.ndarray, way: int) -> np.ndarray:
+        """Return the nearest price above (1) or below (-1) that ends well."""
+        cents = np.floor(100 * prices + 1e-6) + 1 if way > 0 else np.ceil(100 * prices - 1e-6) - 1
+        while (unfit := ~self.ends_well(cents / 100) & (cents > 0)).any():
+            cents += way * unfit
+        return np.where(cents > 0, cents / 100, prices)
+
     def broken(self, prices: np.ndarray, others: np.ndarray | None = None) -> pd.DataFrame:
-        """Say which rules each row's price breaks, with all other rows at `others` if they are given."""
-        others = prices if others is None else others
-        off_ending = ~self.ends_well(prices) & (prices != self.current)
-        flags = {rule: self.outside(rule, prices) != 0 for rule in LIMITS} | {"endings": off_ending}
-        group = pd.Series(others).groupby(self.price_groups)
-        same = (group.transform("min") == prices) & (group.transform("max") == prices)
-        flags["zone"] = (~same & (group.transform("size") > 1)).to_numpy()
-        flags |= {rule: np.zeros(len(prices), bool) for rule in ORDER[-3:]}
+        """Say which rules each row's price breaks. Given `others`, each is a move from there, into any reserve."""
+        moving, others = others is not None, prices if others is None else others
+        changed, was_changed = prices != self.current, others != self.current
+        flags = {rule: self.outside(rule, prices) != 0 for rule in LIMITS}
+        flags["endings"] = changed & ~self.ends_well(prices)
+        flags["zone"] = pd.Series(others).groupby(self.price_groups).transform("nunique").to_numpy() > 1
+        flags |= {rule: np.zeros(len(prices), bool) for rule in (*PAIRS, *CAPS)}
         for link in self.links:
-            load = link.weights @ others[link.rows] + link.weights * (prices - others)[link.rows]
+            move = link.weights * (prices - others)[link.rows]
+            load = link.weights @ others[link.rows] + move + link.reserve * (move > 0)
             flags[link.rule][link.rows] |= load > link.limit + SLACK
+        tags = np.bincount(self.price_groups)[self.price_groups] * (moving & ~was_changed)
+        flags["max_changes"] = changed & (was_changed.sum() + tags > self.max_changes)
         return pd.DataFrame(flags)
 
 
-def rulebook(standing: pd.DataFrame, rules: Rules, with_ceiling: bool = True) -> Rulebook:
-    """`standing` has a row for each store and product, and `held` says why one is not to be optimised."""
+def rulebook(standing: pd.DataFrame, rules: Rules, price_groups: np.ndarray, products: pd.Series) -> Rulebook:
+    """`standing` has a row for each store and product on sale. The settings may name any of `products`."""
     current, free = standing["current_price"].to_numpy(), np.full(len(standing), np.inf)
 
     def kept(chosen: pd.Series) -> tuple[np.ndarray, np.ndarray]:
         return np.where(chosen, current, 0), np.where(chosen, current, np.inf)
 
-    def product(name: str, setting: str) -> str:
-        return named(name, standing["product"], f"rules.{setting}")
-
     cost = standing["cost"].fillna(0).to_numpy()
-    margin = cost / (1 - rules.min_margin) if rules.min_margin is not None else 0 * current
     change = current * rules.max_change if rules.max_change is not None else free
+    lowest, highest = standing[["lowest_seen", "highest_seen"]].to_numpy().T
     limits = {
-        "ceiling": (0 * current, standing["ceiling"].to_numpy() if with_ceiling else free),
-        "locked": kept(standing["product"].isin([product(name, "locked") for name in rules.locked])),
+        "ceiling": (0 * current, standing["ceiling"].to_numpy()),
+        "locked": kept(standing["product"].isin([named(name, products, "rules.locked") for name in rules.locked])),
         "held": kept(standing["held"].notna()),
-        "min_margin": (margin, free),
+        "min_margin": (cost / (1 - rules.min_margin) if rules.min_margin is not None else 0 * current, free),
         "max_change": (current - change, current + change),
-        "prices_seen": (
-            standing["lowest_seen"].to_numpy() * (1 - rules.beyond_seen),
-            standing["highest_seen"].to_numpy() * (1 + rules.beyond_seen),
-        ),
+        "prices_seen": (lowest * (1 - rules.beyond_seen), highest * (1 + rules.beyond_seen)),
     }
-    pairs = [
-        ("pack", product(large.product, "packs"), product(small.product, "packs"), large.size / small.size, 0.0)
-        for family in rules.packs
-        for small, large in permutations(family, 2)
-        if small.size < large.size
-    ]
-    for pair in rules.own_brands:
-        own, national = product(pair.own, "own_brands"), product(pair.national, "own_brands")
-        pairs.append(("own_brand", own, national, 1.0, -0.01))
-        if pair.gap:
-            pairs.append(("own_brand", own, national, 1 - pair.gap, 0.0))
-    cap, links = rules.basket_cap, []
-    basket = standing["product"].unique()
+    most = np.inf if rules.max_changes is None else rules.max_changes
+    if isinstance(rules.max_changes, float):
+        most = np.floor(most * len(standing) + SLACK)
+    return Rulebook(current, limits, rules.endings or [], price_groups, list(_links(standing, rules, products)), most)
+
+
+def _links(standing: pd.DataFrame, rules: Rules, products: pd.Series) -> Iterator[Link]:
+    current, pairs, cap = standing["current_price"].to_numpy(), list(_pairs(rules, products)), rules.basket_cap
+    basket = dict.fromkeys(products.unique(), 1.0)
     if cap and cap.products:
-        basket = [product(name, "basket_cap") for name in cap.products]
-    weights = dict(zip(basket, cap.weights if cap and cap.weights else np.ones(len(basket)), strict=True))
-    for places in standing.groupby("store").indices.values() if pairs or cap else ():
+        names = [named(name, products, "rules.basket_cap") for name in cap.products]
+        basket = dict(zip(names, cap.weights or [1.0] * len(names), strict=True))
+    for places in standing.groupby("store").indices.values():
         row = dict(zip(standing["product"].iloc[places], places, strict=True))
         for rule, lower, upper, ratio, limit in pairs:
             if lower in row and upper in row and lower != upper:
-                links.append(Link(rule, np.array([row[lower], row[upper]]), np.array([1, -ratio]), limit))
-        if cap and (sold := [name for name in weights if name in row]):
-            rows, amounts = np.array([row[name] for name in sold]), np.array([weights[name] for name in sold])
-            most = cap.max_cost or amounts @ current[rows] * (1 + cap.max_rise)
-            links.append(Link("basket_cap", rows, amounts, most))
-    price_groups = pd.MultiIndex.from_arrays([zone_of(standing, rules), standing["product"]]).factorize()[0]
-    return Rulebook(current, limits, rules.endings or [], price_groups, links)
+                yield Link(rule, np.array([row[lower], row[upper]]), np.array([1, -ratio]), limit)
+        bought, doubt = standing[["year_units", "price_doubt"]].to_numpy()[places].T
+        if rules.max_bill_rise is not None and (bill := bought @ current[places]) > 0:
+            reserve = min(2 * np.linalg.norm(bought * current[places] * doubt), MOST_RESERVE * bill) / bought.sum()
+            yield Link("bill", places, bought / bought.sum(), bill / bought.sum() * (1 + rules.max_bill_rise), reserve)
+        if cap and (sold := [name for name in basket if name in row]):
+            rows, amounts = np.array([row[name] for name in sold]), np.array([basket[name] for name in sold])
+            yield Link("basket_cap", rows, amounts, cap.max_cost or amounts @ current[rows] * (1 + cap.max_rise))
 
 
-def zone_of(standing: pd.DataFrame, rules: Rules) -> np.ndarray:
-    """Number each row's zone. A store in none is a zone of its own."""
-    zones = {
-        named(store, standing["store"], "rules.zones"): -1 - n
-        for n, zone in enumerate(rules.zones)
-        for store in zone.stores
-    }
-    return (
-        standing["store"].map(zones).fillna(pd.Series(pd.factorize(standing["store"])[0], standing.index)).to_numpy(int)
-    )
+def _pairs(rules: Rules, products: pd.Series) -> Iterator[tuple[str, str, str, float, float]]:
+    """Yield each rule with two products, the first of which may cost a ratio of the second's price, plus a limit."""
+    for family in rules.packs:
+        for small, large in permutations(family, 2):
+            if small.size < large.size:
+                dearer, cheaper = (named(pack.product, products, "rules.packs") for pack in (large, small))
+                yield "pack", dearer, cheaper, large.size / small.size, 0.0
+    for pair in rules.own_brands:
+        own, national = (named(name, products, "rules.own_brands") for name in (pair.own, pair.national))
+        yield "own_brand", own, national, 1.0, -0.01
+        if pair.gap:
+            yield "own_brand", own, national, 1 - pair.gap, 0.0

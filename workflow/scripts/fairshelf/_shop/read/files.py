@@ -10,7 +10,7 @@ from fairshelf._settings.shelf import ProductFile, Shelf
 
 
 def shop_sources(shelf: Shelf) -> dict[str, list[Source]]:
-    """Return a grocer's `data`, `cpi` and `products` files, if the settings name any."""
+    """Return a grocer's `data`, `cpi`, `products` and `pledge` files, if the settings name any."""
     if not shelf.data or not shelf.cpi:
         return {}
     cpi = Source(path=shelf.cpi) if isinstance(shelf.cpi, str) else shelf.cpi
@@ -21,6 +21,7 @@ def shop_sources(shelf: Shelf) -> dict[str, list[Source]]:
         "data": [Source(path=path) for path in exports(shelf.data) if Path(path).resolve() not in others],
         "cpi": [Source(path=locate(cpi.path, "shelf.cpi"), region=cpi.region)],
         "products": listed,
+        "pledge": [Source(path=locate(shelf.pledge, "shelf.pledge"))] if shelf.pledge else [],
     }
 
 

@@ -4,12 +4,14 @@ import json
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import yaml
 
 from fairshelf._errors import InputError, some
 from fairshelf._read.text import fold
 from fairshelf._settings.data import Choice
 from fairshelf._settings.load import check
+from fairshelf._shop.prices.tags import in_cents
 from fairshelf._shop.read.draft import KEYS, Draft, draft_for
 from fairshelf._shop.read.files import exports, shop_sources
 from fairshelf._shop.read.shop import read_shop
@@ -27,23 +29,40 @@ def first_settings(data: list[str], cpi: str | None) -> tuple[str, list[str]]:
     lines += [f"  {key}: {draft.columns[key] or 'none'}" for key in KEYS if key in draft.columns]
     lines += [f"  leaving out {rule['column']}: {some(rule['values'])}" for rule in draft.settings.get("exclude", [])]
     lines += [f"CHECK {key}: {doubt}" for key, doubt in draft.doubts.items()]
-    lines += ["The file has columns to FILL IN before it can be read."] if "FILL IN" in text else _tried(text)
+    if "FILL IN" in text:
+        lines.append("The file has columns to FILL IN before it can be read.")
+    else:
+        found, endings = _tried(text)
+        lines += found
+        if endings is not None:
+            doubt = "New prices will end as most of the shop's do. [] allows any."
+            text += f"  rules:\n    # CHECK: {doubt}\n    endings: {_quoted(endings)}\n"
+            lines.append(f"CHECK endings: {doubt}")
     return text, ["".join(filter(str.isprintable, line)) for line in lines]
 
 
-def _tried(text: str) -> list[str]:
+def _tried(text: str) -> tuple[list[str], list[str] | None]:
+    """Return what the settings give, and the endings of the shop's prices unless they are the default's."""
     try:
         shelf = check(yaml.safe_load(text)).shelf
         files = shop_sources(shelf)
         _, account = read_shop([Path(file.path) for file in files["data"]], None, shelf, files["cpi"][0], Choice())
     except InputError as error:
-        return [f"CHECK: these settings do not yet read the export. {error}"]
+        return [f"CHECK: these settings do not yet read the export. {error}"], None
     sales, facts = account.tables["shelf_sales"], account.facts
     found = (
         f"They give {sales['units'].sum():,.0f} units and {sales['revenue'].sum():,.2f} in revenue, for "
         f"{sales['product'].nunique():,} products, by {facts['unit']} from {sales['period'].min()} to {facts['last']}."
     )
-    return [found, *(f"warning: {warning}." for warning in facts["warnings"])]
+    return [found, *(f"warning: {warning}." for warning in facts["warnings"])], _endings(sales["price"])
+
+
+def _endings(prices: pd.Series) -> list[str] | None:
+    cents = (100 * prices[in_cents(prices)]).round().astype(int)
+    for ending in ("000", "00", "0", "5"):
+        if len(cents) >= 20 and (cents % 10 ** len(ending) == int(ending)).mean() > 0.8:
+            return [ending]
+    return ["0", "5"] if len(cents) >= 20 and (cents % 5 == 0).mean() > 0.8 else None
 
 
 def _as_yaml(draft: Draft, data: str | list[str], cpi: str) -> str:

@@ -26,7 +26,7 @@ class Account:
     tables: dict[str, pd.DataFrame]
     """The public tables, by name."""
     facts: dict[str, Any]
-    """For the reports: the period's unit, the last period, the currency, the agency's CPI and the warnings."""
+    """For the reports: the unit, the last period and the one priced, the currency, the CPI and the warnings."""
 
 
 def read_shop(
@@ -58,6 +58,7 @@ def read_shop(
         "shelf_notes": ledger.notes(),
     }
     facts = {"unit": unit, "last": labels.iloc[-2], "currency": lines.currency, "warnings": ledger.warnings}
+    facts |= {"period": labels.iloc[-1], "cpi": cpi.to_dict(), "cpi_now": float(shop.calendar["cpi"].iloc[-1])}
     return shop, Account(tables, facts | {"agency_cpi_to": cpi.index[-1] if from_the_agency else None})
 
 

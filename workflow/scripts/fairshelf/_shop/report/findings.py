@@ -1,138 +1,149 @@
-"""What a price list comes to, in sentences and in tables for people."""
+"""What a price list comes to against today, for the person who signs it."""
+
+from dataclasses import dataclass
 
 import pandas as pd
 
 from fairshelf._errors import some
-from fairshelf._pages.finding import Finding, counted, share
+from fairshelf._pages.finding import counted, share
 from fairshelf._pages.results import Results
+from fairshelf._shop.names import money
 
-HEADINGS = {
-    "store": "Store",
-    "product": "Product",
-    "current_price": "Current price",
-    "price": "New price",
-    "change_pct": "Change (%)",
-    "ceiling": "Ceiling",
-    "binding_rule": "Binding rule",
-    "gave_way": "Gave way",
-    "reason": "Reason",
-    "name": "Name",
-    "category": "Category",
-    "cost": "Cost",
-    **{
-        f"{measure}_{part}": f"{measure.capitalize()} {part.replace('_', ', ')}"
-        for measure in ("units", "revenue", "profit")
-        for part in ("now", "change", "change_low", "change_high")
-    },
-    "price_without_ceiling": "Price without the ceiling",
-    "ceiling_cost": "Ceiling costs the grocer",
-    "shopper_saving": "Ceiling saves the shopper",
-}
-LIMITS = [
-    "Expected changes compare the new prices with the current ones in the same period. Their 95% ranges allow for "
-    "error in the elasticities, not for the ordinary noise in sales.",
-    "The model sees this shop's tills alone. It does not see shoppers slowly leaving for a competitor.",
-    "Where the export flags no deal, a dip in price that comes back within six weeks is taken for one.",
-]
+
+@dataclass(frozen=True)
+class Headline:
+    label: str
+    value: str
+    detail: str
+
+    def __str__(self) -> str:
+        return f"{self.label}: {self.value}. {self.detail}"
 
 
 def period_of(results: Results) -> str:
-    return f"the {results.facts['unit']} after {results.facts['last']}"
+    unit, period = results.facts["unit"], results.facts["period"]
+    return period if unit == "day" else f"the {unit} of {period}"
 
 
-def money(value: float, currency: str, plus: str = "") -> str:
-    """A code such as CHF is set off from the figure, and a sign is not."""
-    mark = "-" if round(value, 2) < 0 else plus
-    return f"{mark}{currency}{' ' if currency[-1].isalpha() else ''}{abs(value):,.2f}"
+def measure_of(results: Results) -> str:
+    return "profit" if "profit" in set(results["shelf_totals"]["measure"]) else "revenue"
 
 
-def reconciliation(results: Results) -> pd.DataFrame:
-    """Return the cells of the table that leads from the export's totals to those of the sales that were kept."""
-    rows = results["shelf_reconciliation"]
-    words = ["In the export", *(f"Less: {entry}" for entry in rows["entry"][1:-1]), "Kept"]
-    digits = 0 if (rows["units"] % 1 == 0).all() else 3
-    cells = {
-        "Entry": words,
-        "Rows": rows["rows"].map("{:,}".format),
-        "Units": rows["units"].map(f"{{:,.{digits}f}}".format),
-    }
-    return pd.DataFrame(cells | {"Revenue": [money(value, results.facts["currency"]) for value in rows["revenue"]]})
+def percent(part: float, whole: float) -> str:
+    return f"{100 * part / abs(whole):+z.1f}%" if whole else "none"
 
 
-def findings(results: Results) -> list[Finding]:
-    rows, products = results["price_list"], results["shelf_accuracy"]
-    totals = results["shelf_totals"].set_index("measure")
-    unit, change = results.facts["unit"], rows["change_pct"].round(6)
-
-    def amount(measure: str, value: float, plus: str = "") -> str:
-        return f"{value:{plus}z,.0f}" if measure == "units" else money(value, results.facts["currency"], plus)
-
-    effects = [
-        f"{measure} {amount(measure, row['change'], '+')} "
-        f"(range {amount(measure, row['change_low'], '+')} to {amount(measure, row['change_high'], '+')}) "
-        f"on {amount(measure, row['now'])}"
-        for measure, row in totals[::-1].iterrows()
-    ]
-    measure, above = totals.index[-1], (rows["current_price"] > rows["ceiling"] + 1e-9).sum()
-    found = [
-        Finding(
-            f"Of {counted(len(rows), 'price')}, {(change > 0).sum():,} rise, {(change < 0).sum():,} fall and "
-            f"{(change == 0).sum():,} stay",
-            f"The list aims at {results.provenance['settings']['shelf']['objective']}. Expected in a {unit}: "
-            f"{'; '.join(effects)}.",
-        ),
-        Finding(
-            f"The ceiling binds for {share((rows['binding_rule'] == 'ceiling').sum(), len(rows))} prices",
-            f"Today {share(above, len(rows))} are above it. Against the best list with no ceiling, it costs the grocer "
-            f"{amount(measure, totals.loc[measure, 'ceiling_cost'])} of {measure} in a {unit}, and saves shoppers "
-            f"{amount(measure, rows['shopper_saving'].sum())} on what they buy at the new prices.",
-        ),
-    ]
-    if len(held := products.dropna(subset="held")):
-        reasons = some(f"{row.product}: {row.held}" for row in held.itertuples())
-        headline = f"The data cannot support a price for {share(len(held), len(products))} products"
-        found.append(Finding(headline, f"They keep their price unless the ceiling lowers it. {reasons}."))
-    if len(yielded := rows["gave_way"].dropna()):
-        counts = yielded.str.split(", ").explode().value_counts()
-        listed = some((f"{rule} ({count:,})" for rule, count in counts.items()), len(counts))
-        headline = f"A rule gives way in {counted(len(yielded), 'row')}"
-        found.append(Finding(headline, f"A rule gives way only to one that ranks higher: {listed}."))
-    return [*found, _backtest(results["shelf_backtest"].iloc[0]), _accuracy(products)]
+def headlines(results: Results) -> list[Headline]:
+    return [headline(results) for headline in (_shoppers, _earnings, _ceiling, _tags, _decisions)]
 
 
-def _backtest(test: pd.Series) -> Finding:
-    since = f"since {test['first_period']}"
-    if not test["high"] - test["low"] < 2:
-        text = f"The regular price changed {since} for {counted(test['products'], 'product')} with a trusted elasticity"
-        if test["products"] >= 3:
-            text = f"The changes of regular price {since} were too few or too small to tell"
-        return Finding("Too few past price changes to test the model on", f"{text}. Its promises are unproven here.")
-    if test["low"] <= 0:
-        verdict = "That cannot be told from no effect at all, so doubt the list's promises."
-    elif test["high"] < 1:
-        verdict = "So shoppers respond less than the model thinks: rises will lose fewer sales, and cuts win fewer."
-    elif test["low"] > 1:
-        verdict = "So shoppers respond more than the model thinks: rises will lose more sales, and cuts win more."
+def _total(results: Results, measure: str) -> pd.Series:
+    return results["shelf_totals"].set_index("measure").loc[measure]
+
+
+def _amount(results: Results, value: float, plus: str = "") -> str:
+    return money(value, results.facts["currency"], plus, 0 if abs(value) >= 1000 else 2)
+
+
+def _shoppers(results: Results) -> Headline:
+    now, change = _total(results, "bill")[["now", "change"]]
+    then = f"{_amount(results, abs(change))} {'more' if change > 0 else 'less'}" if change else "the same"
+    text = f"The last 52 weeks' purchases, {_amount(results, now)} at today's regular prices, would cost {then}."
+    if results["price_list"]["gave_way"].str.contains("bill").any():
+        text += " Higher rules leave no way to keep the limit on the bill in every store."
+    return Headline("Shoppers pay", percent(change, now), text)
+
+
+def _earnings(results: Results) -> Headline:
+    measure = measure_of(results)
+    now, change, low, high = _total(results, measure)[["now", "change", "change_low", "change_high"]]
+    text = f"{_amount(results, change, '+')} a {results.facts['unit']} on {_amount(results, now)}. "
+    text += f"The 95% range is {percent(low, now)} to {percent(high, now)}."
+    if measure == "profit" and (uncosted := results["price_list"]["cost"].isna().sum()):
+        text += f" That leaves out {counted(uncosted, 'price')} with no cost."
+    return Headline(f"The shop's {measure}", percent(change, now), text)
+
+
+def _ceiling(results: Results) -> Headline:
+    rows, (cuts, change) = results["price_list"], _total(results, measure_of(results))[["change_from_cuts", "change"]]
+    above, regained = (rows["current_price"] > rows["ceiling"] + 1e-9).sum(), change - cuts
+    if not above:
+        return Headline("The ceiling costs", "nothing", "No price is above its ceiling today.")
+    text = f"A {results.facts['unit']}, from cutting the {share(above, len(rows))} prices that have outrun inflation. "
+    if regained > 0.005 and cuts < 0:
+        part = f"{regained / -cuts:.0%}" if regained < -cuts else "more than all"
+        text += f"The list wins back {_amount(results, regained)}, {part} of it."
     else:
-        verdict = "That is in line with the model."
-    return Finding(
-        f"Past price changes moved sales {test['slope']:.2f} times as much as the model predicted",
-        f"The model was fitted without the months {since}, and asked what their changes of regular price would do to "
-        f"units: {counted(test['price_changes'], 'change')}, on {counted(test['products'], 'product')}. 1 would be "
-        f"exactly right, and the 95% interval is {test['low']:.2f} to {test['high']:.2f}. {verdict}",
+        text += f"The list's other changes come to {_amount(results, regained, '+')}."
+    return Headline(f"The ceiling {'adds' if cuts > 0.005 else 'costs'}", _amount(results, abs(cuts)), text)
+
+
+def _tags(results: Results) -> Headline:
+    change = results["price_list"].eval("price - current_price")
+    text = f"{(change > 0).sum():,} up, and {(change < 0).sum():,} down."
+    return Headline("Tags to change", share((change != 0).sum(), len(change)), text)
+
+
+def _decisions(results: Results) -> Headline:
+    alarming = results["price_list"].dropna(subset="attention")
+    count, losing = alarming["product"].nunique(), alarming.query("price < cost")["product"].nunique()
+    kinds = {"would sell below cost": losing, "would be cut steeply by the ceiling": count - losing}
+    text = ", and ".join(f"{number:,} {kind}" for kind, number in kinds.items() if number)
+    return Headline("Needs a decision", counted(count, "product"), f"{text or 'None is below cost, or cut steeply'}.")
+
+
+def in_order_of_need(rows: pd.DataFrame) -> pd.DataFrame:
+    """Put first the prices that are below cost, then the other alarming ones, each by what is at stake."""
+    alarming = rows["attention"].notna()
+    keys = {
+        "calm": ~alarming,
+        "covered": ~(alarming & (rows["price"] < rows["cost"])),
+        "stake": rows["bill_change"].where(alarming, 0),
+    }
+    return rows.loc[pd.DataFrame(keys).sort_values(list(keys), kind="stable").index]
+
+
+def labels(rows: pd.DataFrame) -> pd.Series:
+    return (rows["name"] + " (" + rows["product"] + ")").fillna(rows["product"])
+
+
+def decisions(results: Results, most: int) -> list[str]:
+    """Return the notes of the products that most need a decision."""
+    rows = in_order_of_need(results["price_list"]).dropna(subset="attention").drop_duplicates("product")
+    where = (", in store " + rows["store"]).fillna("") if results["price_list"]["store"].nunique() > 1 else ""
+    notes = (labels(rows) + where + ": " + rows["attention"]).tolist()
+    return notes if len(notes) <= most else [*notes[:most], f"And {len(notes) - most:,} more, at the top of the list."]
+
+
+def by_category(results: Results) -> pd.DataFrame:
+    """Return the cells of the totals, the largest category first."""
+    rows, measure = results["price_list"], measure_of(results)
+    rows = rows.assign(
+        prices=1, changes=rows["price"] != rows["current_price"], category=rows["category"].fillna("None")
+    )
+    sums = ["prices", "changes", "bill_now", "bill_change", f"{measure}_now", f"{measure}_change"]
+    totals = rows.groupby("category")[sums].sum().sort_values("bill_now", ascending=False, kind="stable")
+    table = [
+        (
+            name,
+            f"{prices:,}",
+            f"{changes:,}",
+            percent(bill_change, bill),
+            percent(change, now),
+            money(change, results.facts["currency"], "+"),
+        )
+        for name, prices, changes, bill, bill_change, now, change in totals.itertuples()
+    ]
+    earned = measure.capitalize()
+    return pd.DataFrame(
+        table, columns=["Category", "Prices", "Changes", "Shoppers pay", earned, f"{earned} a {results.facts['unit']}"]
     )
 
 
-def _accuracy(products: pd.DataFrame) -> Finding:
-    tested = products.dropna(subset="model_wape")
-    if tested.empty:
-        return Finding("The model's accuracy is untested", "There are too few periods to hold any out.")
-    text = (
-        "On the last periods, held out of the fit, the median product's error is "
-        f"{tested['model_wape'].median():.0f}% of units sold, against {tested['naive_wape'].median():.0f}% for "
-        "repeating the period before."
-    )
-    if (products["method"] != "2SLS").all():
-        text += " No instruments are named, so prices that followed demand in the past will bias the elasticities."
-    wins = (tested["model_wape"] < tested["naive_wape"]).sum()
-    return Finding(f"The model beats naive for {share(wins, len(tested))} products", text)
+def shared_zones(results: Results) -> pd.DataFrame:
+    zones = results["shelf_zones"].query("source != 'alone'")
+    words = {"found": "They share their prices today", "named": "You named them"}
+    rows = [
+        (zone, some(each["store"], 100), words[source]) for (source, zone), each in zones.groupby(["source", "zone"])
+    ]
+    return pd.DataFrame(rows, columns=["Zone", "Stores", "Why"], dtype="str")

@@ -1,36 +1,55 @@
 const list = stored("prices-data");
 const money = (value) => list.currency + (/\p{L}$/u.test(list.currency) ? " " : "") + fixed(2)(value);
-const prices = new Table("price-table", { search: "Find a product or a rule", limit: 25, onShow: drawPrices });
-const models = new Table("elasticity-table", { search: "Find a product", limit: 25, onShow: drawElasticities });
+const prices = new Table("price-table", { search: "Find a product, category or rule", limit: 15 });
+const models = new Table("elasticity-table", { search: "Find a product", limit: 15, onShow: drawElasticities });
+const stores = unique(list.rows.flatMap((row) => row.stores)).sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
+const lines = list.rows.map((row, line) => ({
+  ...row,
+  line,
+  where: row.stores.length > 1 ? `${row.stores.length} stores` : row.stores[0],
+  why: row.attention ? `⚠ ${row.attention}` : row.reason,
+}));
 
 function showStore() {
-  const rows = list.rows.filter((row) => (row.store ?? "") === byId("store").value);
-  const range = (row) => `${signed(2)(row.low)} to ${signed(2)(row.high)}`;
+  const store = byId("store").value;
+  const choose = (row) => (showProduct(row), byId("chosen").focus(), byId("chosen").scrollIntoView());
   prices.show(
     [
-      { title: "Product", key: "product" },
+      { title: "Product", key: "label", choose },
+      ...(lines.some((row) => row.category) ? [{ title: "Category", key: "category" }] : []),
+      ...(stores.length > 1 ? [{ title: "Where", key: "where", className: "unbroken" }] : []),
       { title: "Now", key: "current_price", format: money },
       { title: "New", key: "price", format: money },
       { title: "Change", key: "change_pct", format: signed(1, "%") },
       { title: "Ceiling", key: "ceiling", format: money },
-      { title: "Reason", key: "reason", className: "prose" },
-      { title: "Units", key: "units_change", format: signed(1) },
-      { title: list.measure === "profit" ? `Profit (${list.currency})` : `Revenue (${list.currency})`, key: "change", format: signed(2) },
-      { title: "95% range", key: "range", className: "unbroken" },
+      { title: "Reason", key: "why", className: "prose" },
+      { title: list.measure === "profit" ? "Profit" : "Revenue", key: "change", format: signed(2) },
     ],
-    rows.map((row) => ({ ...row, product: row.name ? `${row.name} (${row.product})` : row.product, range: row.low == null ? null : range(row) })),
+    lines.filter((row) => !store || row.stores.includes(store)),
   );
 }
 
-function drawPrices(rows) {
-  const places = rows.map((_, place) => place), hover = { hoverinfo: "x+name" };
-  const traces = [
-    points("New price", rows.map((row) => row.change_pct), places, 0, hover),
-    points("Ceiling", rows.map((row) => 100 * (row.ceiling / row.current_price - 1)), places, 1, hover),
-  ];
-  traces[1].marker = { symbol: "line-ns-open", size: 18, color: COLOURS[1], line: { width: 3 } };
-  const xaxis = { title: { text: "Against today's price" }, ticksuffix: "%", hoverformat: "+.1f" };
-  chart("price-chart", traces, { ...listOf(rows.map((row) => row.product)), xaxis });
+function showProduct(row) {
+  byId("chosen").textContent = row.label + (stores.length > 1 ? `, in ${row.stores.join(", ")}` : "");
+  const against = (value) => `${money(Math.abs(value))} ${value < 0 ? "below" : "above"}`;
+  const split = row.excess_from_cost == null ? "" : ` Against inflation since the base period, today's price has a cost that is ` +
+    `${against(row.excess_from_cost)} it, and a margin that is ${against(row.current_excess_from_margin)} it.`;
+  const history = list.charts[row.line];
+  byId("chosen-text").textContent = row.reason + split + (history ? "" : " It sells too little to have a chart on this page.");
+
+  const next = list.dates.at(-1), dated = (steps) => steps.map((step) => list.dates[step]);
+  const stepped = (name, [steps, values], style) => {
+    const trace = line(name, [...dated(steps), next], [...values, values.at(-1)], style);
+    return { ...trace, line: { ...trace.line, shape: "hv" } };
+  };
+  const ceilings = list.cpi.map((growth, step) => (step + 1 < list.cpi.length ? growth * row.index_ceiling : row.ceiling));
+  const traces = [line("Ceiling", list.dates, ceilings, 1)];
+  if (history?.price) traces.push({ ...points("Paid", dated(history.price[0]), history.price[1], 0), marker: { color: "#77818a", size: 4 } });
+  if (history?.regular) traces.push(stepped("Regular price", history.regular, 0));
+  if (history?.cost) traces.push(stepped("Cost", history.cost, 2));
+  else if (row.cost != null) traces.push(points("Cost", [next], [row.cost], 2));
+  traces.push({ ...points("New price", [next], [row.price], 0), marker: { color: "#000", symbol: "star", size: 14 } });
+  chart("price-chart", traces, { yaxis: { tickprefix: plain(list.currency), hoverformat: ",.2f" } });
 }
 
 function drawElasticities(rows) {
@@ -39,19 +58,28 @@ function drawElasticities(rows) {
   chart("elasticity-chart", traces, { ...listOf(rows.map((row) => row.product)), xaxis: { title: { text: "Own-price elasticity" } } });
 }
 
-const stores = unique(list.rows.map((row) => row.store ?? "")).sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
-offer("store", stores);
+offer("store", ["", ...stores], (store) => store || "All stores");
 byId("store").onchange = showStore;
 byId("store").closest(".controls").hidden = stores.length < 2;
 showStore();
+showProduct(lines[0]);
+new Table("gone-table", { search: "Find a product", limit: 10 }).show(
+  [
+    { title: "Product", key: "product" },
+    { title: "Stores", key: "stores", format: fixed(0) },
+    { title: "Weeks since it sold", key: "weeks", format: fixed(0) },
+  ],
+  list.gone,
+);
 models.show(
   [
     { title: "Product", key: "product" },
     { title: "Elasticity", key: "elasticity", format: signed(2) },
     { title: "Error", key: "std_error", format: fixed(2) },
+    { title: "Its own", key: "own_weight", format: (share) => `${fixed(0)(100 * share)}%` },
+    { title: "Price changes", key: "price_changes", format: fixed(0) },
+    { title: "In a deal", key: "deal_elasticity", format: signed(2) },
     ...(list.products.some((row) => row.first_stage_f != null) ? [{ title: "First-stage F", key: "first_stage_f", format: fixed(0) }] : []),
-    { title: "Model's miss (%)", key: "model_wape", format: fixed(0) },
-    { title: "Naive's miss (%)", key: "naive_wape", format: fixed(0) },
     { title: "Held because", key: "held", className: "prose" },
   ],
   list.products,

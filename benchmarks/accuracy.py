@@ -1,0 +1,106 @@
+"""Prints how near the shop's estimates and promises come to the truth. Name sections to run only those."""
+
+import sys
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import fairshelf
+from measure import ROOT, SHARED
+from trials import trial
+
+SHORT = ["price", "ceiling", "listed", "bias", "error", "cover", "bill", "gain", "true", "promised", "low", "high"]
+REAL: dict[str, dict[str, Any]] = {
+    "vegetables": {
+        "columns": {"period": "销售日期", "product": "单品编码", "units": "total_qty", "price": "avg_price"}
+        | {"cost": "批发价格(元/千克)", "category": "分类名称"}
+    },
+    "bakery_till_lines": {
+        "columns": {"period": "Bakery[Date]", "product": "Bakery[Name]", "units": "Bakery[Quantity]"}
+        | {"price": "Bakery[Bakery price.price]"}
+    },
+    "m5_daily": {"columns": {"period": "ds", "product": "unique_id", "units": "y", "price": "sell_price"}},
+    "orange_juice": {"promotions": ["coupon", "feature"]},
+}
+
+
+def _scores(**options: Any) -> dict[str, float]:
+    run = trial(**options)
+    errors = run.tables["shelf_elasticities"].query("product == price_of")["std_error"]
+    return dict(zip(SHORT, run.score.values(), strict=False)) | {"stated error": errors.mean()}
+
+
+def seeds() -> None:
+    table = pd.DataFrame([_scores(seed=seed) for seed in range(20)])
+    print(table.round(2).to_string())
+    print(f"The promised range holds the true change in profit in {table.eval('low <= true <= high').sum()} of 20.")
+    print(f"The promise is {table.eval('promised - true').mean():+.2f} points from the truth on average.")
+
+
+def traits() -> None:
+    cases: dict[str, dict[str, Any]] = {
+        "one store": {"stores": 1},
+        "1.5 units a week": {"median_units": 1.5},
+        "weak deals": {"deal_boost": 1.0},
+        "strong deals": {"deal_boost": 2.5},
+        "no flags": {"without": ["flyer"]},
+        "no costs": {"without": ["cost"]},
+        "no categories": {"without": ["category"]},
+    }
+    print(pd.DataFrame({name: _scores(seed=0, **options) for name, options in cases.items()}).T.round(2).to_string())
+
+
+def short_and_persistent() -> None:
+    """One store for a year, with prices and shocks that each keep 0.7 of their last week's departure."""
+    held = []
+    for seed in range(40):
+        random = np.random.default_rng(seed)
+        truth, (price, shock) = random.uniform(-4, -1, 7), random.normal(0, [[[0.04]], [[0.1]]], (2, 52, 7))
+        for week in range(1, 52):
+            price[week] += 0.7 * price[week - 1]
+            shock[week] += 0.7 * shock[week - 1]
+        index = pd.MultiIndex.from_product([pd.date_range("2024-01-01", periods=52, freq="7D"), list("abcdefg")])
+        columns = {"price": (9 * np.exp(price)).round(2), "units": (200 * np.exp(truth * price + shock)).round()}
+        sales = pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index)
+        tables = fairshelf.price_list(
+            sales.rename_axis(["period", "product"]), ROOT / "data" / "cpi.csv", objective="revenue"
+        )
+        own = tables["shelf_elasticities"].query("product == price_of")
+        held.append(((own["low"] <= truth) & (truth <= own["high"])).mean())
+    print(f"The 95% intervals hold {np.mean(held):.0%} of 280 true elasticities.")
+
+
+def real_shops() -> None:
+    """Set the revenue that is expected beside that of the last four weeks, in a way that owes nothing to the model."""
+    folder = SHARED / "samples" / "retail"
+    if not folder.is_dir():
+        print(f"skipped: it needs the files of docs/samples.md in {folder}")
+        return
+    for name, settings in REAL.items():
+        tables = fairshelf.price_list(
+            folder / f"{name}.csv.gz", folder / "us_food_cpi.csv", objective="revenue", **settings
+        )
+        sales = tables["shelf_sales"].query("~part_period").fillna({"store": ""})
+        dates = pd.to_datetime(sales["period"])
+        daily = dates.drop_duplicates().sort_values().diff().dt.days.median() == 1
+        recent = sales[dates > dates.max() - pd.Timedelta(weeks=4)]
+        taken = recent["revenue"].sum() / (28 if daily else 4)
+        if "promotions" in settings:  # Here deals are most of the trade, so only the weeks at the top price count.
+            quarter = sales[dates > dates.max() - pd.Timedelta(weeks=13)]
+            top = quarter["price"] >= 0.95 * quarter.groupby(["store", "product"])["price"].transform("max")
+            taken = quarter[top].groupby(["store", "product"])["revenue"].mean().sum()
+        expected, test = tables["price_list"]["revenue_now"].sum(), tables["shelf_backtest"].iloc[0]
+        print(
+            f"{name}: expects {expected:,.0f} against {taken:,.0f} ({expected / taken - 1:+.0%}); slope {test['slope']:.2f} "
+            f"({test['low']:.2f} to {test['high']:.2f}) on {test['products']} products"
+        )
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", UserWarning)
+    for section in (seeds, traits, short_and_persistent, real_shops):
+        if section.__name__ in (sys.argv[1:] or [section.__name__]):
+            print(f"\n== {section.__name__}", flush=True)
+            section()
