@@ -4,12 +4,11 @@ import sys
 import warnings
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 import fairshelf
-from measure import ROOT, SHARED
-from trials import trial
+from measure import SHARED
+from trials import persistent_coverage, trial
 
 SHORT = ["price", "ceiling", "listed", "bias", "error", "cover", "bill", "gain", "true", "promised", "low", "high"]
 REAL: dict[str, dict[str, Any]] = {
@@ -53,23 +52,7 @@ def traits() -> None:
 
 
 def short_and_persistent() -> None:
-    """One store for a year, with prices and shocks that each keep 0.7 of their last week's departure."""
-    held = []
-    for seed in range(40):
-        random = np.random.default_rng(seed)
-        truth, (price, shock) = random.uniform(-4, -1, 7), random.normal(0, [[[0.04]], [[0.1]]], (2, 52, 7))
-        for week in range(1, 52):
-            price[week] += 0.7 * price[week - 1]
-            shock[week] += 0.7 * shock[week - 1]
-        index = pd.MultiIndex.from_product([pd.date_range("2024-01-01", periods=52, freq="7D"), list("abcdefg")])
-        columns = {"price": (9 * np.exp(price)).round(2), "units": (200 * np.exp(truth * price + shock)).round()}
-        sales = pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index)
-        tables = fairshelf.price_list(
-            sales.rename_axis(["period", "product"]), ROOT / "data" / "cpi.csv", objective="revenue"
-        )
-        own = tables["shelf_elasticities"].query("product == price_of")
-        held.append(((own["low"] <= truth) & (truth <= own["high"])).mean())
-    print(f"The 95% intervals hold {np.mean(held):.0%} of 280 true elasticities.")
+    print(f"The 95% intervals hold {persistent_coverage(40):.0%} of 280 true elasticities.")
 
 
 def real_shops() -> None:
@@ -93,8 +76,8 @@ def real_shops() -> None:
             taken = quarter[top].groupby(["store", "product"])["revenue"].mean().sum()
         expected, test = tables["price_list"]["revenue_now"].sum(), tables["shelf_backtest"].iloc[0]
         print(
-            f"{name}: expects {expected:,.0f} against {taken:,.0f} ({expected / taken - 1:+.0%}); slope {test['slope']:.2f} "
-            f"({test['low']:.2f} to {test['high']:.2f}) on {test['products']} products"
+            f"{name}: expects {expected:,.0f} against {taken:,.0f} ({expected / taken - 1:+.0%}); "
+            f"slope {test['slope']:.2f} ({test['low']:.2f} to {test['high']:.2f}) on {test['products']} products"
         )
 
 

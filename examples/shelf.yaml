@@ -1,4 +1,4 @@
-# A price list for a SIMULATED grocer: 7 made-up products in 4 stores, over 104 weeks. docs/price-list.md walks through it.
+# A price list for a SIMULATED grocer: 7 made-up products in 4 stores, over 104 weeks. It shows most of the rules.
 # fairshelf run price_list --configfile examples/shelf.yaml
 results: results/shelf
 shelf:

@@ -34,7 +34,7 @@ def sample(name):
 
 def assert_documented(words, page="results.md"):
     """Hold a figure in the docs to the one that a test has just measured."""
-    assert words in " ".join((ROOT / "docs" / page).read_text(encoding="utf-8").split())
+    assert words in " ".join((ROOT / "docs" / page).read_text(encoding="utf-8").split()), f"{page} lacks: {words}"
 
 
 def catalogue_data():

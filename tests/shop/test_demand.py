@@ -12,6 +12,7 @@ from fairshelf._shop.demand.fit import fit_shop
 from helpers import assert_documented, sample
 from shops import CASES, PLAIN, SIMULATED, cleaned, fitted, listed, own, saved
 from simulate_shop import simulate, true_elasticities
+from trials import persistent_coverage
 
 STATIC = PLAIN | {
     "lagged_units": False,
@@ -108,6 +109,10 @@ def test_instrumented_intervals_cover_the_truth_and_least_squares_is_biased(tmp_
     assert abs(bias[0]) < 0.05
     assert bias[1] > 0.5
     assert covered[1] < 0.2
+
+
+def test_intervals_hold_on_a_year_of_persistent_prices_and_shocks():
+    assert 0.88 <= persistent_coverage(10) <= 0.99
 
 
 def test_products_that_the_data_cannot_support_are_held_with_the_reason(tmp_path):

@@ -79,6 +79,7 @@ class _Fitting:
         self.expected = np.log((np.exp(self.usual) + terms.units) / 2)
         self.levels, self.popularity = self.usual, np.zeros((self.count, 1, 1))
         self.diverted, self.diversion = np.zeros(1), (0 * each, np.inf * each)
+        self.echo = np.zeros(1)
 
     def _exogenous(self) -> np.ndarray:
         """Return the own terms as rivals see them: with instruments, only the part of the price that those move."""
@@ -100,7 +101,8 @@ class _Fitting:
     def improve(self, measure_noise: bool) -> None:
         response, weights = self._linearised()
         self._refresh_columns(response, weights)
-        response = response - self.diverted
+        offset = self.diverted + self.coefficients[:, :1, None] * self.echo
+        response, self.columns[:, 0] = response - offset, self.own[:, 0] - self.echo
         columns = self.columns - over_time(self.columns, weights[:, None])
         self.levels = over_time(response - self.popularity, weights)
         target = response - self.levels
@@ -121,7 +123,7 @@ class _Fitting:
         if measure_noise:
             self.noise = measured(self.noise, target - explained, weights, self.terms.group, self.terms.steps_a_week)
         self.popularity = self.noise.popularity(target - explained, weights)
-        expected = self.levels + explained + self.diverted + self.popularity
+        expected = self.levels + explained + offset + self.popularity
         self.expected = expected.clip(self.usual - 5, self.usual + 5)
 
     def _refresh_columns(self, response: np.ndarray, weights: np.ndarray) -> None:
@@ -152,6 +154,10 @@ class _Fitting:
             priced = np.exp((pull + self.diverted).clip(-5, 5))
             due = priced * ratio(over_time(terms.units, self.usable * 1.0), over_time(priced, self.usable * 1.0))
             self.columns[:, -2] = shifted(self.usable * np.log((terms.units + 1) / (due + 1)), 1, 0)
+            # So the elasticity moves this term too. Leaving that out of the Gauss-Newton step understates its error.
+            self.echo = self.coefficients[:, -2:-1, None] * shifted(
+                self.usable * self.own[:, 0] * due / (due + 1), 1, 0
+            )
 
     @property
     def _rival_places(self) -> slice:
