@@ -107,8 +107,10 @@ def test_a_pledge_keeps_its_base_prices_as_the_export_moves_on_and_the_cpi_is_re
     np.testing.assert_allclose(rebased["price_list"]["ceiling"], kept["price_list"]["ceiling"])
 
 
-def test_a_pledge_in_format_1_still_opens():
-    pledge = ROOT / "tests" / "stored" / "pledge-format-1.json"
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_pledge_in_format_1_still_opens(tmp_path, encoding):
+    pledge = tmp_path / "pledge.json"
+    pledge.write_text((ROOT / "tests" / "stored" / "pledge-format-1.json").read_text(), encoding)
     row = tables_of(CASES / "discontinued.csv", objective="revenue", pledge=pledge)["price_list"].iloc[0]
     assert (row["base_price"], row["ceiling"]) == (
         3,

@@ -252,8 +252,9 @@ def shop_settings(wildcards):
 
 def demand_settings():
     used = S.shelf.model_dump(include={"promotions", "instruments", "base_period", "demand", "next_promotions"})
-    # With a pledge, new products take their base from their own first weeks.
-    return job_settings("fit_demand", settings=used | ({"base_period": {}} if S.shelf.pledge else {}))
+    if S.shelf.pledge:  # The export may have moved past the base period, so new products take the default one.
+        used["base_period"] = dict.fromkeys(used["base_period"])
+    return job_settings("fit_demand", settings=used)
 
 
 def shop_pricing_settings():

@@ -35,7 +35,7 @@ def write_json(path: Path, content: Any) -> None:
 
 
 def read_json(path: Path) -> Any:
-    return json.loads(path.read_text(encoding="utf-8"))
+    return json.loads(path.read_bytes())  # From bytes, json allows for the byte-order mark that an editor may add.
 
 
 def checksum(path: str | os.PathLike[str]) -> str:

@@ -80,8 +80,8 @@ def _matched(given: pd.DataFrame, items: pd.DataFrame, path: Path, ledger: Ledge
     known = found[SERIES].notna().all(axis=1)
     if not known.any():
         raise InputError(
-            f"{path}: none of its rows names a product and store of the sales. It has {some(given['product'], 3)}, "
-            f"and the sales have {some(items['product'].unique(), 3)}."
+            f"{path}: none of its rows names a product and store of the sales. "
+            f"It has {some(given['product'], 3) or 'no rows'}, and the sales have {some(items['product'].unique(), 3)}."
         )
     action = f"Rows of {path} name no product and store of the sales: {some(given['product'][~known], 3)}."
     ledger.note("listed but never sold", int((~known).sum()), action)
