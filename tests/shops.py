@@ -1,15 +1,17 @@
 """Runs the price list's steps in this process."""
 
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 import fairshelf
 from fairshelf._settings.data import Choice, Source
 from fairshelf._settings.shelf import Shelf
+from fairshelf._shop import steps
 from fairshelf._shop.demand.elasticities import ERRORS
-from fairshelf._shop.demand.fit import fit_shop
 from fairshelf._shop.read.shop import read_shop
 from helpers import ROOT
 
@@ -18,20 +20,30 @@ PLAIN = dict.fromkeys(["deals", "counts", "drift", "category_effect", "borrow"],
 SIMULATED = {"columns": {"period": "week"}, "promotions": ["flyer"], "instruments": ["cost"]}
 
 
-def cleaned(files, cpi=ROOT / "data" / "cpi.csv", **settings):
-    """Return the shop's data, and the account of its rows."""
+def read(files, cpi=ROOT / "data" / "cpi.csv", **settings):
     paths = files if isinstance(files, list) else [files]
     shelf = Shelf(**settings)
     products = shelf.products and Path(getattr(shelf.products, "path", shelf.products))
-    shop, account = read_shop(paths, products, shelf, Source(path=str(cpi)), Choice())
+    return read_shop(paths, products, shelf, Source(path=str(cpi)), Choice())
+
+
+def cleaned(files, cpi=ROOT / "data" / "cpi.csv", **settings):
+    """Return the shop's data in one batch, and the account of its rows."""
+    shop, account = read(files, cpi, **settings)
+    account.tables["shelf_sales"] = _plain(pd.concat(account.sales))
     first, *left_out, kept = account.tables["shelf_reconciliation"][["rows", "units", "revenue"]].to_numpy()
     np.testing.assert_allclose(first - sum(left_out), kept, atol=1e-4)
     np.testing.assert_allclose(account.tables["shelf_sales"][["units", "revenue"]].sum(), kept[1:], atol=1e-4)
-    return shop, account
+    (whole,) = shop.batches(10**9)
+    return replace(whole, sales=_plain(whole.sales)), account
+
+
+def _plain(rows):
+    return rows.astype(dict.fromkeys(rows.select_dtypes("category"), "str")).reset_index(drop=True)
 
 
 def fitted(file, cpi=ROOT / "data" / "cpi.csv", **settings):
-    return fit_shop(cleaned(file, cpi, **settings)[0], Shelf(**settings))
+    return steps.fitted(read(file, cpi, **settings)[0], Shelf(**settings))
 
 
 def tables_of(file, cpi=ROOT / "data" / "cpi.csv", **settings):

@@ -161,7 +161,8 @@ def test_what_cannot_be_read_safely_is_refused_with_its_cause(read, case):
 @pytest.mark.parametrize("save", ["as it is", "zip", "gzip", "xlsx of text"])
 def test_a_file_that_is_or_unpacks_too_large_is_refused(read, monkeypatch, save):
     content = small.SAVES[save](small.database_sales())
-    monkeypatch.setattr(limits, "SIZE_LIMIT", len(content) - (save == "as it is"))
+    for limit in (limits.TABLE, limits.WORKBOOK):
+        monkeypatch.setattr(limit, "size", len(content) - (save == "as it is"))
     with pytest.raises(InputError, match="over the limit"):
         read(content, "sales")
 

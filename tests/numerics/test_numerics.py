@@ -19,8 +19,11 @@ def test_the_drifting_level_is_statsmodels_local_level():
     theirs, given = model.smooth([0.3**2, 0.1**2]), (values[None], precision[None], np.array([0.1**2]))
     np.testing.assert_allclose(drift.smoothed(*given)[0], theirs.smoothed_state[0], atol=1e-8)
     errors = theirs.standardized_forecasts_error[0]
-    np.testing.assert_allclose(drift.whitened(*given)[0], np.where(precision > 0, errors, 0), atol=1e-8)
-    assert drift.log_likelihood(*given)[0] - (precision > 0).sum() * np.log(2 * np.pi) / 2 == pytest.approx(theirs.llf)
+    whitened = drift.whitened(values[None, None], *given[1:])[0, 0]
+    np.testing.assert_allclose(whitened, np.where(precision > 0, errors, 0), atol=1e-8)
+    # Half of the noise is given as a shock.
+    score = drift.log_likelihood(values[None], 2 * precision[None], np.array([0.3**2 / 2]), given[2])[0, 0]
+    assert score - (precision > 0).sum() * np.log(2 * np.pi) / 2 == pytest.approx(theirs.llf)
 
 
 def test_gaps_are_filled_as_pandas_fills_them():
@@ -28,8 +31,16 @@ def test_gaps_are_filled_as_pandas_fills_them():
     values = np.where(random.uniform(size=(40, 12)) < 0.6, np.nan, random.normal(size=(40, 12)))
     frame = pd.DataFrame(values)
     np.testing.assert_array_equal(gaps.carried(values), frame.ffill(axis=1).bfill(axis=1))
+    np.testing.assert_array_equal(gaps.either_side(values), [frame.ffill(axis=1), frame.bfill(axis=1)])
     np.testing.assert_allclose(gaps.middle(values), frame.median(axis=1))
     np.testing.assert_array_equal(gaps.nearest(np.array([np.nan, 1, np.nan, np.nan, 4, np.nan])), [1, 1, 1, 4, 4, 4])
+
+
+def test_an_empty_run_counts_the_periods_of_trading_and_what_they_would_have_sold():
+    listed, trading = (np.array([list(map(int, text))], bool) for text in ("010001100", "111011111"))
+    run, due = gaps.empty_runs(listed, 5.0 * listed, trading)
+    assert run.tolist() == [[1, 0, 2, 2, 2, 0, 0, 2, 2]]
+    assert due.tolist() == (3 * run).tolist()  # 15 units in the 5 periods of trading from the first sale to the last
 
 
 def test_acceptance_is_the_metropolis_rule():

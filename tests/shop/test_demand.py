@@ -5,12 +5,10 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 
-from fairshelf._settings.shelf import Shelf
 from fairshelf._shop import cube
 from fairshelf._shop.demand import borrowing
-from fairshelf._shop.demand.fit import fit_shop
 from helpers import assert_documented, sample
-from shops import CASES, PLAIN, SIMULATED, cleaned, fitted, listed, own, saved
+from shops import CASES, PLAIN, SIMULATED, fitted, listed, own, saved
 from simulate_shop import simulate, true_elasticities
 from trials import persistent_coverage
 
@@ -231,10 +229,10 @@ def test_a_small_supermarket_gives_up_its_prices_and_lasting_elasticities(superm
 
 
 def test_categories_fitted_apart_or_together_give_the_same_elasticities(tmp_path, monkeypatch):
-    shop, settings = cleaned(saved(tmp_path, simulate()), columns={"period": "week"})[0], Shelf()
-    together = fit_shop(shop, settings)[1].elasticities
+    file = saved(tmp_path, simulate())
+    together = fitted(file, columns={"period": "week"})[1].elasticities
     monkeypatch.setattr(cube, "CELLS", 1)
-    pd.testing.assert_frame_equal(fit_shop(shop, settings)[1].elasticities, together, rtol=1e-6)
+    pd.testing.assert_frame_equal(fitted(file, columns={"period": "week"})[1].elasticities, together, rtol=1e-6)
 
 
 def test_borrowing_equals_the_joint_normal_posterior(monkeypatch):

@@ -8,10 +8,8 @@ import pytest
 
 import small_files as small
 from fairshelf._errors import InputError
-from fairshelf._settings.shelf import Shelf
-from fairshelf._shop.demand.fit import fit_shop
 from helpers import bundled
-from shops import PLAIN, cleaned, fitted
+from shops import PLAIN, cleaned, fitted, listed
 
 HEADER = ["period", "store", "product", "units", "price", "cost", "deal"]
 WEEKS = [datetime.date(2024, 11, 4) + datetime.timedelta(weeks=n) for n in range(12)]
@@ -122,16 +120,15 @@ def test_days_weeks_and_months_get_their_cpi_and_a_note_where_it_is_not_out(clea
     assert ("CPI carried forward" in set(notes["rule"])) == (frequency == "MS")
 
 
-def test_current_price_and_ceiling_ignore_promotions_and_a_later_product_uses_its_first_weeks(clean):
+def test_current_price_and_ceiling_ignore_promotions_and_a_later_product_uses_its_first_weeks(tmp_path):
     months = [f"{year}-{month:02d}" for year in (2022, 2023) for month in range(1, 13)]
     old = [
         [month, "old", 9, price, int(price == 1)]
         for month, price in zip(months, [1] * 6 + [2] * 6 + [3] * 11 + [1], strict=True)
     ]
     new = [[month, "new", 9, 5 + (month > "2023-09"), 0] for month in months[-6:]]
-    rows = fit_shop(clean([["period", "product", "units", "price", "deal"], *old, *new])[0], Shelf())[0].set_index(
-        "product"
-    )
+    (tmp_path / "export").write_bytes(small.text([["period", "product", "units", "price", "deal"], *old, *new]))
+    rows = listed(tmp_path / "export", promotions=["deal"], objective="revenue").set_index("product")
     cpi = bundled("cpi").set_index("period")["cpi"]
     assert rows["current_price"].to_dict() == {"new": 6, "old": 3}
     assert rows.loc["old", "ceiling"] == pytest.approx(2 * cpi["2024-01"] / cpi["2022-07":"2022-12"].mean())

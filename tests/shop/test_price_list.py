@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 from fairshelf._errors import InputError
-from fairshelf._settings.shelf import Rules
+from fairshelf._settings.shelf import Rules, Shelf
 from fairshelf._shop.prices.pledge import with_ceilings
 from fairshelf._shop.pricing.curves import curves_of
-from fairshelf._shop.pricing.price_list import price_list as priced_list
+from fairshelf._shop.steps import priced
 from helpers import ROOT, assert_documented, bundled, sample, snakemake
 from shops import SIMULATED, as_rows, fitted, saved
 from simulate_shop import simulate, true_elasticities
@@ -24,7 +24,9 @@ RELEASED = {"max_bill_rise": None, "find_zones": False}
 
 
 def price_list(standing, elasticities, objective, rules):
-    tables = priced_list(standing, elasticities, objective, rules, {"period": "2024-01-01", "currency": "$"})
+    tables = priced(
+        standing, elasticities, Shelf(objective=objective, rules=rules), {"period": "2024-01-01", "currency": "$"}, None
+    )
     return tables["price_list"], tables["shelf_totals"]
 
 

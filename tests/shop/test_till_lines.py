@@ -173,7 +173,7 @@ def test_till_lines_shuffled_and_split_over_files_equal_their_weekly_sums(write,
     part = random.integers(0, 1 + seed % 4, len(lines))
     files = [write(rows[random.permutation(rows.columns)], f"{number}.csv") for number, rows in lines.groupby(part)]
     monday = lines["period"].dt.to_period("W").dt.start_time.dt.strftime("%Y-%m-%d")
-    sums = lines.groupby(["store", "product", monday], as_index=False)[["units", "total"]].sum().round(8)
+    sums = lines.groupby(["product", "store", monday], as_index=False)[["units", "total"]].sum().round(8)
     found = sales_of(files, period="week")[SALES]
     expected = sums.rename(columns={"total": "revenue"}).query("units != 0")[SALES].reset_index(drop=True)
     pd.testing.assert_frame_equal(found, expected)

@@ -20,13 +20,14 @@ from fairshelf._settings.shelf import Export
 from fairshelf._settings.data import ROLES
 from fairshelf._shop.read.files import shop_sources
 from fairshelf._shop.read.header import check_headers
-from fairshelf._wiring import job_settings, prepare_jobs, provenance
+from fairshelf._wiring import job_settings, prepare_jobs, provenance, remembered
 
 
 def stop(cause):
     sys.exit("\n".join(f"fairshelf: {line}" for line in str(cause).splitlines()))
 
 
+CACHE = os.path.abspath(os.path.join(".snakemake", "fairshelf"))
 try:
     # Snakemake lists the files of --configfile first, though they win.
     S = check(config, sorted(workflow.configfiles, key=lambda file: str(file) != "config.yaml"))
@@ -35,14 +36,13 @@ try:
     # Time stamps miss a file that is replaced by an older one, so the contents are what count.
     CHECKSUMS = {role: {source.path: checksum(source.path) for source in SOURCES[role]} for role in ROLES}
     SHOP = shop_sources(S.shelf)
-    SHOP_CHECKSUMS = {role: {file.path: checksum(file.path) for file in files} for role, files in SHOP.items()}
+    SHOP_CHECKSUMS = {role: {file.path: remembered(file.path, CACHE) for file in files} for role, files in SHOP.items()}
 except (InputError, OSError) as error:
     stop(error)
 
 STANDALONE = Path(str(workflow.main_snakefile)).resolve().parent == SCRIPTS.parents[1]
 ENVIRONMENT = str(SCRIPTS.parents[1] / "envs" / "environment.yaml")
 RESULTS = os.path.normpath(os.path.expanduser(S.results))
-CACHE = os.path.abspath(os.path.join(".snakemake", "fairshelf"))
 SHOP_EXPORTS = ["data", "cpi", "products"]
 SHOP_INDEX = {"cpi_index": S.data.cpi_index}
 prepare_jobs(CACHE)
@@ -58,9 +58,11 @@ TABLES = {
     "comparison": ["price_metrics", "sales_metrics", "paper_comparison"],
     "shop": ["shelf_sales", "shelf_availability", "shelf_reconciliation", "shelf_notes"],
     "demand": ["shelf_elasticities", "shelf_accuracy", "shelf_backtest"],
-    "prices": ["price_list", "shelf_totals", "shelf_zones", "shelf_discontinued"],
+    "zones": ["shelf_zones", "shelf_discontinued"],
+    "prices": ["price_list", "shelf_totals", "shelf_solver"],
 }
-SHOP_STAGES = ["shop", "demand", "prices"]
+SHOP_STAGES = ["shop", "demand", "zones", "prices"]
+FITTED = ["standing", "whole", "earlier", "later", "accuracy", "rivals"]
 FIGURES = ["cpi_and_sales", "prices_and_ceilings", "elasticities", "backtest", "frontier"]
 TYPESET = ["summary_statistics", "correlations", "price_metrics", "sales_metrics", "baseline_comparison"]
 TYPESET += ["elasticities", "paper_comparison"]
@@ -82,9 +84,6 @@ def result(*parts):
 
 def work(name):
     return result("work", f"{name}.parquet")
-
-
-CLEANED = [work(f"shop/{name}") for name in ("sales", "calendar", "items", "spells")]
 
 
 def log_of(name):
@@ -239,30 +238,57 @@ def check_shop():
 
 def shop_files(wildcards):
     check_shop()
-    return declared(path for role in SHOP_EXPORTS for path in SHOP_CHECKSUMS[role])
+    # Their checksums are among the settings. Snakemake would go by the time stamp of a file of over a gigabyte.
+    return [ancient(path) for path in declared(path for role in SHOP_EXPORTS for path in SHOP_CHECKSUMS[role])]
 
 
 def shop_settings(wildcards):
     export = S.shelf.model_dump(include=set(Export.model_fields))
     files = {role: list(SHOP_CHECKSUMS[role]) for role in ("data", "products")}
     checksums = [SHOP_CHECKSUMS[role] for role in SHOP_EXPORTS]
-    used = dict(export=export, index=SHOP["cpi"][0], choice=SHOP_INDEX, checksums=checksums)
+    used = dict(
+        export=export, index=SHOP["cpi"][0], choice=SHOP_INDEX, checksums=checksums, batch_size=S.shelf.batch_size
+    )
     return job_settings("read_shop", **files, **used)
 
 
-def demand_settings():
-    used = S.shelf.model_dump(include={"promotions", "instruments", "base_period", "demand", "next_promotions"})
-    if S.shelf.pledge:  # The export may have moved past the base period, so new products take the default one.
-        used["base_period"] = dict.fromkeys(used["base_period"])
-    return job_settings("fit_demand", settings=used)
+def fitting_settings():
+    return job_settings("fit_demand", settings=S.shelf.for_fitting().model_dump(include={"base_period", "demand"}))
 
 
-def shop_pricing_settings():
-    used = S.shelf.model_dump(mode="json", include={"objective", "rules", "pass_on_costs"})
+def joining_settings():
+    used = S.shelf.model_dump(include={"promotions", "instruments", "demand", "next_promotions"})
+    return job_settings("join_demand", settings=used)
+
+
+def planning_settings():
+    used = S.shelf.model_dump(mode="json", include={"objective", "rules", "pass_on_costs", "time_limit", "batch_size"})
     pledge = SHOP_CHECKSUMS.get("pledge", {})
-    return job_settings(
-        "price_shop", settings=used | {"pledge": next(iter(pledge), None)}, pledge_checksum=pledge, glpsol=S.glpsol
-    )
+    return job_settings("plan_prices", settings=used | {"pledge": next(iter(pledge), None)}, pledge_checksum=pledge)
+
+
+def as_read(name):
+    return lambda wildcards: os.path.join(checkpoints.read_shop.get().output.folder, name.format(**wildcards))
+
+
+def as_zoned(name):
+    return lambda wildcards: os.path.join(checkpoints.plan_prices.get().output.folder, name.format(**wildcards))
+
+
+def parts_of(checkpoint):
+    return sorted(path.stem for path in Path(checkpoint.get().output.folder).glob("part-*"))
+
+
+def fitted(*names):
+    return lambda wildcards: expand(work("shop/fit/{batch}/{name}"), batch=parts_of(checkpoints.read_shop), name=names)
+
+
+def zoned(name):
+    return lambda wildcards: expand(work(f"shop/{name}/{{batch}}"), batch=parts_of(checkpoints.plan_prices))
+
+
+def shown_tables():
+    return [file for file in tables(*SHOP_STAGES) if file not in map(table, ["shelf_sales", "shelf_availability"])]
 
 
 def study_provenance():
@@ -278,6 +304,11 @@ def shop_record():
 def memory(megabytes):
     """Ask for twice as much on each retry."""
     return lambda wildcards, attempt: megabytes * 2 ** (attempt - 1)
+
+
+def growing(least, per_megabyte):
+    """Ask for memory or time by the size of the job's input, and for twice as much on each retry."""
+    return lambda wildcards, input, attempt: round(least + per_megabyte * input.size_mb) * 2 ** (attempt - 1)
 
 
 def mark_warning(record):

@@ -1,12 +1,12 @@
 # A grocer's price list, from their own sales.
 
 
-rule read_shop:
-    """Read and clean the grocer's sales, and match the CPI to their periods."""
+checkpoint read_shop:
+    """Read and clean the grocer's sales, and cut them into batches of categories."""
     input:
         shop_files,
     output:
-        cleaned=CLEANED,
+        folder=directory(result("work", "shop", "batches")),
         facts=result("work", "shop", "facts.json"),
         tables=with_twins(*TABLES["shop"]),
     log:
@@ -14,8 +14,8 @@ rule read_shop:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(1500),
-        runtime=10,
+        mem_mb=growing(1200, 0.2),
+        runtime=growing(10, 0.02),
     params:
         settings=shop_settings,
     script:
@@ -23,46 +23,113 @@ rule read_shop:
 
 
 rule fit_demand:
-    """Fit each product's demand, and find where it stands in each store."""
+    """Fit the demand for a batch, and find where each product stands in each store."""
     input:
-        cleaned=CLEANED,
+        sales=as_read("{batch}/sales.parquet"),
+        listed=as_read("{batch}/items.parquet"),
+        spells=as_read("{batch}/spells.parquet"),
+        calendar=as_read("calendar.parquet"),
+        shared=as_read("shared.json"),
     output:
-        standing=work("shop/standing"),
-        effects=work("shop/effects"),
-        history=work("shop/history"),
-        tables=with_twins(*TABLES["demand"]),
+        found=expand(work("shop/fit/{{batch}}/{name}"), name=[*FITTED, "history"]),
     log:
-        log_of("fit_demand"),
+        log_of("fit_demand/{batch}"),
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(1500),
-        runtime=10,
+        mem_mb=growing(700, 40),
+        runtime=growing(10, 0.5),
     params:
-        settings=demand_settings(),
+        settings=fitting_settings(),
     script:
         "../scripts/fit_demand.py"
 
 
-rule price_shop:
-    """Choose the prices."""
+rule join_demand:
+    """Let each product borrow from its category and from the shop."""
     input:
+        found=fitted(*FITTED),
+        calendar=as_read("calendar.parquet"),
+    output:
         standing=work("shop/standing"),
         effects=work("shop/effects"),
+        tables=with_twins(*TABLES["demand"]),
+    log:
+        log_of("join_demand"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=growing(500, 40),
+        runtime=growing(5, 0.1),
+    params:
+        settings=joining_settings(),
+    script:
+        "../scripts/join_demand.py"
+
+
+checkpoint plan_prices:
+    """Set the ceilings, find the zones, and cut the prices into batches."""
+    input:
+        standing=work("shop/standing"),
         facts=result("work", "shop", "facts.json"),
-        provenance=result("price_list_provenance.json"),
+    output:
+        folder=directory(result("work", "shop", "zones")),
+        pledge=result("price_pledge.json"),
+        tables=with_twins(*TABLES["zones"]),
+    log:
+        log_of("plan_prices"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=growing(500, 80),
+        runtime=growing(5, 0.2),
+    params:
+        settings=planning_settings(),
+    script:
+        "../scripts/plan_prices.py"
+
+
+rule price_zones:
+    """Choose the prices of a batch of zones."""
+    input:
+        rows=as_zoned("{batch}.parquet"),
+        brief=as_zoned("brief.json"),
+        effects=work("shop/effects"),
+    output:
+        priced=work("shop/priced/{batch}"),
+        solved=work("shop/solved/{batch}"),
+    log:
+        log_of("price_zones/{batch}"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=growing(600, 50),
+        runtime=growing(30, 1),
+    params:
+        settings=job_settings("price_zones", glpsol=S.glpsol),
+    script:
+        "../scripts/price_zones.py"
+
+
+rule price_shop:
+    """Join the zones' prices into the list, and work out what it is expected to do."""
+    input:
+        priced=zoned("priced"),
+        solved=zoned("solved"),
+        brief=as_zoned("brief.json"),
+        effects=work("shop/effects"),
+        facts=result("work", "shop", "facts.json"),
     output:
         tables=with_twins(*TABLES["prices"]),
-        pledge=result("price_pledge.json"),
     log:
         log_of("price_shop"),
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(1500),
-        runtime=30,
+        mem_mb=growing(500, 30),
+        runtime=growing(5, 0.1),
     params:
-        settings=shop_pricing_settings(),
+        settings=job_settings("price_shop"),
     script:
         "../scripts/price_shop.py"
 
@@ -88,7 +155,7 @@ rule shop_provenance:
 rule shop_workbook:
     """Write the price list as a spreadsheet, and its changes for the till."""
     input:
-        given=tables(*SHOP_STAGES),
+        given=shown_tables(),
         facts=result("work", "shop", "facts.json"),
         provenance=result("price_list_provenance.json"),
     output:
@@ -97,12 +164,11 @@ rule shop_workbook:
         headlines=headlines("shop"),
     log:
         log_of("shop_workbook"),
-    localrule: True
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(1000),
-        runtime=5,
+        mem_mb=growing(500, 15),
+        runtime=growing(5, 0.1),
     params:
         settings=job_settings("shop_workbook"),
     script:
@@ -112,8 +178,8 @@ rule shop_workbook:
 rule shop_page:
     """Write the price list's page."""
     input:
-        calendar=work("shop/calendar"),
-        history=work("shop/history"),
+        calendar=as_read("calendar.parquet"),
+        history=fitted("history"),
         given=tables(*SHOP_STAGES),
         facts=result("work", "shop", "facts.json"),
         provenance=result("price_list_provenance.json"),
@@ -121,12 +187,11 @@ rule shop_page:
         page=captioned(result("price_list.html"), "Price list"),
     log:
         log_of("shop_page"),
-    localrule: True
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=memory(1000),
-        runtime=5,
+        mem_mb=growing(600, 4),
+        runtime=growing(5, 0.02),
     params:
         settings=job_settings("shop_page"),
     script:

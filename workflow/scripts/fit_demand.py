@@ -1,27 +1,24 @@
-"""Fit each product's demand, and find where it stands in each store."""
+"""Fit the demand for a batch of categories, and find where each product stands in each store."""
 
 from pathlib import Path
 
+from fairshelf._files import read_json
 from fairshelf._job import run
 from fairshelf._settings.shelf import Shelf
 from fairshelf._shop.data import ShopData
-from fairshelf._shop.demand.fit import fit_shop
-from fairshelf._tables import publish_all, read, write
+from fairshelf._shop.demand.fit import fit_batch
+from fairshelf._shop.prices.regular import Habits
+from fairshelf._tables import read, read_compact, write
 
 
 def main(
-    cleaned: list[Path],
-    settings: Shelf,
-    standing: Path,
-    effects: Path,
-    history: Path,
-    tables: list[Path],
+    sales: Path, listed: Path, spells: Path, calendar: Path, shared: Path, settings: Shelf, found: list[Path]
 ) -> None:
-    fitted, demand = fit_shop(ShopData(**{path.stem: read(path) for path in cleaned}), settings)
-    write(fitted, standing)
-    write(demand.elasticities, effects)
-    write(demand.history, history)
-    publish_all(tables, **demand.tables())
+    whole = read_json(shared)
+    shop = ShopData(read_compact(sales), read(calendar), read(listed), read(spells), whole["stores"])
+    tables = fit_batch(shop, Habits(**whole["habits"]), settings)
+    for path in found:
+        write(tables[path.stem], path)
 
 
 if __name__ == "__main__":

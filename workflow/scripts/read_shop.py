@@ -1,6 +1,7 @@
-"""Read a grocer's exports into a table of sales, and account for every row."""
+"""Read a grocer's exports into batches of categories, and account for every row."""
 
 import sys
+from dataclasses import asdict
 from pathlib import Path
 
 from fairshelf._files import write_json
@@ -17,17 +18,22 @@ def main(
     index: Source,
     export: Export,
     choice: Choice,
-    cleaned: list[Path],
+    batch_size: int,
+    folder: Path,
     facts: Path,
     tables: list[Path],
 ) -> None:
-    shop, account = read_shop(data, next(iter(products), None), export, index, choice)
+    folder.mkdir(parents=True, exist_ok=True)
+    shop, account = read_shop(data, next(iter(products), None), export, index, choice, scratch=folder)
     for warning in account.facts["warnings"]:
         print(f"warning: {warning}.", file=sys.stderr)
-    for path in cleaned:
-        write(getattr(shop, path.stem), path)
+    for number, batch in enumerate(shop.batches(batch_size), 1):
+        for name in ("sales", "items", "spells"):
+            write(getattr(batch, name), folder / f"part-{number:04d}" / f"{name}.parquet")
+    write(shop.calendar, folder / "calendar.parquet")
+    write_json(folder / "shared.json", {"stores": shop.stores, "habits": asdict(shop.habits())})
     write_json(facts, account.facts)
-    publish_all(tables, **account.tables)
+    publish_all(tables, shelf_sales=account.sales, **account.tables)
 
 
 if __name__ == "__main__":

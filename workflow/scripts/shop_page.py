@@ -8,8 +8,8 @@ from fairshelf._shop.report.page import write_shop_page
 from fairshelf._tables import read
 
 
-def main(given: list[Path], facts: Path, calendar: Path, history: Path, provenance: Path, page: Path) -> None:
-    write_shop_page(Results.load(given, facts, provenance), read(calendar), read(history), page)
+def main(given: list[Path], facts: Path, calendar: Path, history: list[Path], provenance: Path, page: Path) -> None:
+    write_shop_page(Results.load(given, facts, provenance), read(calendar), history, page)
 
 
 if __name__ == "__main__":

@@ -38,12 +38,26 @@ def read_by_region(paths: Paths) -> Iterator[pd.DataFrame]:
         yield _plain(table.filter(pc.is_in(table["region"], pa.array(regions[start : start + step])))).to_pandas()
 
 
+def read_in_parts(paths: Paths) -> Iterator[pd.DataFrame]:
+    """Yield a table of many rows in the parts in which it was written, with its text as categories."""
+    for file in map(_opened, [paths] if isinstance(paths, Path) else paths):
+        yield from (file.read_row_group(group).to_pandas() for group in range(file.num_row_groups))
+
+
+def read_compact(path: Path) -> pd.DataFrame:
+    """Read a table of many rows, with its text as categories."""
+    return _compact(path).to_pandas()
+
+
+def _opened(path: Path) -> pq.ParquetFile:
+    """Have each distinct text held once."""
+    return pq.ParquetFile(
+        path, read_dictionary=[each.name for each in pq.read_schema(path) if each.type == pa.string()]
+    )
+
+
 def _compact(paths: Paths) -> pa.Table:
-    """Read with each distinct text held once."""
-    parts = []
-    for path in [paths] if isinstance(paths, Path) else paths:
-        texts = [field.name for field in pq.read_schema(path) if pa.types.is_string(field.type)]
-        parts.append(pq.ParquetFile(path, read_dictionary=texts).read())
+    parts = [_opened(path).read() for path in ([paths] if isinstance(paths, Path) else paths)]
     return pa.concat_tables(parts, promote_options="permissive")
 
 

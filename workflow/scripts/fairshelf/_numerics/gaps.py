@@ -2,26 +2,55 @@
 
 import numpy as np
 
+from fairshelf._numerics.metropolis import compiled
+
 
 def neighbours(known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the places of the nearest known values at or before, and at or after: -1 and the length if none."""
-    steps = np.arange(known.shape[-1], dtype=np.int32)
-    before = np.maximum.accumulate(np.where(known, steps, -1), axis=-1)
-    after = np.minimum.accumulate(np.where(known, steps, len(steps))[..., ::-1], axis=-1)[..., ::-1]
+    before, after = _neighbours(_as_rows(known)).reshape(2, *known.shape)
     return before, after
 
 
 def either_side(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the series carried forwards, and carried backwards."""
-    before, after = neighbours(~np.isnan(values))
-    last = values.shape[-1] - 1
-    return np.take_along_axis(values, before.clip(0), -1), np.take_along_axis(values, after.clip(max=last), -1)
+    forwards, backwards = (_carried(_as_rows(values), way, False).reshape(values.shape) for way in (1, -1))
+    return forwards, backwards
 
 
 def carried(values: np.ndarray) -> np.ndarray:
     """Fill each gap with the value before it, or at the start with the first."""
-    forwards, backwards = either_side(values)
-    return np.where(np.isnan(forwards), backwards, forwards)
+    return _carried(_as_rows(values), 1, True).reshape(values.shape)
+
+
+def _as_rows(values: np.ndarray) -> np.ndarray:
+    return np.require(values, requirements="CW").reshape(-1, values.shape[-1])
+
+
+@compiled
+def _neighbours(known: np.ndarray) -> np.ndarray:
+    count, steps = known.shape
+    places = np.empty((2, count, steps), np.int32)
+    for row in range(count):
+        before, after = -1, steps
+        for step in range(steps):
+            back = steps - 1 - step
+            before, after = step if known[row, step] else before, back if known[row, back] else after
+            places[0, row, step], places[1, row, back] = before, after
+    return places
+
+
+@compiled
+def _carried(values: np.ndarray, way: int, to_the_start: bool) -> np.ndarray:
+    count, steps = values.shape
+    filled = np.empty((count, steps))
+    for row in range(count):
+        first = 0
+        while to_the_start and first < steps - 1 and np.isnan(values[row, first]):
+            first += 1
+        last = values[row, first] if to_the_start else np.nan
+        for step in range(steps) if way > 0 else range(steps - 1, -1, -1):
+            last = filled[row, step] = last if np.isnan(values[row, step]) else values[row, step]
+    return filled
 
 
 def nearest(values: np.ndarray) -> np.ndarray:
@@ -49,7 +78,7 @@ def middle(values: np.ndarray, axis: int = -1, upper: bool = False) -> np.ndarra
 
 
 def ratio(top: np.ndarray, bottom: np.ndarray, otherwise: float = 0.0) -> np.ndarray:
-    return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1), otherwise)
+    return np.divide(top, bottom, out=np.full(np.broadcast(top, bottom).shape, float(otherwise)), where=bottom > 0)
 
 
 def mean(values: np.ndarray, axis: int = -1) -> np.ndarray:
@@ -58,14 +87,23 @@ def mean(values: np.ndarray, axis: int = -1) -> np.ndarray:
 
 def empty_runs(listed: np.ndarray, sold: np.ndarray, trading: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return, at each step that is not `listed`, its run's length in steps of trading, and what would have sold."""
-    before, after = neighbours(listed)
-    opened = np.broadcast_to(
-        np.insert(trading.cumsum(axis=-1), 0, 0, axis=-1), (*listed.shape[:-1], listed.shape[-1] + 1)
-    )
+    lengths, lives = _runs(_as_rows(listed), _as_rows(np.broadcast_to(trading, listed.shape)))
+    run = lengths.reshape(listed.shape)
+    return run, run * sold.sum(axis=-1, keepdims=True) / lives.reshape(*listed.shape[:-1], 1).clip(1)
 
-    def between(first: np.ndarray, end: np.ndarray) -> np.ndarray:
-        return np.take_along_axis(opened, end, -1) - np.take_along_axis(opened, first, -1)
 
-    run = np.where(listed, 0, between(before + 1, after))
-    life = between(after[..., :1], before[..., -1:] + 1).clip(1)
-    return run, run * sold.sum(axis=-1, keepdims=True) / life
+@compiled
+def _runs(listed: np.ndarray, trading: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the lengths, and each series' steps of trading from the first that is listed to the last."""
+    lengths, lives = np.zeros(listed.shape, np.int32), np.zeros(len(listed))
+    for row in range(len(listed)):
+        start, length = 0, 0
+        for step in range(listed.shape[1]):
+            if listed[row, step]:
+                lengths[row, start:step] = length
+                lives[row] += trading[row, step] + (length if start else 0)
+                start, length = step + 1, 0
+            else:
+                length += trading[row, step]
+        lengths[row, start:] = length
+    return lengths, lives

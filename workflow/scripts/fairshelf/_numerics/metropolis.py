@@ -8,6 +8,8 @@ from numba import njit
 
 # Left to itself Numba would cache beside this file, which may lie in an installed package.
 compiled = njit(cache="NUMBA_CACHE_DIR" in os.environ, error_model="numpy")
+summing = njit(cache="NUMBA_CACHE_DIR" in os.environ, error_model="numpy", fastmath={"reassoc"})
+"""For loops whose sums may be taken in any order, and so several terms at a time."""
 
 STEP = np.uint64(0x9E3779B97F4A7C15)
 LOW_24 = np.uint64(0xFFFFFF)

@@ -19,6 +19,18 @@ def records(rows: pd.DataFrame) -> Markup:
     return _safe(rows.to_json(orient="records", double_precision=6))
 
 
+def by_column(rows: pd.DataFrame) -> Markup:
+    """Return many rows in little room, for `rowsOf`: a list for each column, with each distinct text held once."""
+    parts: dict[str, Any] = {}
+    for name, values in rows.items():
+        if pd.api.types.is_numeric_dtype(values):
+            parts[name] = as_json(values=Markup(values.to_json(orient="values", double_precision=4)))
+        else:
+            codes, texts = pd.factorize(values)
+            parts[name] = as_json(values=codes.tolist(), texts=texts.tolist())
+    return as_json(**parts)
+
+
 def as_json(**parts: Any) -> Markup:
     """Return a JSON object. A part that is `Markup` is JSON already."""
     texts = (

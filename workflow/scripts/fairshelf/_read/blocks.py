@@ -22,7 +22,7 @@ from fairshelf._read.column import Column
 from fairshelf._read.grid import LONGEST_LINE, Grid, Text, bounded_lines
 from fairshelf._read.sheets import Row
 
-CHARACTERS = 1 << 23
+CHARACTERS = 1 << 25
 ROWS = 1 << 17
 
 Block = list[Column]
@@ -60,10 +60,12 @@ def _of_text(grid: Grid, text: Text, width: int) -> Iterator[Block]:
     done = text.lines_read
     while block := text.stream.read(CHARACTERS):
         block += text.stream.readline(LONGEST_LINE)
-        count = block.count("\n") + block.count("\r") - block.count("\r\n") + (block[-1] not in "\r\n")
+        count = block.count("\n") + (block[-1] not in "\r\n")
+        if "\r" in block:
+            count += block.count("\r") - block.count("\r\n")
         if table := _by_arrow(block, text.separator, width, count):
             lines = np.arange(done + 1, done + count + 1, dtype=np.int32)
-            encoded = (column.combine_chunks().dictionary_encode() for column in table.columns)
+            encoded = (column.combine_chunks() for column in table.columns)
             yield [Column(each.dictionary.to_pylist(), each.indices.to_numpy(), lines) for each in encoded]
             done += count
             continue
@@ -72,15 +74,18 @@ def _of_text(grid: Grid, text: Text, width: int) -> Iterator[Block]:
         reader, rows = csv.reader(source, delimiter=text.separator, skipinitialspace=True), []
         while reader.line_num < count and (cells := next(reader, None)) is not None:
             rows.append((done + reader.line_num, cells))
+            if len(rows) == ROWS:
+                yield _of_rows(grid, rows, width)
+                rows = []
         yield _of_rows(grid, rows, width)
         done += reader.line_num
 
 
 def _by_arrow(block: str, separator: str, width: int, lines: int) -> pa.Table | None:
     """Return the block's table, if each of its lines is one whole row."""
-    if ' "' in block and re.search(f'(^|[\r\n{re.escape(separator)}]) +"', block):
+    if '"' in block and ' "' in block and re.search(f'(^|[\r\n{re.escape(separator)}]) +"', block):
         return None
-    names, body = [str(place) for place in range(width)], block.rstrip("\r\n")
+    names, body = [str(place) for place in range(width)], block[-LONGEST_LINE:].rstrip("\r\n")
     last_line = body[max(body.rfind("\n"), body.rfind("\r")) + 1 :]
     try:
         next(csv.reader([last_line], delimiter=separator, strict=True))
@@ -88,7 +93,7 @@ def _by_arrow(block: str, separator: str, width: int, lines: int) -> pa.Table | 
             pa.py_buffer(block.encode()),
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=4 * len(block)),
             pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=True),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.dictionary(pa.int32(), pa.string()))),
         )
     except (pa.ArrowInvalid, csv.Error):
         return None
@@ -99,7 +104,7 @@ def _of_parquet(stream: IO[bytes], where: str) -> Iterator[Block]:
     done = 1
     try:
         file = pq.ParquetFile(stream)
-        for batch in file.iter_batches(ROWS):
+        for batch in file.iter_batches(4 * ROWS):
             lines = np.arange(done + 1, done + len(batch) + 1, dtype=np.int32)
             yield [_of_array(*each, lines) for each in zip(batch.columns, file.schema_arrow, strict=True)]
             done += len(batch)

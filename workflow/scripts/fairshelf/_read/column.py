@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from fairshelf._errors import InputError
 from fairshelf._read.dates import is_date
@@ -23,15 +22,24 @@ class Column:
     lines: np.ndarray
 
     def take(self, rows: np.ndarray) -> "Column":
-        return Column(self.texts, self.codes[rows], self.lines[rows])
+        return self if rows.all() else Column(self.texts, self.codes[rows], self.lines[rows])
+
+    def mapped(self, function: Callable[[str], str]) -> "Column":
+        texts: dict[str, int] = {}
+        codes = np.array([texts.setdefault(function(text), len(texts)) for text in self.texts], np.int32)
+        return Column(list(texts), codes[self.codes], self.lines)
 
     def each(self, function: Callable[[str], object], kind: type | str = bool) -> np.ndarray:
         """Return the function's value for each row."""
         return np.array([function(text) for text in self.texts], kind)[self.codes]
 
     def first_lines(self) -> dict[str, int]:
-        first = np.flatnonzero(~pd.Series(self.codes).duplicated())
-        return {self.texts[self.codes[row]]: int(self.lines[row]) for row in first}
+        rows = np.full(len(self.texts), len(self.codes))
+        np.minimum.at(rows, self.codes, np.arange(len(self.codes)))
+        first = np.sort(rows[rows < len(self.codes)])
+        return {
+            self.texts[code]: line for code, line in zip(self.codes[first], self.lines[first].tolist(), strict=True)
+        }
 
 
 def without_totals(

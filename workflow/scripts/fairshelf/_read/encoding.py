@@ -31,8 +31,8 @@ for _page in _LEGACY:
     _register(_page)
 
 
-def decoded(stream: IO[bytes], where: str) -> tuple[IO[str], str]:
-    """Return the stream as text, and the name of its encoding."""
+def decoded(stream: IO[bytes], where: str, most: int) -> tuple[IO[str], str]:
+    """Return the stream as text, and the name of the encoding that its first `most` bytes show."""
     start = stream.read(4096)
     stream.seek(0)
     wide = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
@@ -40,19 +40,19 @@ def decoded(stream: IO[bytes], where: str) -> tuple[IO[str], str]:
         wide = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     if wide:
         return io.TextIOWrapper(stream, wide, newline=""), wide
-    page = _legacy_page(stream, where)
+    page = _legacy_page(stream, where, most)
     stream.seek(0)
     # Bytes fall back one by one, since a file that was edited on two systems can hold both encodings.
     errors = f"fairshelf-{page}" if page else "strict"
     return io.TextIOWrapper(stream, "utf-8-sig", errors, newline=""), page or "utf-8"
 
 
-def _legacy_page(stream: IO[bytes], where: str) -> str | None:
+def _legacy_page(stream: IO[bytes], where: str, most: int) -> str | None:
     """Return the code page that explains the bytes that are not UTF-8, if there are any."""
     decoder = codecs.getincrementaldecoder("utf-8")("surrogateescape")
     runs: list[bytes] = []
     lines = first_line = 0
-    while len(runs) < 1000 and (chunk := stream.read(1 << 20)):
+    while len(runs) < 1000 and stream.tell() < most and (chunk := stream.read(1 << 20)):
         text = decoder.decode(chunk)
         for match in () if text.isascii() else re.finditer("[\udc80-\udcff]+", text):
             first_line = first_line or lines + text.count("\n", 0, match.start()) + 1

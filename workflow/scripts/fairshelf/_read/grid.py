@@ -19,7 +19,7 @@ from fairshelf._errors import InputError
 from fairshelf._read.cells import parquet_texts, text_of
 from fairshelf._read.dates import is_date
 from fairshelf._read.encoding import decoded
-from fairshelf._read.limits import SIZE_LIMIT, check_size, refuse_over_limit
+from fairshelf._read.limits import GLANCE, TABLE, WORKBOOK, Limit
 from fairshelf._read.sheets import Row, sheets
 
 HEAD = 200
@@ -66,12 +66,12 @@ class Grid:
 
 
 @contextmanager
-def open_grids(path: Path) -> Iterator[Iterator[Grid]]:
+def open_grids(path: Path, limit: Limit = TABLE) -> Iterator[Iterator[Grid]]:
     """Yield the tables of a file: its one table, each sheet of a workbook, or each file of a zip."""
-    check_size(path)
+    limit.check_file(path)
     try:
         with path.open("rb") as stream:
-            yield _grids(stream, str(path), nested=False)
+            yield _grids(stream, str(path), path.stat().st_size, limit, nested=False)
     except _DAMAGE as error:
         raise InputError(f"{path}: the file is damaged or cannot be opened ({error}).") from None
 
@@ -81,7 +81,7 @@ def grid_of(name: str, rows: Iterable[Iterable[object]]) -> Grid:
     return _grid(name, "frame", enumerate(([text_of(value) for value in row] for row in rows), 1))
 
 
-def _grids(stream: Any, where: str, nested: bool) -> Iterator[Grid]:
+def _grids(stream: Any, where: str, size: int, limit: Limit, nested: bool) -> Iterator[Grid]:
     start = stream.read(8)
     stream.seek(0)
     if not start:
@@ -89,23 +89,27 @@ def _grids(stream: Any, where: str, nested: bool) -> Iterator[Grid]:
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{where}: this is an old .xls workbook, or one with a password. Save it as xlsx or CSV.")
     if start.startswith(b"PK\x03\x04"):
-        yield from _archive(stream, where, nested)
+        yield from _archive(stream, where, limit, nested)
     elif start.startswith(b"PAR1"):
-        yield replace(_grid(where, "Parquet", _parquet_rows(stream, where)), parquet=stream)
+        yield replace(_grid(where, "Parquet", _parquet_rows(stream, where, limit)), parquet=stream)
     elif start.startswith(b"\x1f\x8b"):
         # A gzip file's own record of its size wraps at 4 GiB, so it has to be counted.
         unpacked = gzip.GzipFile(fileobj=stream)
-        refuse_over_limit(where, unpacked.seek(SIZE_LIMIT + 1), "unpacks to")
+        if unpacked.seek(GLANCE) == GLANCE:  # One that bids to be twice too large is not counted to its end.
+            limit.check(where, GLANCE * size / stream.tell() / 2)
+        if not limit.glance:
+            limit.check(where, unpacked.seek(limit.size + 1))
         unpacked.seek(0)
-        yield _delimited(unpacked, where)  # type: ignore[arg-type]
+        yield _delimited(unpacked, where, limit)  # type: ignore[arg-type]
     else:
-        yield _delimited(stream, where)
+        yield _delimited(stream, where, limit)
 
 
-def _archive(stream: IO[bytes], where: str, nested: bool) -> Iterator[Grid]:
+def _archive(stream: IO[bytes], where: str, limit: Limit, nested: bool) -> Iterator[Grid]:
     archive = zipfile.ZipFile(stream)
-    refuse_over_limit(where, sum(member.file_size for member in archive.infolist()), "unpacks to")
-    if "xl/workbook.xml" in archive.namelist():
+    is_workbook = "xl/workbook.xml" in archive.namelist()
+    (WORKBOOK if is_workbook else limit).check(where, sum(member.file_size for member in archive.infolist()))
+    if is_workbook:
         yield from (_grid(place, "xlsx", rows) for place, rows in sheets(stream, where))
         return
     members = [member for member in archive.infolist() if _TABLE.fullmatch(member.filename)]
@@ -114,17 +118,17 @@ def _archive(stream: IO[bytes], where: str, nested: bool) -> Iterator[Grid]:
     for member in (member for member in members if member.file_size):
         if member.flag_bits & 1:
             raise InputError(f"{where}: the archive has a password. Unpack it first.")
-        yield from _grids(archive.open(member), f"{where}, {member.filename}", nested=True)
+        yield from _grids(archive.open(member), f"{where}, {member.filename}", member.file_size, limit, nested=True)
 
 
-def _parquet_rows(stream: IO[bytes], where: str) -> Iterator[Row]:
+def _parquet_rows(stream: IO[bytes], where: str, limit: Limit) -> Iterator[Row]:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
     try:
         file = pq.ParquetFile(stream)
         groups = (file.metadata.row_group(index) for index in range(file.num_row_groups))
-        refuse_over_limit(where, sum(group.total_byte_size for group in groups), "unpacks to")
+        limit.check(where, sum(group.total_byte_size for group in groups))
         schema = file.schema_arrow
         yield 1, schema.names
         line = 1
@@ -136,8 +140,8 @@ def _parquet_rows(stream: IO[bytes], where: str) -> Iterator[Row]:
         raise InputError(f"{where}: the Parquet file is damaged ({error}).") from None
 
 
-def _delimited(stream: IO[bytes], where: str) -> Grid:
-    text, encoding = decoded(stream, where)
+def _delimited(stream: IO[bytes], where: str, limit: Limit) -> Grid:
+    text, encoding = decoded(stream, where, GLANCE if limit.glance else limit.size)
     lines = bounded_lines(text, where)
     first = list(islice(lines, HEAD))
     if re.match(r"(?i)\s*<(!doctype|html|\?xml)", "".join(first[:3])):

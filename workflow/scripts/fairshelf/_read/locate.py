@@ -4,7 +4,7 @@ from pathlib import Path
 
 import fairshelf
 from fairshelf._errors import InputError
-from fairshelf._read.limits import check_size
+from fairshelf._read.limits import TABLE, Limit
 
 LIBRARY = Path(fairshelf.__file__).parent
 HOME = LIBRARY / "_workflow" if (LIBRARY / "_workflow").is_dir() else LIBRARY.parents[2]
@@ -12,13 +12,13 @@ HOME = LIBRARY / "_workflow" if (LIBRARY / "_workflow").is_dir() else LIBRARY.pa
 SNAKEFILE = str(HOME / "Snakefile")
 
 
-def locate(name: str, setting: str) -> str:
+def locate(name: str, setting: str, limit: Limit = TABLE) -> str:
     """Return a file's path. The bundled files are found from any folder that has none of the same name."""
     path = Path(name).expanduser()
     if not path.exists() and path.parts[:1] in (("data",), ("examples",)) and (HOME / path).is_file():
         path = HOME / path
     try:
-        check_size(path)
+        limit.check_file(path)
     except InputError as error:
         raise InputError(f"{setting}: {error}") from None
     return str(path)

@@ -18,6 +18,7 @@ CURRENCY = re.compile(
     r"(?![A-Za-z])"
 )
 _NUMBER = re.compile(r"([+-]?)([\d.,]*\d[.,]?)([eE][+-]?\d{1,3})?(?:[A-Eprt]|(?<=^0)s){0,3}")
+_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _WRITTEN = {
     ".": re.compile(r"(\d*|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?"),
     ",": re.compile(r"(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?"),
@@ -29,7 +30,7 @@ def is_empty(text: str) -> bool:
 
 
 def is_number(text: str) -> bool:
-    return _parts(text) is not None
+    return bool(_PLAIN.fullmatch(text) or _parts(text))
 
 
 def decimal_marks(lines: Mapping[str, int], where: str) -> set[str]:
@@ -53,6 +54,8 @@ def decimal_marks(lines: Mapping[str, int], where: str) -> set[str]:
 
 def read_number(text: str, mark: str, power: int = 0) -> float:
     """Return the number times ten to `power`, or NaN where the cell has none."""
+    if mark == "." and not power and _PLAIN.fullmatch(text):
+        return float(text)
     parts = None if is_empty(text) else _parts(text)
     if parts is None:
         return math.nan

@@ -187,6 +187,12 @@ class Shelf(Export):
     demand: Demand = about("The demand model.", Demand())
     next_promotions: list[Promotion] = about("Promotions that will run in the period being priced.", [])
     rules: Rules = about("What a price must obey.", Rules())
+    time_limit: int = about("Seconds that GLPK has for one programme, before the fallback takes over.", 60, ge=1)
+    batch_size: int = about("About how many prices, each a product in a store, go to one job.", 40_000, ge=1)
+
+    def for_fitting(self) -> Self:
+        """With a pledge the export may have moved past the base period, so new products take the default one."""
+        return self.model_copy(update={"base_period": BasePeriod()}) if self.pledge else self
 
     def cost_needed_by(self) -> str | None:
         if self.objective == "profit":

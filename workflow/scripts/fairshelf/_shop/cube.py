@@ -10,8 +10,8 @@ from fairshelf._shop.data import ShopData
 
 CELLS = 150_000
 """Categories join a cube until it has this many cells."""
-LARGEST_GROUP = 400
-"""A category with more products than this is fitted in parts."""
+LARGEST_GROUP, MOST_CELLS, LEAST_GROUP = 400, 1_000_000, 20
+"""A category with more products or cells than the first two is fitted in parts, unless it is as small as the third."""
 
 
 @dataclass(frozen=True)
@@ -25,32 +25,60 @@ class Cube:
     """Whether the product was on sale in a store that was open."""
     columns: dict[str, np.ndarray]
     """price, and any cost, promotions and instruments. They are NaN where the export has no row."""
+    given: dict[str, np.ndarray]
+    """By product and store, any cost and current_price from the file of products."""
 
     def starting_with(self, prefix: str) -> dict[str, np.ndarray]:
         return {name: values for name, values in self.columns.items() if name.startswith(prefix)}
 
 
-def cubes(shop: ShopData) -> Iterator[Cube]:
-    categories = shop.items.groupby("product")["category"].first().fillna("").sort_values(kind="stable")
+def most_products(cells: int) -> int:
+    """Return how many products memory can work on together, if each has so many cells."""
+    return max(LEAST_GROUP, MOST_CELLS // cells)
+
+
+def places_of(items: pd.DataFrame, cells: int) -> pd.DataFrame:
+    """Return, by product, its `group` and its `cube`."""
+    categories = items.groupby("product")["category"].first().fillna("").sort_values(kind="stable")
     sizes = categories.groupby(categories).transform("size")
-    part = categories.groupby(categories).cumcount() % -(-sizes // LARGEST_GROUP)
+    part = categories.groupby(categories).cumcount() % -(-sizes // min(LARGEST_GROUP, most_products(cells)))
     group = pd.DataFrame({"category": categories, "part": part}).groupby(["category", "part"]).ngroup()
-    each = shop.items["store"].nunique() * len(shop.calendar)
-    batch = group.map((group.value_counts().sort_index().cumsum().shift(fill_value=0) * each) // CELLS)
-    sales = shop.sales.groupby(shop.sales["product"].map(batch)).indices
-    for number, groups in group.sort_values(kind="stable").groupby(batch):
-        yield cube_of(shop, groups - groups.iloc[0], shop.sales.iloc[sales[number]])
+    cube = group.map((group.value_counts().sort_index().cumsum().shift(fill_value=0) * cells) // CELLS)
+    return pd.DataFrame({"group": group, "cube": cube})
 
 
-def cube_of(shop: ShopData, groups: pd.Series, sales: pd.DataFrame) -> Cube:
-    """`groups` is by product, and `sales` has those products' rows."""
-    products, stores = groups.index, pd.Index(shop.items["store"].unique())
+def cubes(shop: ShopData) -> Iterator[Cube]:
+    places = shop.items.groupby("product")[["group", "cube"]].first().sort_values("group", kind="stable")
+    product = shop.sales["product"].cat
+    cube = places["cube"].reindex(product.categories).to_numpy()[product.codes]
+    on_sale = shop.spells[shop.spells["state"] == "on sale"]
+    sales, spells = shop.sales.groupby(cube).indices, on_sale.groupby(on_sale["product"].map(places["cube"])).indices
+    shut = shop.spells[shop.spells["state"] == "store shut"]
+    for number, groups in places["group"].groupby(places["cube"]):
+        yield _cube(
+            shop, number, groups - groups.iloc[0], shop.sales.iloc[sales[number]], on_sale.iloc[spells[number]], shut
+        )
+
+
+def _cube(
+    shop: ShopData, number: int, groups: pd.Series, sales: pd.DataFrame, on_sale: pd.DataFrame, shut: pd.DataFrame
+) -> Cube:
+    """`groups` is by product, and `sales` and `on_sale` have those products' rows."""
+    products, stores = groups.index, pd.Index(shop.stores)
     shape = len(products), len(stores), len(shop.calendar) - 1
-    cells = products.get_indexer(sales["product"]), stores.get_indexer(sales["store"]), sales["step"].to_numpy()
+    product, store = (
+        names.get_indexer(sales[key].cat.categories)[sales[key].cat.codes]
+        for key, names in (("product", products), ("store", stores))
+    )
+    cells = np.ravel_multi_index((product, store, sales["step"].to_numpy()), shape)
     columns = {}
     for name in sales.filter(regex="^(units$|price$|cost$|promotion |instrument )"):
         columns[name] = np.full(shape, np.nan)
-        columns[name][cells] = sales[name]
+        columns[name].ravel()[cells] = sales[name]
+    items, given = shop.items[shop.items["cube"] == number], {}
+    for name in ("cost", "current_price"):
+        given[name] = np.full(shape[:2], np.nan)
+        given[name][products.get_indexer(items["product"]), stores.get_indexer(items["store"])] = items[name]
 
     def during(spells: pd.DataFrame, rows: np.ndarray | int, count: int) -> np.ndarray:
         edges, store = np.zeros((count, shape[1], shape[2] + 1), np.int8), stores.get_indexer(spells["store"])
@@ -58,11 +86,8 @@ def cube_of(shop: ShopData, groups: pd.Series, sales: pd.DataFrame) -> Cube:
         edges[rows, store, spells["last"] + 1] -= 1
         return edges.cumsum(axis=2, dtype=np.int8)[..., :-1] > 0
 
-    spells = shop.spells[shop.spells["store"].isin(stores)]
-    on_sale = spells[(spells["state"] == "on sale") & spells["product"].isin(products)]
-    shut = during(spells[spells["state"] == "store shut"], 0, 1)
-    trading = during(on_sale, products.get_indexer(on_sale["product"]), len(products)) & ~shut
-    return Cube(products, stores, groups.to_numpy(), np.nan_to_num(columns.pop("units")), trading, columns)
+    trading = during(on_sale, products.get_indexer(on_sale["product"]), len(products)) & ~during(shut, 0, 1)
+    return Cube(products, stores, groups.to_numpy(), np.nan_to_num(columns.pop("units")), trading, columns, given)
 
 
 def group_sums(values: np.ndarray, group: np.ndarray) -> np.ndarray:

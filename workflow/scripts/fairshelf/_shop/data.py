@@ -2,22 +2,33 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 
 @dataclass(frozen=True)
 class ShopData:
-    """A `step` counts periods from 0."""
+    """The sales of some whole categories. A `step` counts periods from 0."""
 
     sales: pd.DataFrame
     """store, product, step, units, revenue, price, and any cost, `promotion NAME` and `instrument NAME`."""
     calendar: pd.DataFrame
-    """step, date, part and cpi. The last row is the period to be priced."""
+    """step, date, part, sold and cpi. The last row is the period to be priced."""
     items: pd.DataFrame
-    """store, product, name, category, and the cost and current_price that the file of products gives."""
+    """store, product, name, category, group, cube, and the cost and current_price that the file of products gives."""
     spells: pd.DataFrame
     """When each store was shut and each product on sale."""
+    stores: list[str]
+    """All of the shop's."""
 
     def steps_in(self, weeks: float) -> int:
-        days = self.calendar["date"].diff().dt.days.mean()
-        return max(1, round(7 * weeks / days))
+        return steps_in(self.calendar, weeks)
+
+
+def steps_a_week(calendar: pd.DataFrame) -> float:
+    dates = calendar["date"].to_numpy()
+    return float(7 * (len(dates) - 1) / ((dates[-1] - dates[0]) / np.timedelta64(1, "D")))
+
+
+def steps_in(calendar: pd.DataFrame, weeks: float) -> int:
+    return max(1, round(weeks * steps_a_week(calendar)))

@@ -7,15 +7,19 @@ from fairshelf._errors import InputError, suggest
 SERIES = ["store", "product"]
 
 
-def named(name: str, column: pd.Series, setting: str) -> str:
-    """Return the data's spelling of a product or store that a setting names."""
-    known = {text.casefold(): text for text in column.unique()}
-    if (key := " ".join(name.split()).casefold()) not in known:
-        quote = " Put a code with leading zeros in quotes." if name.isdigit() else ""
-        raise InputError(
-            f"shelf.{setting}: the data have no {column.name} '{name}'.{suggest(name, known.values())}{quote}"
-        )
-    return known[key]
+class Names:
+    """The data's spelling of each product, or of each store, for the settings that name them."""
+
+    def __init__(self, column: pd.Series) -> None:
+        self.kind, self.known = column.name, {text.casefold(): text for text in column.unique()}
+
+    def __call__(self, name: str, setting: str) -> str:
+        if (key := " ".join(name.split()).casefold()) not in self.known:
+            quote = " Put a code with leading zeros in quotes." if name.isdigit() else ""
+            raise InputError(
+                f"shelf.{setting}: the data have no {self.kind} '{name}'.{suggest(name, self.known.values())}{quote}"
+            )
+        return self.known[key]
 
 
 def money(value: float, currency: str, plus: str = "", digits: int = 2) -> str:

@@ -7,8 +7,12 @@ import pandas as pd
 
 from fairshelf._settings.data import Choice
 from fairshelf._settings.shelf import Shelf
-from fairshelf._shop.demand.fit import fit_shop
-from fairshelf._shop.pricing.price_list import priced
+from fairshelf._shop.demand.fit import DemandFit, fit_batch, joined
+from fairshelf._shop.names import SERIES
+from fairshelf._shop.pricing.batch import price_batch
+from fairshelf._shop.pricing.plan import plan_of, under_ceilings
+from fairshelf._shop.pricing.price_list import price_list
+from fairshelf._shop.read.batches import Shop
 from fairshelf._shop.read.files import shop_sources
 from fairshelf._shop.read.header import check_headers
 from fairshelf._shop.read.shop import read_shop
@@ -22,6 +26,22 @@ def run_steps(
     data, products = ([source.path for source in files[role]] for role in ("data", "products"))
     check_headers(shelf, data, products)
     shop, account = read_shop(list(map(Path, data)), next(map(Path, products), None), shelf, files["cpi"][0], choice)
-    standing, demand = fit_shop(shop, shelf)
-    tables, pledge = priced(standing, demand.elasticities, account.facts, shelf, glpsol)
-    return tables | demand.tables() | account.tables, pledge, account.facts["warnings"]
+    standing, demand = fitted(shop, shelf)
+    rows, pledge = under_ceilings(standing, account.facts, shelf)
+    tables = priced(rows, demand.elasticities, shelf, account.facts, glpsol)
+    sales = pd.concat(account.sales, ignore_index=True).astype(dict.fromkeys(["period", *SERIES], "str"))
+    return tables | demand.tables() | {"shelf_sales": sales} | account.tables, pledge, account.facts["warnings"]
+
+
+def fitted(shop: Shop, shelf: Shelf) -> tuple[pd.DataFrame, DemandFit]:
+    habits = shop.habits()
+    parts = [fit_batch(batch, habits, shelf.for_fitting()) for batch in shop.batches(shelf.batch_size)]
+    return joined({name: pd.concat([part[name] for part in parts]) for name in parts[0]}, shop.calendar, shelf)
+
+
+def priced(
+    rows: pd.DataFrame, elasticities: pd.DataFrame, shelf: Shelf, facts: dict[str, Any], glpsol: str | None
+) -> dict[str, pd.DataFrame]:
+    plan = plan_of(rows, shelf)
+    prices, solved = price_batch(plan.rows, elasticities, plan.brief, glpsol)
+    return price_list(prices, elasticities, plan.brief, facts) | plan.tables | {"shelf_solver": solved}

@@ -1,14 +1,23 @@
 // What both pages share. Names from users' files reach the page only as textContent, or through plain() for a chart.
 const byId = (id) => document.getElementById(id);
 const stored = (id) => JSON.parse(byId(id).textContent);
+const rowsOf = (columns) => {
+  const rows = Object.values(columns)[0].values.map(() => ({}));
+  for (const [name, { values, texts }] of Object.entries(columns)) {
+    values.forEach((value, place) => (rows[place][name] = texts ? (texts[value] ?? null) : value));
+  }
+  return rows;
+};
+const inOrder = new Intl.Collator("en", { numeric: true }).compare;
 const unique = (values) => [...new Set(values)];
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#aa4499", "#555555", "#b8860b", "#000000"];
 const DASHES = ["solid", "dash", "dot", "dashdot", "longdash", "longdashdot", "2px,6px"];
 const SYMBOLS = ["circle", "square", "diamond", "x", "triangle-down"];
+const MORE_ROWS = 500;
 const SOLVERS = { lp: "Linear programme", sa: "Annealing" };
 
-const fixed = (digits) => (value) =>
-  value.toLocaleString("en-CA", { minimumFractionDigits: digits, maximumFractionDigits: digits });
+const formats = [];
+const fixed = (digits) => (formats[digits] ??= new Intl.NumberFormat("en-CA", { minimumFractionDigits: digits, maximumFractionDigits: digits })).format;
 const signed = (digits, unit = "") => (value) => {
   const text = fixed(digits)(Math.abs(value));
   return (/[1-9]/.test(text) ? (value < 0 ? "−" : "+") : "") + text + unit;
@@ -32,7 +41,7 @@ function offer(id, values, label = (value) => value) {
 /** A table to search and sort. A column has a title and a key, and a `format` if it holds numbers. */
 class Table {
   constructor(id, { search, limit = Infinity, onShow } = {}) {
-    Object.assign(this, { limit, onShow, query: "", all: false });
+    Object.assign(this, { limit, onShow, query: "", most: limit });
     const home = byId(id);
     if (search) {
       const label = add(add(home, "div", { className: "controls search" }), "label", { textContent: search });
@@ -41,7 +50,7 @@ class Table {
     const scroller = add(home, "div", { className: "scroll", tabIndex: 0, role: "region", ariaLabel: home.dataset.label });
     this.table = add(scroller, "table");
     this.count = add(home, "p", { className: "note", ariaLive: "polite" });
-    this.more = add(home, "button", { className: "more", onclick: () => this.draw({ all: !this.all }) });
+    this.more = add(home, "button", { className: "more", onclick: () => this.draw({ most: this.hasMore ? this.most + MORE_ROWS : limit }) });
   }
 
   show(columns, rows) {
@@ -52,20 +61,21 @@ class Table {
       const sort = () => this.draw({ key: column.key, way: this.key === column.key ? -this.way : first });
       add(cell, "button", { textContent: column.short ?? column.title, title: column.title, ariaLabel: column.title, onclick: sort });
     }
-    this.draw({ columns, rows, body: this.table.createTBody() });
+    this.draw({ columns, rows, texts: new Map(), body: this.table.createTBody() });
   }
 
   draw(changes) {
     const { columns, key, way } = Object.assign(this, changes);
-    const text = (row) => folded(columns.filter((column) => !column.format).map((column) => row[column.key] ?? "").join(" "));
+    const textual = columns.filter((column) => !column.format), known = this.texts;
+    const text = (cell) => known.get(cell) ?? known.set(cell, folded(`${cell ?? ""}`)).get(cell);
     const words = this.query.split(" ").filter(Boolean);
-    const rows = this.rows.filter((row) => !words.length || words.every((word) => text(row).includes(word)));
-    const compare = (a, b) => (typeof a === "string" ? a.localeCompare(b, "en", { numeric: true }) : a - b);
+    const rows = this.rows.filter((row) => words.every((word) => textual.some((column) => text(row[column.key]).includes(word))));
+    const compare = (a, b) => (typeof a === "string" ? inOrder(a, b) : a - b);
     if (key) rows.sort((a, b) => (a[key] == null) - (b[key] == null) || (a[key] == null ? 0 : way * compare(a[key], b[key])));
     columns.forEach((column, place) => {
       this.table.tHead.rows[0].cells[place].ariaSort = column.key === key ? (way > 0 ? "ascending" : "descending") : null;
     });
-    const shown = this.all ? rows : rows.slice(0, this.limit);
+    const shown = rows.slice(0, this.most);
     this.body.replaceChildren();
     for (const row of shown) {
       const line = this.body.insertRow();
@@ -78,8 +88,10 @@ class Table {
         if (column.shade && value != null) cell.style.background = column.shade(value);
       });
     }
-    this.count.textContent = shown.length < this.rows.length ? `Showing ${shown.length} of ${this.rows.length} rows.` : "";
-    Object.assign(this.more, { hidden: rows.length <= this.limit, textContent: this.all ? "Show fewer" : `Show all ${rows.length}` });
+    this.count.textContent = shown.length < this.rows.length ? `Showing ${fixed(0)(shown.length)} of ${fixed(0)(this.rows.length)} rows.` : "";
+    this.hasMore = shown.length < rows.length;
+    const more = rows.length > this.most + MORE_ROWS ? `Show ${MORE_ROWS} more` : `Show all ${rows.length}`;
+    Object.assign(this.more, { hidden: rows.length <= this.limit, textContent: this.hasMore ? more : "Show fewer" });
     this.onShow?.(shown);
   }
 }

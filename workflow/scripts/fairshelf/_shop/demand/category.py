@@ -41,7 +41,8 @@ def diversion(
 
 
 def _less_the_usual(series: np.ndarray, week: int) -> np.ndarray:
-    filled = np.nan_to_num(carried(series))
+    filled = carried(series)
+    filled[np.isnan(filled)] = 0
     for day in range(min(week, series.shape[1])):
         filled[:, day::week] -= median_filter(filled[:, day::week], (1, _NEAR), mode="mirror")
     return filled

@@ -7,6 +7,7 @@ It is fitted by iterated generalised least squares. With every switch off, one p
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -45,7 +46,7 @@ def fit(terms: Terms, settings: Demand) -> Fit:
     fitting = _Fitting(terms, settings)
     once = not (settings.counts or settings.drift or settings.category_effect or settings.cross == "shrunk")
     for number in range(1 if once else PASSES):
-        fitting.improve(measure_noise=number in (0, 2, 3) and (settings.counts or settings.drift))
+        fitting.improve(number in (0, 2, 3) and (settings.counts or settings.drift), last=number == PASSES - 1)
     return fitting.result()
 
 
@@ -53,10 +54,9 @@ class _Fitting:
     def __init__(self, terms: Terms, settings: Demand) -> None:
         self.terms, self.settings, self.count = terms, settings, len(terms.group)
         self.usable, self.own = terms.usable, terms.own - over_time(terms.own, terms.usable[:, None] * 1.0)
-        self.log_units = np.log(np.where(terms.units > 0, terms.units, 1))
         if settings.lagged_units and not settings.drift:
             self.usable = self.usable & shifted(terms.usable & (settings.counts | (terms.units > 0)), 1, False)
-        self.exogenous = self._exogenous()
+        self.exogenous, self.instruments = self._exogenous(), np.ascontiguousarray(terms.instruments)
         seasons = terms.seasons(settings)
         extra = [f"rival {place}" for place in range(terms.rivals.shape[1])] + list(seasons)
         self.names = [*terms.names, *extra, "lag", "category"]
@@ -75,11 +75,17 @@ class _Fitting:
         self.noise = (
             Noise(0.05 * each, 0.02 * each, 0.001 * each / terms.steps_a_week) if settings.drift else Noise(0.1 * each)
         )
-        self.usual = np.log(over_time(terms.units, self.usable * 1.0).clip(1e-3))
+        self.counted = self.usable * 1.0
+        self.mean_units = over_time(terms.units, self.counted)
+        self.usual = np.log(self.mean_units.clip(1e-3))
         self.expected = np.log((np.exp(self.usual) + terms.units) / 2)
         self.levels, self.popularity = self.usual, np.zeros((self.count, 1, 1))
         self.diverted, self.diversion = np.zeros(1), (0 * each, np.inf * each)
-        self.echo = np.zeros(1)
+        self.echo, self.begun = np.zeros(1), False
+
+    @cached_property
+    def log_units(self) -> np.ndarray:
+        return np.log(np.where(self.terms.units > 0, self.terms.units, 1))
 
     def _exogenous(self) -> np.ndarray:
         """Return the own terms as rivals see them: with instruments, only the part of the price that those move."""
@@ -96,67 +102,72 @@ class _Fitting:
             return self.log_units, self.usable / own
         mean = np.exp(self.expected)
         ordinary = np.minimum(self.terms.units, 5 * mean + 5)  # One bulk order must not set a product's fit.
-        return self.expected + ordinary / mean - 1, self.usable / (1 / mean + own)
+        return self.expected + ordinary / mean - 1, self.counted * mean / (1 + mean * own)
 
-    def improve(self, measure_noise: bool) -> None:
+    def improve(self, measure_noise: bool, last: bool) -> None:
         response, weights = self._linearised()
         self._refresh_columns(response, weights)
         offset = self.diverted + self.coefficients[:, :1, None] * self.echo
         response, self.columns[:, 0] = response - offset, self.own[:, 0] - self.echo
-        columns = self.columns - over_time(self.columns, weights[:, None])
         self.levels = over_time(response - self.popularity, weights)
         target = response - self.levels
-        instruments = self.terms.instruments - over_time(self.terms.instruments, weights[:, None])
 
         periods, lags = self.usable.any(axis=1).sum(axis=1), self.settings.error_lags
         if lags is None:
             weeks = LASTING_ERRORS if self.settings.drift else 1
             lags = max(newey_west_lags(weights.shape[2]), round(weeks * self.terms.steps_a_week))
-        rows = self.noise.independent(np.concatenate([columns, target[:, None], instruments], axis=1), weights)
-        width = len(self.names)
-        self.regression = Regression(rows[:, :width], rows[:, width], rows[:, width + 1 :], periods, lags)
+        rows, instruments = (self.noise.independent(each, weights) for each in (self.columns, self.instruments))
+        aim = self.noise.independent(target[:, None], weights, centred=False)[:, 0]
+        self.regression = Regression(rows, aim, instruments, periods, lags)
         if self.settings.borrow:
             self.means = self.regression.group_means(self.precision, self.terms.group)
         self.coefficients, _ = self.regression.solved(self.precision, self.means)
 
-        explained = combined(columns, self.coefficients)
+        if last:
+            return
+
+        explained = combined(self.columns, self.coefficients)
+        explained -= over_time(explained, weights)
+        residuals = target - explained
         if measure_noise:
-            self.noise = measured(self.noise, target - explained, weights, self.terms.group, self.terms.steps_a_week)
-        self.popularity = self.noise.popularity(target - explained, weights)
+            self.noise = measured(self.noise, residuals, weights, self.terms.group, self.terms.steps_a_week)
+        self.popularity = self.noise.popularity(residuals, weights)
         expected = self.levels + explained + offset + self.popularity
-        self.expected = expected.clip(self.usual - 5, self.usual + 5)
+        self.expected, self.begun = expected.clip(self.usual - 5, self.usual + 5), True
 
     def _refresh_columns(self, response: np.ndarray, weights: np.ndarray) -> None:
         """Work out, from the last pass's coefficients, the terms that rest on other products and on the last period."""
         terms, settings = self.terms, self.settings
         slopes = self.coefficients[:, : len(terms.names)]
-        pull = combined(self.own, slopes) + combined(
-            self.columns[:, self._rival_places], self.coefficients[:, self._rival_places]
-        )
+        if settings.lagged_units and not settings.drift and not self.begun:
+            self.columns[:, -2] = shifted(np.log(terms.units + 0.5) if settings.counts else self.log_units, 1, 0)
+        if not self.begun:
+            return
+        pull = own_pull = combined(self.own, slopes)
+        if terms.rivals.shape[1]:
+            pull = pull + combined(self.columns[:, self._rival_places], self.coefficients[:, self._rival_places])
         rest = response - pull
         rest = over_stores(rest - over_time(rest, weights), weights)
         precision = self.noise.precision(weights)
         precision = precision / (1 + 0.01 * precision)  # No product speaks for its whole category.
-        if settings.cross == "shrunk" and slopes.any():
-            offered = from_rivals(combined(self.exogenous, slopes), terms)
+        if settings.cross == "shrunk":
+            offered = from_rivals(own_pull if self.exogenous is self.own else combined(self.exogenous, slopes), terms)
             by_period = over_stores(offered, weights)
             self.diversion = category.diversion(
                 rest, by_period, precision, terms.group, max(1, round(terms.steps_a_week))
             )
             share = (self.diversion[0] / (1 + self.diversion[1] / category.DIVERSION_ERROR**2)).clip(0, 1)
             self.diverted, rest = share[:, None, None] * offered, rest - share[:, None] * by_period
-        if settings.category_effect and slopes.any():
+        if settings.category_effect:
             self.columns[:, -1] = category.rest_of_category(rest, precision, terms.group)[:, None]
-        if settings.lagged_units and not settings.drift:
-            self.columns[:, -2] = shifted(np.log(terms.units + 0.5) if settings.counts else self.log_units, 1, 0)
-        elif settings.lagged_units and slopes.any():
+        if settings.lagged_units and settings.drift:
             # Net of what its prices did, or this would take over part of a lasting price's effect.
             priced = np.exp((pull + self.diverted).clip(-5, 5))
-            due = priced * ratio(over_time(terms.units, self.usable * 1.0), over_time(priced, self.usable * 1.0))
-            self.columns[:, -2] = shifted(self.usable * np.log((terms.units + 1) / (due + 1)), 1, 0)
+            due = priced * ratio(self.mean_units, over_time(priced, self.counted))
+            self.columns[:, -2] = shifted(self.counted * np.log((terms.units + 1) / (due + 1)), 1, 0)
             # So the elasticity moves this term too. Leaving that out of the Gauss-Newton step understates its error.
             self.echo = self.coefficients[:, -2:-1, None] * shifted(
-                self.usable * self.own[:, 0] * due / (due + 1), 1, 0
+                self.counted * self.own[:, 0] * due / (due + 1), 1, 0
             )
 
     @property

@@ -3,12 +3,14 @@
 Each store's period has its own noise. All stores share the period's shock, and a popularity that drifts.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from fairshelf._numerics import drift
 from fairshelf._numerics.gaps import ratio
+from fairshelf._numerics.metropolis import summing
 from fairshelf._shop.cube import group_sums
 
 _SHOCKS, _WEEKLY_STEPS = (
@@ -30,20 +32,18 @@ class Noise:
         total = weights.sum(axis=1)
         return total if self.shock is None else total / (1 + total * self.shock[:, None])
 
-    def independent(self, columns: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    def independent(self, columns: np.ndarray, weights: np.ndarray, centred: bool = True) -> np.ndarray:
         """Turn columns by product, term, store and step into rows with independent errors of variance 1.
 
-        Each store gives its departure from the period's mean, and the means follow as one more store.
+        Each store gives its departure from the period's mean, and the means follow as one more store. Columns that are
+        `centred` lose each store's own mean first.
         """
-        means = over_stores(columns, weights[:, None])
-        rows = np.empty((*columns.shape[:2], columns.shape[2] + 1, columns.shape[3]))
-        np.subtract(columns, means[:, :, None], out=rows[:, :, :-1])
-        rows[:, :, :-1] *= np.sqrt(weights)[:, None]
-        precision = self.precision(weights)[:, None]
+        rows, means = _departures(columns, weights, centred)
+        precision = self.precision(weights)
         if self.step is None:
-            rows[:, :, -1] = means * np.sqrt(precision)
+            rows[:, :, -1] = means * np.sqrt(precision)[:, None]
         else:
-            rows[:, :, -1] = drift.whitened(means, precision, self.step[:, None])
+            rows[:, :, -1] = drift.whitened(means, precision, self.step)
         return rows
 
     def popularity(self, residuals: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -52,12 +52,45 @@ class Noise:
         return drift.smoothed(over_stores(residuals, weights), self.precision(weights), self.step)[:, None]
 
 
+@summing
+def _departures(columns: np.ndarray, weights: np.ndarray, centred: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Most of a fit's time would go here, in six sweeps of NumPy's over arrays that no cache holds."""
+    products, terms, stores, steps = columns.shape
+    rows, means = np.empty((products, terms, stores + 1, steps)), np.zeros((products, terms, steps))
+    roots, centres = np.empty((stores, steps)), np.empty(stores)
+    for product in range(products if terms else 0):
+        of_store, of_step = np.full(stores, 1e-300), np.full(steps, 1e-300)
+        for store in range(stores):
+            total, weight = 0.0, weights[product, store]
+            for step in range(steps):
+                total += weight[step]
+                of_step[step] += weight[step]
+                roots[store, step] = math.sqrt(weight[step])
+            of_store[store] += total
+        for term in range(terms):
+            mean = means[product, term]
+            for store in range(stores):
+                total, weight, values = 0.0, weights[product, store], columns[product, term, store]
+                for step in range(steps):
+                    total += weight[step] * values[step]
+                centre = centres[store] = centred * total / of_store[store]
+                for step in range(steps):
+                    mean[step] += weight[step] * (values[step] - centre)
+            for step in range(steps):
+                mean[step] /= of_step[step]
+            for store in range(stores):
+                row, values, centre = rows[product, term, store], columns[product, term, store], centres[store]
+                for step in range(steps):
+                    row[step] = (values[step] - centre - mean[step]) * roots[store, step]
+    return rows, means
+
+
 def over_stores(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     return ratio(np.einsum("...st,...st->...t", values, weights), weights.sum(axis=-2))
 
 
 def over_time(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    return ratio(np.einsum("...t,...t->...", values, weights), weights.sum(axis=-1))[..., None]
+    return ratio(np.vecdot(values, weights), weights.sum(axis=-1))[..., None]
 
 
 def measured(noise: Noise, residuals: np.ndarray, weights: np.ndarray, group: np.ndarray, steps_a_week: float) -> Noise:
@@ -80,8 +113,8 @@ def measured(noise: Noise, residuals: np.ndarray, weights: np.ndarray, group: np
     if noise.step is None:
         return Noise(own)
 
-    steps, total_weight = _WEEKLY_STEPS / steps_a_week, weights.sum(axis=1)[:, None]
-    scores = drift.log_likelihood(means[:, None], total_weight / (1 + total_weight * _SHOCKS[:, None]), steps)
+    steps = _WEEKLY_STEPS / steps_a_week
+    scores = drift.log_likelihood(means, weights.sum(axis=1), _SHOCKS, steps)
     likelihood = np.exp(scores - scores.max(axis=1, keepdims=True))
     prior = np.ones_like(likelihood)
     for _ in range(4):  # The group's products together say which variances are usual.

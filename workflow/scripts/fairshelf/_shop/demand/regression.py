@@ -81,7 +81,8 @@ class Regression:
 
 
 def combined(terms: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
-    return np.einsum("pkst,pk->pst", terms, coefficients)
+    count, width, stores, steps = terms.shape
+    return (coefficients[:, None] @ terms.reshape(count, width, stores * steps)).reshape(count, stores, steps)
 
 
 def projected(values: np.ndarray, terms: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ import pandas as pd
 from fairshelf._numerics.gaps import carried, empty_runs, mean, ratio, shifted
 from fairshelf._settings.shelf import Demand
 from fairshelf._shop.cube import Cube, group_sums
-from fairshelf._shop.data import ShopData
+from fairshelf._shop.data import ShopData, steps_a_week
 from fairshelf._shop.prices.regular import Prices
 
 OUT_OF_STOCK = 12
@@ -35,7 +35,8 @@ class Terms:
 
     def between(self, first: int, end: int) -> "Terms":
         cut = {
-            name: getattr(self, name)[..., first:end] for name in ("units", "usable", "own", "nominal", "instruments")
+            name: np.ascontiguousarray(getattr(self, name)[..., first:end])
+            for name in ("units", "usable", "own", "nominal", "instruments")
         }
         return replace(self, dates=self.dates[first:end], **cut)
 
@@ -89,11 +90,11 @@ def terms_of(shop: ShopData, cube: Cube, prices: Prices, settings: Demand) -> Te
         usable &= (cube.units == 0) | ~np.isnan(given).any(axis=0)
         filled = [carried(np.where(np.isnan(each), mean(each, 1)[:, None], each)) for each in given]
         instruments = np.nan_to_num(np.stack(filled, axis=1))
-    days = shop.calendar["date"].diff().dt.days.mean()
+    pace = steps_a_week(shop.calendar)
     rivals = _rivals(cube, usable, settings)
     own_terms = np.stack(list(own.values()), axis=1)
     return Terms(
-        cube.group, cube.units, usable, list(own), own_terms, nominal, instruments, rivals, calendar["date"], 7 / days
+        cube.group, cube.units, usable, list(own), own_terms, nominal, instruments, rivals, calendar["date"], pace
     )
 
 

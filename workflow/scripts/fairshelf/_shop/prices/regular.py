@@ -10,7 +10,7 @@ import numpy as np
 from scipy.ndimage import grey_closing
 
 from fairshelf._numerics.gaps import carried, mean, nearest, neighbours, ratio, shifted
-from fairshelf._shop.cube import Cube, cube_of
+from fairshelf._shop.cube import Cube, cubes
 from fairshelf._shop.data import ShopData
 from fairshelf._shop.prices.tags import in_cents, sharing_stores, tags, usual_ending
 
@@ -20,14 +20,13 @@ USUAL_DEPTH = 0.08
 """From here on a dip at an end is a deal, in a shop with too few dips to say."""
 STEADY = 0.3
 """A product that stands at an unchanged top price for less than this share of its sales has no regular price."""
-BEST_SELLERS = 300
 
 
 @dataclass(frozen=True)
 class Habits:
     """How a shop sets its prices, as its best sellers show."""
 
-    sharing: np.ndarray
+    sharing: list[int]
     ending: int | None
     windows: tuple[int, int]
     depth: float
@@ -54,10 +53,10 @@ class Prices:
 
 
 def habits_of(shop: ShopData) -> Habits:
-    best = shop.sales["product"].value_counts().sort_index().nlargest(BEST_SELLERS)
-    cube = cube_of(shop, 0 * best, shop.sales[shop.sales["product"].isin(best.index)])
+    """`shop` has the best sellers, in one cube."""
+    (cube,) = cubes(shop)
     paid = cube.columns["price"]
-    sharing, ending = sharing_stores(paid), usual_ending(paid)
+    sharing, ending = sharing_stores(paid).tolist(), usual_ending(paid)
     windows = shop.steps_in(LONGEST_DEAL) + 1, shop.steps_in(LONGEST_OPEN_DEAL) + 1
 
     seen = _Seen(np.where(_flagged(_promotions(cube)), np.nan, tags(paid, sharing, ending)), _costs(cube))
@@ -73,7 +72,8 @@ def habits_of(shop: ShopData) -> Habits:
     depths = np.arange(0.02, 0.3, 0.005)
     wrong = [((fall[falls] >= depth) != temporary[falls]).sum() + abs(depth - USUAL_DEPTH) for depth in depths]
     with_cost = (seen.costs < shifted(seen.costs, 1) * (1 - fall / 2))[falls & temporary]
-    return Habits(sharing, ending, windows, depths[np.argmin(wrong)], with_cost.sum() > 0.2 * len(with_cost), movement)
+    trade_deals = bool(with_cost.sum() > 0.2 * len(with_cost))
+    return Habits(sharing, ending, windows, float(depths[np.argmin(wrong)]), trade_deals, movement)
 
 
 def regular_prices(cube: Cube, habits: Habits) -> Prices:

@@ -8,7 +8,6 @@ from fairshelf._numerics.gaps import either_side, mean, middle, shifted
 from fairshelf._settings.shelf import BasePeriod
 from fairshelf._shop.cube import Cube
 from fairshelf._shop.data import ShopData
-from fairshelf._shop.names import SERIES
 from fairshelf._shop.prices.regular import Prices
 
 FIRST_WEEKS = 13
@@ -20,7 +19,7 @@ def base_steps(shop: ShopData, base: BasePeriod) -> np.ndarray:
     start = pd.Timestamp(base.start) if base.start else dates.iloc[0]
     end = pd.Period(base.end).end_time if base.end else start + pd.DateOffset(years=1, days=-1)
     chosen = dates.between(start, end).to_numpy()
-    if not chosen[shop.sales["step"]].any():
+    if not (chosen & shop.calendar["sold"].to_numpy()[:-1]).any():
         raise InputError(
             f"shelf.base_period: no sales fall in {start:%Y-%m-%d} to {end:%Y-%m-%d}. "
             f"The data run from {dates.iloc[0]:%Y-%m-%d} to {dates.iloc[-1]:%Y-%m-%d}."
@@ -28,8 +27,8 @@ def base_steps(shop: ShopData, base: BasePeriod) -> np.ndarray:
     return chosen
 
 
-def standing_of(shop: ShopData, cube: Cube, prices: Prices, base: BasePeriod) -> pd.DataFrame:
-    """Return a row for each product and store that has sold it."""
+def standing_of(shop: ShopData, cube: Cube, prices: Prices, base: BasePeriod) -> dict[str, np.ndarray]:
+    """Return columns by product and store. What the file of products gives for today wins over the sales."""
     steps, cpi, dates = np.arange(cube.units.shape[2]), shop.calendar["cpi"].to_numpy(), shop.calendar["date"]
     usual = prices.known & cube.trading
     usual = np.where(usual.any(axis=2, keepdims=True), usual, prices.known)
@@ -57,21 +56,17 @@ def standing_of(shop: ShopData, cube: Cube, prices: Prices, base: BasePeriod) ->
         "base_cost": middle(np.where(anchor, costs, np.nan)),
         "cost": costs[..., -1],
         "year_units": cube.units[..., -shop.steps_in(52) :].sum(axis=2),
-        "price_doubt": prices.doubt,
         "always_promoted": prices.never_regular,
         "weeks_unsold": weeks_since(cube.units.sum(axis=1, keepdims=True) > 0),
         "weeks_off_the_shelf": weeks_since(cube.trading),
-        "lowest_seen": np.nanmin(paid, axis=(1, 2))[:, None],
-        "highest_seen": np.nanmax(paid, axis=(1, 2))[:, None],
     }
-    table = by_series(cube, columns)
-    given = table[SERIES].merge(shop.items, how="left").set_axis(table.index)
-    table["cost"] = given["cost"].fillna(table["cost"])
-    table["current_price"] = given["current_price"].fillna(table["current_price"])
-    table["price_doubt"] = table["price_doubt"].where(given["current_price"].isna(), 0)
-    table["lowest_seen"] = table[["lowest_seen", "current_price"]].min(axis=1)
-    table["highest_seen"] = table[["highest_seen", "current_price"]].max(axis=1)
-    return table.join(given[["name", "category"]])
+    columns |= {name: np.where(np.isnan(given), columns[name], given) for name, given in cube.given.items()}
+    today = columns["current_price"]
+    return columns | {
+        "price_doubt": np.where(np.isnan(cube.given["current_price"]), prices.doubt, 0),
+        "lowest_seen": np.fmin(np.nanmin(paid, axis=(1, 2))[:, None], today),
+        "highest_seen": np.fmax(np.nanmax(paid, axis=(1, 2))[:, None], today),
+    }
 
 
 def by_series(cube: Cube, columns: dict[str, np.ndarray]) -> pd.DataFrame:

@@ -33,9 +33,9 @@ def usual_ending(paid: np.ndarray) -> int | None:
     return int(digits.argmax()) if digits.max() > max(20, 0.6 * digits.sum()) else None
 
 
-def tags(paid: np.ndarray, sharing: np.ndarray, ending: int | None) -> np.ndarray:
+def tags(paid: np.ndarray, labels: list[int], ending: int | None) -> np.ndarray:
     """A store takes the price of those that it shares with, except while its own keep differing."""
-    found = np.empty_like(paid)
+    found, sharing = np.empty_like(paid), np.array(labels)
     for label in np.unique(sharing):
         own = paid[:, sharing == label]
         exact = np.where(in_cents(own), own, np.nan)

@@ -1,15 +1,14 @@
-"""Turns the rules into price points and linear limits that can all be met, letting lower rules give way."""
+"""The choices to make, under linear limits that can all be met. A link gives way to those that rank higher."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
+from scipy import sparse
 
-from fairshelf._shop.pricing.rules import CAPS, LIMITS, ORDER, SLACK, Link, Rulebook
-
-MOST_POINTS = 200
-"""A price with more points than this has them thinned evenly."""
+from fairshelf._shop.pricing.points import price_points
+from fairshelf._shop.pricing.rules import CAPS, ORDER, PAIRS, SLACK, Link, Rulebook
 
 
 @dataclass(frozen=True)
@@ -21,8 +20,9 @@ class Decisions:
     current: np.ndarray
     points: np.ndarray
     """By decision, its prices, rising. The last is repeated to fill the row."""
-    links: list[Link]
-    """Over decisions instead of rows."""
+    pairs: list[Link]
+    caps: list[Link]
+    """These two are over decisions instead of rows."""
     lowest: np.ndarray
     """The lowest points that keep every link."""
 
@@ -37,6 +37,19 @@ class Decisions:
             [np.bincount(self.decision, each[self.decision] != self.current) for each in self.points.T]
         )
 
+    @property
+    def links(self) -> list[Link]:
+        return self.pairs + self.caps
+
+    @cached_property
+    def weights(self) -> sparse.csr_array:
+        """By link and decision."""
+        links = self.links
+        weights = np.concatenate([[], *(link.weights for link in links)])
+        rows = np.concatenate([np.empty(0, int), *(link.rows for link in links)])
+        starts = np.cumsum([0, *(len(link.rows) for link in links)])
+        return sparse.csr_array((weights, rows, starts), shape=(len(links), len(self.points)))
+
     def at(self, values: np.ndarray, chosen: np.ndarray) -> np.ndarray:
         return values[np.arange(len(chosen)), chosen]
 
@@ -49,108 +62,70 @@ class Decisions:
         today = np.bincount(self.decision, self.current) / np.bincount(self.decision)
         return (self.tags + np.abs(self.points / today[:, None] - 1) / 1e3).argmin(axis=1)
 
+    def room(self, chosen: np.ndarray) -> np.ndarray:
+        """Return how far each link is from its limit."""
+        return np.array([link.limit for link in self.links]) - self.weights @ self.at(self.points, chosen)
+
     def allows(self, chosen: np.ndarray) -> bool:
-        prices = self.at(self.points, chosen)
-        return all(link.weights @ prices[link.rows] <= link.limit + SLACK for link in self.links)
+        return bool((self.room(chosen) >= -SLACK).all())
+
+    def lowered(self, chosen: np.ndarray) -> np.ndarray:
+        """Lower the first price of each broken pair until all hold, as they do at `lowest`."""
+        chosen = np.maximum(chosen, self.lowest)
+        while len(broken := np.flatnonzero(self.room(chosen)[: len(self.pairs)] < -SLACK)):
+            chosen[[self.pairs[place].rows[0] for place in broken]] -= 1
+        return chosen
 
     def take(self, kept: np.ndarray) -> "Decisions":
         """Return some decisions, in rising order, that no link ties to the rest."""
         place = np.full(len(self.points), -1)
         place[kept] = np.arange(len(kept))
         rows = place[self.decision] >= 0
-        links = [replace(link, rows=place[link.rows]) for link in self.links if place[link.rows[0]] >= 0]
-        return Decisions(place[self.decision[rows]], self.current[rows], self.points[kept], links, self.lowest[kept])
+        pairs, caps = (
+            [replace(link, rows=place[link.rows]) for link in links if place[link.rows[0]] >= 0]
+            for links in (self.pairs, self.caps)
+        )
+        decision = place[self.decision[rows]]
+        return Decisions(decision, self.current[rows], self.points[kept], pairs, caps, self.lowest[kept])
 
 
 def decisions_of(book: Rulebook) -> Decisions:
-    decision, points = _price_points(book)
-    kept: list[Link] = []
-    lowest = np.zeros(len(points), int)
-    for link in sorted(book.links, key=lambda link: ORDER.index(link.rule)):
-        over = replace(link, rows=decision[link.rows])
-        if link.rule in CAPS:
-            # A cap that cannot be met still pulls the prices as low as they can go.
-            least = over.weights @ [points[each][lowest[each]] for each in over.rows]
-            kept.append(
-                replace(over, limit=max(link.limit, least), reserve=np.clip(link.limit - least, 0, link.reserve))
-            )
-        elif (raised := _raised(points, [*kept, over], lowest)) is not None:
-            kept, lowest = [*kept, over], raised
-    width = max(map(len, points))
-    padded = np.array([np.append(each, np.full(width - len(each), each[-1])) for each in points])
-    return Decisions(decision, book.current, padded, kept, lowest)
-
-
-def _price_points(book: Rulebook) -> tuple[np.ndarray, list[np.ndarray]]:
-    """Return each row's decision, and each decision's points. Rows with the same limits are worked out once."""
-    facts = pd.DataFrame(
-        np.column_stack([book.price_groups, book.current, *(end for ends in book.limits.values() for end in ends)])
-    )
-    kind = facts.groupby(list(facts), dropna=False).ngroup().to_numpy()
-    first = np.unique(kind, return_index=True)[1]
-    decision = np.empty(len(first), int)
-    points: list[np.ndarray] = []
-    for places in pd.Series(first).groupby(book.price_groups[first]).indices.values():
-        for members, allowed in _sharing(book, first[places]):
-            decision[kind[members]] = len(points)
-            points.append(_thinned(_nearest(book, members, allowed), book.current[members]))
-    return decision[kind], points
-
-
-def _allowed(book: Rulebook, row: int) -> np.ndarray:
-    """Narrow every price in cents by each rule in turn. A rule that would leave none gives way."""
-    today = book.current[row]
-    ends = [end[row] for limits in book.limits.values() for end in limits if 0 < end[row] < np.inf]
-    spare = 10 ** max(map(len, book.endings), default=0)
-    cents = np.arange(max(1, int(100 * min(ends)) - spare), int(100 * max(ends)) + spare + 1)
-    prices = np.union1d(cents / 100, [today, *(end for end in ends if end < 0.01)])
-    for rule in LIMITS:
-        low, high = (end[row] for end in book.limits[rule])
-        keeps = prices[prices.searchsorted(low - SLACK) : prices.searchsorted(high + SLACK, "right")]
-        prices = keeps if len(keeps) else prices
-    keeps = book.ends_well(prices) | (prices == today)  # A tag that stays is not held to the endings.
-    return prices[keeps] if keeps.any() else prices
-
-
-def _sharing(book: Rulebook, rows: np.ndarray) -> list[tuple[list[int], np.ndarray]]:
-    """Gather a product's rows in a zone into groups with a price in common: one, if higher rules allow."""
-    groups: list[tuple[list[int], np.ndarray]] = []
-    for row, allowed in sorted(((row, _allowed(book, row)) for row in rows), key=lambda each: each[1][-1]):
-        if groups and len(common := np.intersect1d(groups[-1][1], allowed, assume_unique=True)):
-            groups[-1] = [*groups[-1][0], row], common
+    decision, points = price_points(book)
+    links = [replace(link, rows=decision[link.rows]) for link in book.links]
+    links.sort(key=lambda link: ORDER.index(link.rule))
+    lowest, pairs, caps = np.zeros(len(points), int), [], []
+    above: dict[int, list[Link]] = defaultdict(list)
+    # The stores of a zone bring the same pair again and again.
+    for link in {(*link.rows, *link.weights, link.limit): link for link in links if link.rule in PAIRS}.values():
+        above[link.rows[0]].append(link)
+        if (raised := _raised(points, above, link, lowest)) is None:
+            above[link.rows[0]].pop()
         else:
-            groups.append(([row], allowed))
-    return groups
+            lowest[list(raised)] = list(raised.values())
+            pairs.append(link)
+    for link in (link for link in links if link.rule in CAPS):
+        # A cap that cannot be met still pulls the prices as low as they can go.
+        least = link.weights @ points[link.rows, lowest[link.rows]]
+        caps.append(replace(link, limit=max(link.limit, least), reserve=np.clip(link.limit - least, 0, link.reserve)))
+    return Decisions(decision, book.current, points, pairs, caps, lowest)
 
 
-def _nearest(book: Rulebook, rows: list[int], prices: np.ndarray) -> np.ndarray:
-    """A limit that gave way is missed by as little as it can be."""
-    for rule in LIMITS:
-        miss = sum(np.abs(book.outside(rule, prices, row)) for row in rows)
-        prices = prices[miss <= np.min(miss) + SLACK]
-    return prices
+def needed(points: np.ndarray, pair: Link, lower: np.ndarray | int) -> np.ndarray:
+    """Return the least point of a pair's second price that allows a point of its first. Past the last, none does."""
+    first, second = points[pair.rows]
+    return np.searchsorted(second, (first[lower] - pair.limit - SLACK / 2) / -pair.weights[1])
 
 
-def _thinned(prices: np.ndarray, current: np.ndarray) -> np.ndarray:
-    if len(prices) <= MOST_POINTS:
-        return prices
-    return np.union1d(
-        prices[np.linspace(0, len(prices) - 1, MOST_POINTS).round().astype(int)], np.intersect1d(prices, current)
-    )
-
-
-def _raised(points: list[np.ndarray], pairs: list[Link], lowest: np.ndarray) -> np.ndarray | None:
+def _raised(points: np.ndarray, above: dict[int, list[Link]], new: Link, lowest: np.ndarray) -> dict[int, int] | None:
     """Raise the upper price of each pair until all hold. That finds the lowest solution, if there is any."""
-    lowest, pending = lowest.copy(), [pairs[-1]]
+    raised: dict[int, int] = {}
+    pending = [new]
     while pending:
-        link = pending.pop()
-        lower, upper = link.rows
-        needed = int(
-            np.searchsorted(points[upper], (points[lower][lowest[lower]] - link.limit - SLACK / 2) / -link.weights[1])
-        )
-        if needed == len(points[upper]):
+        lower, upper = (pair := pending.pop()).rows
+        least = int(needed(points, pair, raised.get(lower, lowest[lower])))
+        if least == points.shape[1]:
             return None
-        if needed > lowest[upper]:
-            lowest[upper] = needed
-            pending += [pair for pair in pairs if pair.rows[0] == upper]
-    return lowest
+        if least > raised.get(upper, lowest[upper]):
+            raised[upper] = least
+            pending += above[upper]
+    return raised

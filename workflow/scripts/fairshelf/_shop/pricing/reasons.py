@@ -1,7 +1,6 @@
 """Says why each price is where it is, and which need a decision."""
 
-from functools import partial
-from itertools import starmap
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -34,8 +33,10 @@ def explain(curves: Curves, book: Rulebook, prices: np.ndarray, held: pd.Series,
     """Return binding_rule, gave_way and reason. A rule binds if it forbids the next step that would help."""
     together = pd.MultiIndex.from_arrays([book.price_groups, prices]).factorize()[0]
     broken = book.broken(prices)
-    down, up = book.next_point(prices, -1), book.next_point(prices, 1)
-    gains = np.array([np.bincount(together, curves.gains(prices, step))[together] for step in (down, up)])
+    down, up = book.endings.next_to(prices, -1), book.endings.next_to(prices, 1)
+    steps = np.empty((together.max() + 1, 2))
+    steps[together] = np.column_stack([down, up])
+    gains = curves.gains(prices, steps, together)[together].T
     wish = np.where(gains.max(axis=0) > 1e-9, 2 * gains.argmax(axis=0) - 1, 0)
     wish = np.where(broken[list(CAPS)].any(axis=1), -1, wish)
     for rule in LIMITS[::-1]:  # A limit that gave way outranks the objective.
@@ -46,18 +47,25 @@ def explain(curves: Curves, book: Rulebook, prices: np.ndarray, held: pd.Series,
     in_the_zone = blocked.groupby(together).transform("any")
     blocked["zone"] = in_the_zone[[*LIMITS, *PAIRS]].any(axis=1) & ~blocked[list(PAIRS)].any(axis=1)
     blocked[list(CAPS)] = in_the_zone[list(CAPS)]
-    binding = blocked[list(ORDER)].idxmax(axis=1).where(blocked.any(axis=1), "none")
+    binding = pd.Series(
+        pd.array([*ORDER, "none"], "str").take(blocked[list(ORDER)].assign(none=True).to_numpy().argmax(1))
+    )
     for rule in ("held", "locked"):
         fixed = np.isfinite(book.limits[rule][1])
         binding = binding.mask(fixed, pd.Series(np.where(broken[rule], "ceiling", rule)))
-    gave_way = [
-        [rule for rule, flag in zip(ORDER, flags, strict=True) if flag] for flags in broken[list(ORDER)].to_numpy()
-    ]
-    forced = book.outside("ceiling", book.current) > 0
-    rows = zip(np.sign(np.round(prices - book.current, 9)), forced, binding, wish, gave_way, held, strict=True)
-    reasons = list(starmap(partial(_sentence, objective=objective), rows))
-    lists = pd.array([", ".join(rules) or None for rules in gave_way], dtype="str")
-    return pd.DataFrame({"binding_rule": binding, "gave_way": lists, "reason": reasons})
+    change, forced = np.sign(np.round(prices - book.current, 9)), book.outside("ceiling", book.current) > 0
+    cases = broken[list(ORDER)].assign(change=change, forced=forced, binding=binding, wish=wish, why_held=held.array)
+    case = cases.groupby(list(cases), dropna=False, sort=False).ngroup().to_numpy()
+    texts = []
+    for *flags, its_change, its_force, rule, its_wish, why in cases.drop_duplicates().itertuples(index=False):
+        gave_way = list(compress(ORDER, flags))
+        sentence = _sentence(its_change, its_force, rule, its_wish, gave_way, why, objective)
+        texts.append((rule, ", ".join(gave_way) or None, sentence))
+    return (
+        pd.DataFrame(texts, columns=["binding_rule", "gave_way", "reason"], dtype="str")
+        .take(case)
+        .reset_index(drop=True)
+    )
 
 
 def _sentence(

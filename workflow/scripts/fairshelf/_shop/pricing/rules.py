@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import permutations
+from itertools import chain, permutations
 
 import numpy as np
 import pandas as pd
 
 from fairshelf._settings.shelf import Rules
-from fairshelf._shop.names import named
+from fairshelf._shop.names import Names
+from fairshelf._shop.pricing.endings import Endings
 
 LIMITS = ("ceiling", "locked", "held", "min_margin", "max_change", "prices_seen")
 PAIRS, CAPS = ("pack", "own_brand"), ("bill", "basket_cap")
@@ -35,7 +36,7 @@ class Rulebook:
     current: np.ndarray
     limits: dict[str, tuple[np.ndarray, np.ndarray]]
     """For each of `LIMITS`, every row's least and greatest price."""
-    endings: list[str]
+    endings: Endings
     price_groups: np.ndarray
     """Rows with the same number share a price."""
     links: list[Link]
@@ -44,33 +45,18 @@ class Rulebook:
     def without_ceiling(self) -> "Rulebook":
         return replace(self, limits=self.limits | {"ceiling": (0 * self.current, np.inf * self.current)})
 
-    def outside(self, rule: str, prices: np.ndarray, rows: int | slice = slice(None)) -> np.ndarray:
+    def outside(self, rule: str, prices: np.ndarray) -> np.ndarray:
         """Return how far each price lies above (positive) or below a limit."""
         low, high = self.limits[rule]
-        gap = prices - np.minimum(np.maximum(prices, low[rows]), high[rows])
+        gap = prices - np.minimum(np.maximum(prices, low), high)
         return np.where(np.abs(gap) > SLACK, gap, 0)
-
-    def ends_well(self, prices: np.ndarray) -> np.ndarray:
-        cents = np.round(100 * prices)
-        fits = [
-            (cents % 10 ** len(ending) == int(ending)) & (np.abs(100 * prices - cents) < 1e-6)
-            for ending in self.endings
-        ]
-        return np.any(fits, axis=0) if fits else np.ones(len(prices), bool)
-
-    def next_point(self, prices: np.ndarray, way: int) -> np.ndarray:
-        """Return the nearest price above (1) or below (-1) that ends well."""
-        cents = np.floor(100 * prices + 1e-6) + 1 if way > 0 else np.ceil(100 * prices - 1e-6) - 1
-        while (unfit := ~self.ends_well(cents / 100) & (cents > 0)).any():
-            cents += way * unfit
-        return np.where(cents > 0, cents / 100, prices)
 
     def broken(self, prices: np.ndarray, others: np.ndarray | None = None) -> pd.DataFrame:
         """Say which rules each row's price breaks. Given `others`, each is a move from there, into any reserve."""
         moving, others = others is not None, prices if others is None else others
         changed, was_changed = prices != self.current, others != self.current
         flags = {rule: self.outside(rule, prices) != 0 for rule in LIMITS}
-        flags["endings"] = changed & ~self.ends_well(prices)
+        flags["endings"] = changed & ~self.endings.fit(prices) & (self.endings.round > 1)
         flags["zone"] = pd.Series(others).groupby(self.price_groups).transform("nunique").to_numpy() > 1
         flags |= {rule: np.zeros(len(prices), bool) for rule in (*PAIRS, *CAPS)}
         for link in self.links:
@@ -82,8 +68,25 @@ class Rulebook:
         return pd.DataFrame(flags)
 
 
-def rulebook(standing: pd.DataFrame, rules: Rules, price_groups: np.ndarray, products: pd.Series) -> Rulebook:
-    """`standing` has a row for each store and product on sale. The settings may name any of `products`."""
+def as_the_data_have_it(rules: Rules, products: pd.Series, prices: int) -> Rules:
+    """Return the rules with the data's spelling of each product, and the limit on changes as a count of `prices`."""
+    named, spelled = Names(products), rules.model_dump()
+    spelled["locked"] = sorted({named(name, "rules.locked") for name in rules.locked})
+    for pack in chain.from_iterable(spelled["packs"]):
+        pack["product"] = named(pack["product"], "rules.packs")
+    for pair in spelled["own_brands"]:
+        pair |= {key: named(pair[key], "rules.own_brands") for key in ("own", "national")}
+    if (cap := rules.basket_cap) and cap.products:
+        names = [named(name, "rules.basket_cap") for name in cap.products]
+        basket = dict(zip(names, cap.weights or [1.0] * len(names), strict=True))
+        spelled["basket_cap"] |= {"products": list(basket), "weights": list(basket.values())}
+    if isinstance(rules.max_changes, float):
+        spelled["max_changes"] = int(rules.max_changes * prices + SLACK)
+    return Rules.model_validate(spelled)
+
+
+def rulebook(standing: pd.DataFrame, rules: Rules) -> Rulebook:
+    """`standing` has a row for each store and product on sale, and `rules` are as the data have them."""
     current, free = standing["current_price"].to_numpy(), np.full(len(standing), np.inf)
 
     def kept(chosen: pd.Series) -> tuple[np.ndarray, np.ndarray]:
@@ -94,30 +97,28 @@ def rulebook(standing: pd.DataFrame, rules: Rules, price_groups: np.ndarray, pro
     lowest, highest = standing[["lowest_seen", "highest_seen"]].to_numpy().T
     limits = {
         "ceiling": (0 * current, standing["ceiling"].to_numpy()),
-        "locked": kept(standing["product"].isin([named(name, products, "rules.locked") for name in rules.locked])),
+        "locked": kept(standing["product"].isin(rules.locked)),
         "held": kept(standing["held"].notna()),
         "min_margin": (cost / (1 - rules.min_margin) if rules.min_margin is not None else 0 * current, free),
         "max_change": (current - change, current + change),
         "prices_seen": (lowest * (1 - rules.beyond_seen), highest * (1 + rules.beyond_seen)),
     }
     most = np.inf if rules.max_changes is None else rules.max_changes
-    if isinstance(rules.max_changes, float):
-        most = np.floor(most * len(standing) + SLACK)
-    return Rulebook(current, limits, rules.endings or [], price_groups, list(_links(standing, rules, products)), most)
+    groups = np.unique(standing["price_group"], return_inverse=True)[1]
+    return Rulebook(current, limits, Endings(rules.endings or []), groups, list(_links(standing, rules)), most)
 
 
-def _links(standing: pd.DataFrame, rules: Rules, products: pd.Series) -> Iterator[Link]:
-    current, pairs, cap = standing["current_price"].to_numpy(), list(_pairs(rules, products)), rules.basket_cap
-    basket = dict.fromkeys(products.unique(), 1.0)
-    if cap and cap.products:
-        names = [named(name, products, "rules.basket_cap") for name in cap.products]
-        basket = dict(zip(names, cap.weights or [1.0] * len(names), strict=True))
+def _links(standing: pd.DataFrame, rules: Rules) -> Iterator[Link]:
+    current, pairs, cap = standing["current_price"].to_numpy(), list(_pairs(rules)), rules.basket_cap
+    basket = dict.fromkeys(standing["product"].unique(), 1.0)
+    if cap and cap.products and cap.weights:
+        basket = dict(zip(cap.products, cap.weights, strict=True))
     for places in standing.groupby("store").indices.values():
-        row = dict(zip(standing["product"].iloc[places], places, strict=True))
+        row = dict(zip(standing["product"].iloc[places].tolist(), places, strict=True))
         for rule, lower, upper, ratio, limit in pairs:
             if lower in row and upper in row and lower != upper:
                 yield Link(rule, np.array([row[lower], row[upper]]), np.array([1, -ratio]), limit)
-        bought, doubt = standing[["year_units", "price_doubt"]].to_numpy()[places].T
+        bought, doubt = (standing[name].to_numpy()[places] for name in ("year_units", "price_doubt"))
         if rules.max_bill_rise is not None and (bill := bought @ current[places]) > 0:
             reserve = min(2 * np.linalg.norm(bought * current[places] * doubt), MOST_RESERVE * bill) / bought.sum()
             yield Link("bill", places, bought / bought.sum(), bill / bought.sum() * (1 + rules.max_bill_rise), reserve)
@@ -126,15 +127,13 @@ def _links(standing: pd.DataFrame, rules: Rules, products: pd.Series) -> Iterato
             yield Link("basket_cap", rows, amounts, cap.max_cost or amounts @ current[rows] * (1 + cap.max_rise))
 
 
-def _pairs(rules: Rules, products: pd.Series) -> Iterator[tuple[str, str, str, float, float]]:
+def _pairs(rules: Rules) -> Iterator[tuple[str, str, str, float, float]]:
     """Yield each rule with two products, the first of which may cost a ratio of the second's price, plus a limit."""
     for family in rules.packs:
         for small, large in permutations(family, 2):
             if small.size < large.size:
-                dearer, cheaper = (named(pack.product, products, "rules.packs") for pack in (large, small))
-                yield "pack", dearer, cheaper, large.size / small.size, 0.0
+                yield "pack", large.product, small.product, large.size / small.size, 0.0
     for pair in rules.own_brands:
-        own, national = (named(name, products, "rules.own_brands") for name in (pair.own, pair.national))
-        yield "own_brand", own, national, 1.0, -0.01
+        yield "own_brand", pair.own, pair.national, 1.0, -0.01
         if pair.gap:
-            yield "own_brand", own, national, 1 - pair.gap, 0.0
+            yield "own_brand", pair.own, pair.national, 1 - pair.gap, 0.0

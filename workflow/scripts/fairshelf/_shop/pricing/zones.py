@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fairshelf._settings.shelf import Rules
-from fairshelf._shop.names import named
+from fairshelf._shop.names import Names
 
 SHARED = 0.8
 """Stores are a zone if this share of the products that both sell have the same price today."""
@@ -12,7 +12,8 @@ SHARED = 0.8
 
 def zones_of(standing: pd.DataFrame, rules: Rules, every_store: pd.Series) -> pd.DataFrame:
     """Return each store's `zone`, and its `source`: named, found, or alone."""
-    placed = {named(store, every_store, "rules.zones"): zone.name for zone in rules.zones for store in zone.stores}
+    named = Names(every_store)
+    placed = {named(store, "rules.zones"): zone.name for zone in rules.zones for store in zone.stores}
     prices = standing.pivot(index="store", columns="product", values="current_price")
     zones = pd.DataFrame({"zone": prices.index.map(placed).astype("str"), "source": "named"}, prices.index)
     free = prices[zones["zone"].isna()]

@@ -1,6 +1,10 @@
 """Puts sales into calendar periods, and gives each period its CPI."""
 
+import datetime
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,41 +19,69 @@ from fairshelf._shop.read.ledger import Ledger
 _FREQUENCY = {"day": "D", "week": "7D", "month": "MS"}
 
 
-def in_periods(rows: pd.DataFrame, chosen: str | None, ledger: Ledger) -> tuple[np.ndarray, pd.DataFrame, str]:
-    """Return each row's step, the calendar and its unit.
+class Remark(NamedTuple):
+    """A note on the lines of some days."""
 
-    The calendar has each step's `date` and whether it is a `part` period. It ends with the period to be priced.
-    """
-    own = _own_unit(rows, ledger)
-    unit = chosen or ("week" if own == "day" and _mostly_empty(rows) else own)
-    if own == "month" != unit and rows["date"].nunique() > 2:
+    rule: str
+    days: pd.DatetimeIndex
+    action: str
+    warn: bool = True
+
+
+@dataclass(frozen=True)
+class Periods:
+    unit: str
+    calendar: pd.DataFrame
+    """Each step's `date`, and whether it is a `part` period or has any line `sold`. The last is to be priced."""
+    steps: pd.Series
+    """By date."""
+    remarks: list[Remark]
+
+    def with_steps(self, rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+        day = self.steps.index.get_indexer(rows["date"])
+        for remark in self.remarks:
+            ledger.note(remark.rule, rows[self.steps.index.isin(remark.days)[day]], remark.action, remark.warn)
+        return rows.assign(step=self.steps.to_numpy(np.int32)[day])
+
+
+def by_day(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return what `periods_of` needs of some lines."""
+    return rows.groupby(["table", "store", "date"], sort=False)["revenue"].agg(["size", "sum"]).reset_index()
+
+
+def periods_of(takings: pd.DataFrame, lines: Iterable[pd.DataFrame], chosen: str | None, ledger: Ledger) -> Periods:
+    """`takings` has the `size` and `sum` of the lines by table, store and date. The `lines` are seldom needed."""
+    own, remarks = _own_unit(takings, ledger)
+    unit = chosen or ("week" if own == "day" and _mostly_empty(lines) else own)
+    codes, days = pd.factorize(takings["date"], sort=True)
+    if own == "month" != unit and len(days) > 2:
         raise InputError(f"shelf.period: {ledger.tables[0]} has one date a month, which cannot be split into {unit}s.")
     if own == "week" != unit:
         action = f"The export has one date a week, and each row falls in the {unit} of its date."
-        ledger.note("weekly rows", rows, action, warn=True)
-    codes, days = pd.factorize(rows["date"], sort=True)
+        remarks.append(Remark("weekly rows", days, action))
     if unit == "month":
         starts = days - pd.to_timedelta(days.day - 1, "D")
     elif unit == "week" == own:
         # The file's own weeks. Stores may close theirs on different days.
-        usual = np.bincount(days.day_of_week, np.bincount(codes)).argmax()
+        usual = np.bincount(days.day_of_week[codes], takings["size"]).argmax()
         starts = days - pd.to_timedelta((days.day_of_week - usual + 3) % 7 - 3, "D")
     else:
         starts = days - pd.to_timedelta(days.day_of_week if unit == "week" else 0, "D")
     count = len(pd.date_range(starts[0], starts[-1], freq=_FREQUENCY[unit]))
     dates = pd.date_range(starts[0], periods=count + 1, freq=_FREQUENCY[unit], unit="s")
-    steps = dates.get_indexer(starts)[codes]
-    part = _slumps(np.bincount(steps, rows["revenue"])) if own == unit else _cut_off(days, dates)
+    steps = dates.get_indexer(starts)
+    part = _slumps(np.bincount(steps[codes], takings["sum"])) if own == unit else _cut_off(days, dates)
     action = f"The export covers only part of its first or last {unit}. Those sales are kept, but not fitted."
     if own == unit:
         action = f"The first or last {unit} took under half of any near it, so it is kept but not fitted."
-    ledger.note("part period", rows[np.isin(steps, part)], action)
+    remarks.append(Remark("part period", days[np.isin(steps, part)], action, warn=False))
     calendar = pd.DataFrame({"step": range(len(dates)), "date": dates})
-    return steps, calendar.assign(part=calendar["step"].isin(part)), unit
+    calendar = calendar.assign(part=calendar["step"].isin(part), sold=calendar["step"].isin(steps))
+    return Periods(unit, calendar, pd.Series(steps, days), remarks)
 
 
-def _own_unit(rows: pd.DataFrame, ledger: Ledger) -> str:
-    open_on = rows[["table", "store", "date"]].drop_duplicates().sort_values("date")
+def _own_unit(takings: pd.DataFrame, ledger: Ledger) -> tuple[str, list[Remark]]:
+    open_on = takings[["table", "store", "date"]].drop_duplicates().sort_values("date")
     units = {table: _unit(days) for table, days in open_on.groupby("table") if days["date"].nunique() > 2}
     monthly = [table for table, unit in units.items() if unit == "month"]
     if monthly and (others := units.keys() - monthly):
@@ -67,8 +99,8 @@ def _own_unit(rows: pd.DataFrame, ledger: Ledger) -> str:
     if silence.max() > max(27, 1.5 * silence.median()):
         last, again = days.shift()[silence.idxmax()], days[silence.idxmax()]
         action = f"Nothing sold between {last:%Y-%m-%d} and {again:%Y-%m-%d}. Is an export missing, or a date mistyped?"
-        ledger.note("a long gap", rows[rows["date"] == again], action, warn=True)
-    return unit
+        return unit, [Remark("a long gap", pd.DatetimeIndex([again]), action)]
+    return unit, []
 
 
 def _gaps(open_on: pd.DataFrame) -> pd.Series:
@@ -82,9 +114,11 @@ def _unit(open_on: pd.DataFrame) -> str:
     return "week" if (gaps % 7 == 0).mean() >= 0.9 and gaps.tail(3).min() >= 6 else "day"
 
 
-def _mostly_empty(rows: pd.DataFrame) -> bool:
+def _mostly_empty(lines: Iterable[pd.DataFrame]) -> bool:
     """Say whether half the products or more have no row on most of the days from their first to their last."""
-    days = rows.groupby(SERIES)["date"].agg(["min", "max", "nunique"])
+    days = pd.concat(
+        rows.groupby(SERIES)["date"].agg(["min", "max", "nunique"]).reset_index(drop=True) for rows in lines
+    )
     span = (days["max"] - days["min"]).dt.days + 1
     sparse = (days["nunique"] < span / 2)[span > 1]
     return sparse.empty or sparse.mean() >= 0.5
@@ -128,8 +162,8 @@ def read_cpi(source: Source, choice: Choice) -> tuple[pd.Series, bool]:
     return table.set_index("period")["cpi"], bool(known("region", table["region"].iloc[0]))
 
 
-def check_covered(dates: pd.Series, cpi: pd.Series, where: str) -> None:
-    first, last = f"{dates.min():%Y-%m}", f"{dates.max():%Y-%m}"
+def check_covered(days: list[datetime.date], cpi: pd.Series, where: str) -> None:
+    first, last = f"{min(days):%Y-%m}", f"{max(days):%Y-%m}"
     if last < cpi.index[0] or first > cpi.index[-1]:
         raise InputError(
             f"{where}: the CPI runs from {cpi.index[0]} to {cpi.index[-1]}, but the sales from {first} to {last}. "

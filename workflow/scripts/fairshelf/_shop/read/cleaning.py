@@ -1,5 +1,8 @@
 """The rules that decide which lines count as sales, and at what price."""
 
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
@@ -10,16 +13,27 @@ from fairshelf._shop.read.overlap import without_overlap
 
 ODD_COST = 5
 """A cost this many times above or below the product's median is taken for an error."""
+ENOUGH_TO_TELL = 100_000
+"""Lines that show whether a column of money is for one unit or for the line."""
 
 
-def with_amounts(rows: pd.DataFrame) -> pd.DataFrame:
+def sales_lines(
+    parts: Iterable[pd.DataFrame], export: Export, first_month: str, ledger: Ledger, scratch: Path | None
+) -> Iterator[pd.DataFrame]:
+    """Yield the lines that count, a few whole products at a time. `first_month` is the CPI's."""
+    single = (_without_totals(ledger.receive(_with_amounts(rows)), ledger) for rows in parts)
+    return (_counted(rows, export, first_month, ledger) for rows in without_overlap(single, ledger, scratch))
+
+
+def _with_amounts(rows: pd.DataFrame) -> pd.DataFrame:
     """Give each row its price, cost and revenue, whichever of them the file has. A return has negative units."""
     units = rows["units"]
     each = units.abs().where(units != 0)
     price = (rows["revenue"] / each).round(8) if "revenue" in rows else rows["price"]
-    usual = price.where((price > 0) & (units > 0)).groupby(rows["product"]).transform("median")
     # Tills mark a return by its units, by its money, or by both. A small negative amount is a coupon.
-    returned = rows.pop("returned") | (units < 0) | (price <= -usual / 2)
+    returned = rows.pop("returned") | (units < 0)
+    if (price < 0).any():
+        returned |= price <= -price.where((price > 0) & (units > 0)).groupby(rows["product"]).transform("median") / 2
     units, price = units.mask(returned, -units.abs()), price.mask(returned, price.abs())
     revenue = rows["revenue"].mask(returned, -rows["revenue"].abs()) if "revenue" in rows else units * price
     rows = rows.assign(units=units, price=price, revenue=revenue)
@@ -30,12 +44,13 @@ def with_amounts(rows: pd.DataFrame) -> pd.DataFrame:
     return rows
 
 
-def sales_lines(rows: pd.DataFrame, export: Export, first_month: str, ledger: Ledger) -> pd.DataFrame:
-    """Return the lines that count. `first_month` is the CPI's."""
+def _without_totals(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     action = "Titles, totals and remarks are passed over."
     rows = ledger.leave_out(rows, rows["kind"] == "not sales", "not sales", action, expected=True)
-    rows = ledger.leave_out(rows, _subtotals(rows), "subtotals", "Rows that add up those above them are passed over.")
-    rows = without_overlap(rows, ledger)
+    return ledger.leave_out(rows, rows["subtotal"], "subtotals", "Rows that add up those above them are passed over.")
+
+
+def _counted(rows: pd.DataFrame, export: Export, first_month: str, ledger: Ledger) -> pd.DataFrame:
     action = "Left out, as `shelf.exclude` asks."
     rows = ledger.leave_out(rows, rows["kind"] == "excluded", "excluded", action, expected=True)
     rows = ledger.leave_out(rows, rows["kind"] == "no product", "no product", "Rows with no product are left out.")
@@ -46,7 +61,8 @@ def sales_lines(rows: pd.DataFrame, export: Export, first_month: str, ledger: Le
     unsold = rows["units"].isna() | ((rows["units"] == 0) & (rows["revenue"].abs() > 0))
     rows = ledger.leave_out(rows, unsold, "no units", action)
     rows = ledger.leave_out(rows, ~(rows["price"] > 0), "no price", "Rows with no price above zero are left out.")
-    _check_money(rows[rows["units"] > 0], export.columns, ledger)
+    sold = np.flatnonzero(rows["units"] > 0)
+    _check_money(rows.iloc[sold[:: len(sold) // ENOUGH_TO_TELL + 1]], export.columns, ledger)
     action = f"The CPI begins in {first_month}, so earlier sales are left out."
     rows = ledger.leave_out(rows, rows["date"] < pd.Timestamp(first_month), "before the CPI", action)
 
@@ -57,22 +73,8 @@ def sales_lines(rows: pd.DataFrame, export: Export, first_month: str, ledger: Le
         ledger.note("doubtful cost", rows[odd], action)
         rows = rows.assign(cost=rows["cost"].mask(odd))
     ledger.note("no instrument", rows[rows.filter(regex="^instrument ").isna().any(axis=1)], "Left out of the fit.")
+    rows = rows.drop(columns=["kind", "fingerprint", "subtotal"])
     return rows.fillna(dict.fromkeys(rows.filter(regex="^promotion "), 0))
-
-
-def _subtotals(rows: pd.DataFrame) -> pd.Series:
-    """Find names such as `Total Bakery` and `All stores`, by their numbers: a product may be called Total too."""
-    labelled = pd.Series(False, rows.index)
-    for key in ("product", "store"):
-        names = rows[key].cat.categories
-        labelled |= rows[key].isin(names[names.str.contains(r"(?i)total|^(?:all|tous|toutes)\b")])
-    if not labelled.any():
-        return labelled
-    units = rows["units"].mask(labelled, 0)
-    groups = [labelled[::-1].cumsum()], [rows["table"], rows["date"]], [rows["table"], rows["date"], rows["product"]]
-    adds_up = np.any([np.isclose(units.groupby(keys).transform("sum"), rows["units"]) for keys in groups], axis=0)
-    agreeing = pd.Series(adds_up, rows.index)[labelled].groupby([rows["store"], rows["product"]]).transform("mean")
-    return labelled & (agreeing.reindex(rows.index) >= 0.9)
 
 
 def moving_with_units(rows: pd.DataFrame, values: pd.Series, power: int) -> pd.DataFrame:

@@ -4,6 +4,7 @@ import glob
 from pathlib import Path
 
 from fairshelf._errors import InputError
+from fairshelf._read.limits import EXPORT
 from fairshelf._read.locate import locate
 from fairshelf._settings.data import Source
 from fairshelf._settings.shelf import ProductFile, Shelf
@@ -37,6 +38,7 @@ def exports(data: str | list[str]) -> list[str]:
         if not names:
             raise InputError(f"shelf.data: no file matches '{name}'.")
         for each in names:
-            located = locate(each, "shelf.data")
+            located = locate(each, "shelf.data", EXPORT)
             found.setdefault(Path(located).resolve(), located)
+    EXPORT.check("shelf.data", sum(path.stat().st_size for path in found), "the files together are")
     return list(found.values())

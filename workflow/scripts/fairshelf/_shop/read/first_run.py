@@ -46,13 +46,13 @@ def _tried(text: str) -> tuple[list[str], list[str] | None]:
     try:
         shelf = check(yaml.safe_load(text)).shelf
         files = shop_sources(shelf)
-        _, account = read_shop([Path(file.path) for file in files["data"]], None, shelf, files["cpi"][0], Choice())
+        shop, account = read_shop([Path(file.path) for file in files["data"]], None, shelf, files["cpi"][0], Choice())
     except InputError as error:
         return [f"CHECK: these settings do not yet read the export. {error}"], None
-    sales, facts = account.tables["shelf_sales"], account.facts
+    kept, facts, sales = account.tables["shelf_reconciliation"].iloc[-1], account.facts, next(account.sales)
     found = (
-        f"They give {sales['units'].sum():,.0f} units and {sales['revenue'].sum():,.2f} in revenue, for "
-        f"{sales['product'].nunique():,} products, by {facts['unit']} from {sales['period'].min()} to {facts['last']}."
+        f"They give {kept['units']:,.0f} units and {kept['revenue']:,.2f} in revenue, for {len(shop.places):,} "
+        f"products, by {facts['unit']} from {sales['period'].cat.categories[0]} to {facts['last']}."
     )
     return [found, *(f"warning: {warning}." for warning in facts["warnings"])], _endings(sales["price"])
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from fairshelf._errors import InputError, some, suggest
 from fairshelf._read.dates import is_date
 from fairshelf._read.grid import Grid, open_grids
+from fairshelf._read.limits import EXPORT_HEADER
 from fairshelf._read.numbers import is_empty, is_number
 from fairshelf._read.text import clean, fold
 from fairshelf._settings.shelf import Columns, Export, Shelf, no_cost
@@ -158,7 +159,7 @@ def check_headers(shelf: Shelf, data: list[str], products: list[str]) -> None:
     """Refuse, before any job runs, an export that lacks a column or a cost that the settings need."""
     files = [(path, sales_columns(shelf)) for path in data] + [(path, product_columns(shelf)) for path in products]
     for path, wanted in files:
-        with open_grids(Path(path)) as grids:
+        with open_grids(Path(path), EXPORT_HEADER) as grids:
             found = {
                 key for header in headers(grids, wanted, Path(path)) if not header.missing for key in header.places
             }

@@ -1,5 +1,7 @@
 """Accounts for every row of an export: what each rule touched, and what it left out."""
 
+from dataclasses import dataclass, field
+
 import numpy as np
 import pandas as pd
 
@@ -8,60 +10,90 @@ from fairshelf._errors import some
 NOTABLE = 0.01
 """A rule that leaves out more than this share of the units or the revenue gets a warning."""
 MOST_LINES = 10
+_AMOUNTS = ["units", "revenue"]
+
+
+@dataclass
+class _Entry:
+    count: int = 0
+    warn: bool = False
+    lines: list[tuple[int, int]] = field(default_factory=list)
+    """The first few, each with its table."""
+    sums: np.ndarray | None = None
+    """The rows, units and revenue that were left out."""
+    stake: np.ndarray | float = 0
+    """The units and revenue that were left out unexpectedly, whatever their sign."""
 
 
 class Ledger:
-    def __init__(self, rows: pd.DataFrame, tables: list[str]) -> None:
-        self.tables = tables
-        self.warnings: list[str] = []
-        self._notes: list[tuple[str, int, str, str]] = []
-        self._entries = [_sums("in the export", rows)]
-        self._whole = rows.loc[rows["kind"] == "sale", ["units", "revenue"]].abs().sum().clip(lower=1e-9)
+    """The rows come in parts. Rules are listed in the order in which they were first tried."""
+
+    def __init__(self, tables: list[str], warnings: list[str]) -> None:
+        self.tables, self._warnings = tables, warnings
+        self._entries: dict[tuple[str, str], _Entry] = {}
+        self._given, self._kept, self._whole = np.zeros(3), np.zeros(3), np.zeros(2)
+
+    def receive(self, rows: pd.DataFrame) -> pd.DataFrame:
+        self._given += _sums(rows)
+        self._whole += [rows[name].abs().where(rows["kind"] == "sale").sum() for name in _AMOUNTS]
+        return rows
+
+    def keep(self, sales: pd.DataFrame) -> None:
+        self._kept += _sums(sales)
 
     def note(self, rule: str, rows: pd.DataFrame | int, action: str, warn: bool = False) -> None:
         """Record what was done to some rows, or to so many periods or tables."""
-        if count := rows if isinstance(rows, int) else len(rows):
-            self._notes.append((rule, count, action, "" if isinstance(rows, int) else self._lines(rows)))
-            if warn:
-                self.warnings.append(f"{rule}: {action.removesuffix('.')}")
+        entry = self._entries.setdefault((rule, action), _Entry(warn=warn))
+        entry.count += rows if isinstance(rows, int) else len(rows)
+        if not isinstance(rows, int) and len(rows):
+            first = rows[["table", "line"]].nsmallest(MOST_LINES, ["table", "line"])
+            entry.lines = sorted([*entry.lines, *first.itertuples(index=False, name=None)])[:MOST_LINES]
 
     def leave_out(
         self, rows: pd.DataFrame, gone: pd.Series | np.ndarray, rule: str, action: str, expected: bool = False
     ) -> pd.DataFrame:
         """Return the other rows. What is `expected` gets no warning, however much it is."""
-        if not gone.any():
-            return rows
         self.subtract(rows[gone], rule, action, expected)
-        return rows[~gone]
+        return rows[~gone] if gone.any() else rows
 
     def subtract(self, rows: pd.DataFrame, rule: str, action: str, expected: bool = False) -> None:
         self.note(rule, rows, action)
-        self._entries.append(_sums(rule, rows))
-        shares = rows[["units", "revenue"]].abs().sum() / self._whole
-        if shares.max() > NOTABLE and not expected:
-            what = "units" if shares["units"] > NOTABLE else "revenue"
-            amount = f"{shares[what]:.1%} of the {what}, in {len(rows):,} row{'s' if len(rows) > 1 else ''}"
-            self.warnings.append(f"{rule}: {amount}. {action.removesuffix('.')}")
+        if len(rows):
+            entry = self._entries[rule, action]
+            entry.sums = _sums(rows) + (0 if entry.sums is None else entry.sums)
+            entry.stake += 0 if expected else rows[_AMOUNTS].abs().sum().to_numpy()
 
     def place_of(self, row: pd.Series) -> str:
         return f"{self.tables[int(row['table'])]}, line {int(row['line'])}"
 
+    def warnings(self) -> list[str]:
+        found = list(self._warnings)
+        for (rule, action), entry in self._entries.items():
+            units, revenue = entry.stake / self._whole.clip(1e-9)
+            if max(units, revenue) > NOTABLE:
+                share = f"{units:.1%} of the units" if units > NOTABLE else f"{revenue:.1%} of the revenue"
+                rows = f"{entry.count:,} row{'s' if entry.count > 1 else ''}"
+                found.append(f"{rule}: {share}, in {rows}. {action.removesuffix('.')}")
+            elif entry.warn and entry.count:
+                found.append(f"{rule}: {action.removesuffix('.')}")
+        return found
+
     def notes(self) -> pd.DataFrame:
         kinds = {"rule": "str", "rows": int, "action": "str", "lines": "str"}
-        return pd.DataFrame(self._notes, columns=list(kinds)).astype(kinds)
+        notes = [(rule, each.count, action, self._lines(each)) for (rule, action), each in self._entries.items()]
+        return pd.DataFrame([note for note in notes if note[1]], columns=list(kinds)).astype(kinds)
 
-    def reconciliation(self, sales: pd.DataFrame) -> pd.DataFrame:
+    def reconciliation(self) -> pd.DataFrame:
         """The first row, less those between, is the last. That one is added up afresh, from the table of sales."""
-        kept = ("kept", int(sales["rows"].sum()), *_sums("", sales)[2:])
-        return pd.DataFrame([*self._entries, kept], columns=["entry", "rows", "units", "revenue"])
+        left_out = [(rule, *entry.sums) for (rule, _), entry in self._entries.items() if entry.sums is not None]
+        entries = [("in the export", *self._given), *left_out, ("kept", *self._kept)]
+        return pd.DataFrame(entries, columns=["entry", "rows", *_AMOUNTS]).astype({"rows": int}).round(6)
 
-    def _lines(self, rows: pd.DataFrame) -> str:
-        first = rows[["table", "line"]].nsmallest(MOST_LINES, ["table", "line"]).to_numpy()
-        places = [line if len(self.tables) == 1 else f"{line} of {self.tables[table]}" for table, line in first]
-        more = f"; and {len(rows) - MOST_LINES} more" if len(rows) > MOST_LINES else ""
+    def _lines(self, entry: _Entry) -> str:
+        places = [line if len(self.tables) == 1 else f"{line} of {self.tables[table]}" for table, line in entry.lines]
+        more = f"; and {entry.count - MOST_LINES} more" if entry.lines and entry.count > MOST_LINES else ""
         return some(places, MOST_LINES) + more
 
 
-def _sums(entry: str, rows: pd.DataFrame) -> tuple[str, int, float, float]:
-    count = rows["rows"].sum() if "rows" in rows else len(rows)
-    return entry, int(count), round(rows["units"].sum(), 6), round(rows["revenue"].sum(), 6)
+def _sums(rows: pd.DataFrame) -> np.ndarray:
+    return np.array([rows["rows"].sum() if "rows" in rows else len(rows), *(rows[name].sum() for name in _AMOUNTS)])

@@ -1,68 +1,81 @@
-"""Reads every line of a shop's exports into one frame, and marks those that are not sales."""
+"""Reads every line of a shop's exports, once, and sorts them on disk into parts that each hold whole products."""
 
+import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import union_categoricals
 
 from fairshelf._errors import InputError, some
-from fairshelf._read.column import Column, without_totals
 from fairshelf._read.dates import is_date
 from fairshelf._read.grid import open_grids
-from fairshelf._read.numbers import is_number
+from fairshelf._read.limits import EXPORT
 from fairshelf._read.periods import settle_days
 from fairshelf._read.sheets import HIDDEN
-from fairshelf._read.text import clean, fold
 from fairshelf._settings.shelf import Export
-from fairshelf._shop.read.columns import currency_signs, day_of, gather, names, numbers
+from fairshelf._shop.read.columns import day_of
 from fairshelf._shop.read.header import Header, headers, lacking, sales_columns
+from fairshelf._shop.read.spellings import Spellings
+from fairshelf._shop.read.spool import Parts, Spool
+from fairshelf._shop.read.subtotals import Subtotals
+from fairshelf._shop.read.table import KINDS, Block, Table
 
-KINDS = ("sale", "not sales", "excluded", "no product")
 ONE_PRODUCT = "The product"
-_NAMES = ("store", "product", "name", "category")
+PART = 1_000_000
+"""About the most lines that are in memory at once."""
+MOST_PRODUCTS, MOST_PRICES = 250_000, 5_000_000
+"""The second is of products times stores."""
 _DOLLARS = r"(US|CA|C|AU|A|NZ)?\$.*|CAD|USD|AUD|NZD"
 
 
 @dataclass(frozen=True)
 class Lines:
-    rows: pd.DataFrame
-    """table, line, kind, fingerprint, date, and the columns under the keys of `sales_columns`."""
+    parts: Iterator[pd.DataFrame]
+    """table, line, kind, fingerprint, date, returned, subtotal, and the names and numbers of `sales_columns`."""
     tables: list[str]
     """Where each table is: a file, a sheet, or a file in a zip."""
     passed_over: dict[str, str | None]
     """Tables that are not of sales, with the reason if they have dated rows."""
+    days: list[datetime.date]
     currency: str
     warnings: list[str]
 
 
-def read_lines(paths: Sequence[Path], export: Export) -> Lines:
-    frames, passed_over = [], {}
-    tables: list[str] = []
-    dates: dict[str, tuple[int, str]] = {}
-    signs: dict[str, str] = {}
-    doubts: list[str] = []
+def read_lines(paths: Sequence[Path], export: Export, scratch: Path | None) -> Lines:
+    spellings = {key: Spellings() for key in ("store", "product", "name", "category")}
+    blocks, passed_over = Spool(scratch), {}
+    tables: list[Table] = []
     for path in paths:
-        with open_grids(path) as grids:
+        with open_grids(path, EXPORT) as grids:
             for header in headers(grids, sales_columns(export), path):
                 if header.missing or header.grid.where.endswith(HIDDEN):
                     passed_over[header.grid.where] = _why_not_read(header)
                     continue
-                frame, its_dates, its_signs = _read_table(header, export, doubts)
-                frames.append(frame.assign(table=np.int32(len(tables))))
-                tables.append(header.grid.where)
-                dates = {text: (line, header.grid.where) for text, line in its_dates.items()} | dates
-                signs = its_signs | signs
-    if not dates:
-        raise InputError(f"{some(tables or passed_over, 3)}: there are no rows of sales, with a date and a product.")
-    _check_stores(frames, tables)
-    rows = _joined(frames)
-    rows["date"] = _days(rows.pop("period"), dates, tables, export.date_order)
-    return Lines(rows, tables, passed_over, export.currency or _one_sign(signs), list(dict.fromkeys(doubts)))
+                tables.append(table := Table(header, export))
+                for block in table.blocks(scratch):
+                    _count_names(block, spellings, table.where)
+                    blocks.add(len(tables) - 1, block)
+    places = [table.where for table in tables]
+    if not any(table.dates for table in tables):
+        raise InputError(f"{some(places or passed_over, 3)}: there are no rows of sales, with a date and a product.")
+    _check_stores(tables)
+    days = _days(tables, export.date_order)
+
+    lines = spellings["product"].lines()
+    part = ((lines.cumsum() - lines) * np.ceil(lines.sum() / PART) // lines.sum()).astype(int)
+    subtotals, parts = Subtotals(*(spellings[key].kind.categories for key in ("product", "store"))), Parts(scratch)
+    figures = list(dict.fromkeys(key for table in tables for key in table.figures.keys))
+    for number, table in enumerate(tables):
+        for block in blocks.each(number):
+            rows = subtotals.tallied(_settled(block, table, figures, spellings, days).assign(table=np.int32(number)))
+            parts.deal(part[rows["product"].cat.codes], rows)
+    signs = {sign: place for table in reversed(tables) for sign, place in table.figures.signs().items()}
+    doubts = list(dict.fromkeys(doubt for table in tables for doubt in table.doubts()))
+    currency = export.currency or _one_sign(signs)
+    return Lines(map(subtotals.marked, parts), places, passed_over, sorted(days.values()), currency, doubts)
 
 
 def _why_not_read(header: Header) -> str | None:
@@ -71,119 +84,44 @@ def _why_not_read(header: Header) -> str | None:
     return lacking(header) if header.missing else f"{header.grid.where}."
 
 
-def _read_table(
-    header: Header, export: Export, doubts: list[str]
-) -> tuple[pd.DataFrame, dict[str, int], dict[str, str]]:
-    """Return the rows, and the dates and currency signs of the sales among them."""
-    columns, fingerprints = gather(header)
-    where, period = header.grid.where, columns["period"]
-    _refuse_other_headings(header, columns)
-    kind = _kinds(columns, _listed(columns, "exclude", export, doubts), where)
-    sales = kind == 0
-    rows = {"line": period.lines, "kind": pd.Categorical.from_codes(kind, KINDS), "fingerprint": fingerprints}
-    rows["returned"] = _listed(columns, "returns", export, doubts)
-    rows["period"] = pd.Categorical.from_codes(period.codes, pd.Index(period.texts, dtype="str"))
-    frame = pd.DataFrame(rows | names(columns, sales, where) | numbers(columns, sales, header, export.decimal))
-    if "store" in frame and (blank := sales & (frame["store"] == "").to_numpy()).any():
-        if not blank[sales].all():
-            raise InputError(
-                f"{where}, line {period.lines[blank][0]}: the row has no store. Fill it in, leave such rows out with "
-                "`shelf.exclude`, or set `shelf.columns.store: null` to treat all as one store."
-            )
-        del frame["store"]
-    if "units" not in frame:
-        frame["units"] = np.where(kind == KINDS.index("not sales"), np.nan, 1)
-    dates = period.take(sales).first_lines()
-    if re.search("week|semaine", fold(header.cells[header.places["period"]])):
-        _refuse_week_numbers(dates, where)
-    return frame, dates, currency_signs(columns, sales, header)
-
-
-def _refuse_other_headings(header: Header, columns: dict[str, Column]) -> None:
-    """Exports that were pasted end to end must have their columns in one order."""
-    headings = {key: fold(header.cells[place]) for key, place in header.places.items()}
-    again = ~columns["period"].each(is_date)
-    for key, column in columns.items():
-        others = set(headings.values()) - {headings[key]}
-        if moved := [line for text, line in column.take(again).first_lines().items() if fold(text) in others]:
-            raise InputError(
-                f"{header.grid.where}, line {moved[0]}: the header comes again with its columns in another order. "
-                "Keep each export in a file of its own."
-            )
-
-
-def _refuse_week_numbers(dates: dict[str, int], where: str) -> None:
-    if numbered := [text for text in dates if re.fullmatch(r"\d{4}\W?\d\d", text)]:
+def _count_names(block: Block, spellings: dict[str, Spellings], where: str) -> None:
+    for key, spelling in spellings.items():
+        if key not in block.names:
+            blank = pd.Index([ONE_PRODUCT if key == "product" else ""], dtype="str")
+            block.names[key] = pd.Categorical.from_codes(np.zeros(len(block.rows["line"]), np.int8), blank)
+        spelling.count(block.names[key])
+    products, stores = (len(spellings[key].counts) for key in ("product", "store"))
+    if products > MOST_PRODUCTS or products * stores > MOST_PRICES:
         raise InputError(
-            f"{where}, line {dates[numbered[0]]}: '{numbered[0]}' would be read as a month. "
-            "Write a week as 2024-W01, or as a date."
+            f"{where}, line {block.rows['line'][-1]}: by here there are {products:,} products and {stores:,} stores. "
+            f"The limits are {MOST_PRODUCTS:,} products, and {MOST_PRICES:,} for products times stores. Check that "
+            "`shelf.columns` names no column of receipts, or price some of the stores at a time."
         )
 
 
-def _kinds(columns: dict[str, Column], excluded: np.ndarray, where: str) -> np.ndarray:
-    """Return each row's place in `KINDS`."""
-    dates = columns["period"]
-    amounts = next(columns[key] for key in ("units", "revenue", "price") if key in columns)
-    labels = [columns[key] for key in ("store", "product") if key in columns]
-    named = columns["product"].each(clean) if "product" in columns else np.ones(len(dates.codes), bool)
-    undated = ~dates.each(is_date)
-
-    totals = undated & (~named if "product" in columns else ~dates.each(clean))
-    for column in labels:
-        totals |= column.each(lambda text: re.fullmatch(r"((grand|sub|sous)[ -]?)?totals?:?", fold(text)))
-        totals |= undated & column.each(lambda text: re.search(r"\btotal\b", fold(text)))
-    dated, _ = without_totals(dates, amounts, totals | excluded, where, "a date. Write dates as YYYY-MM-DD")
-    cases = [excluded, ~dated | (~named & ~amounts.each(is_number)), ~named]
-    return np.select(cases, [KINDS.index(kind) for kind in ("excluded", "not sales", "no product")]).astype(np.int8)
+def _settled(
+    block: Block, table: Table, figures: list[str], spellings: dict[str, Spellings], days: dict[str, datetime.date]
+) -> pd.DataFrame:
+    kind, period = block.rows["kind"], block.texts["period"]
+    columns = block.rows | {"kind": pd.Categorical.from_codes(kind, KINDS)}
+    columns |= {key: spelling.kept(block.names[key]) for key, spelling in spellings.items()}
+    columns |= dict.fromkeys(figures, np.nan) | table.figures.read(block.texts, kind == 0)
+    columns.setdefault("units", np.where(kind == KINDS.index("not sales"), np.nan, 1))
+    return pd.DataFrame(columns | {"date": period.each(days.get, "datetime64[s]")}, copy=False)
 
 
-def _listed(columns: dict[str, Column], setting: str, export: Export, doubts: list[str]) -> np.ndarray:
-    """Return the rows that `exclude` or `returns` names."""
-    rows = np.zeros(len(columns["period"].codes), bool)
-    for number, rule in enumerate(getattr(export, setting)):
-        column, values = columns[f"{setting} {number}"], set(map(fold, rule.values))
-        cells = list(map(fold, column.texts))
-        for value in sorted(values - set(cells)):
-            if near := get_close_matches(value, sorted(set(cells) - values), 1, 0.8):
-                doubts.append(f"shelf.{setting}: no row has '{value}' under {rule.column}, but some have '{near[0]}'")
-        listed = np.isin(cells, list(values))[column.codes]
-        if order := columns.get(f"{setting} {number} order"):
-            listed |= np.isin(order.codes, order.codes[listed]) & order.each(clean)
-        rows |= listed
-    return rows
-
-
-def _check_stores(frames: list[pd.DataFrame], tables: list[str]) -> None:
-    has_stores = {"store" in frame: table for frame, table in zip(frames, tables, strict=True) if len(frame)}
+def _check_stores(tables: list[Table]) -> None:
+    has_stores = {table.has_stores: table.where for table in tables if table.dates}
     if len(has_stores) == 2:
         raise InputError(f"{has_stores[False]}: it names no stores, and {has_stores[True]} does. Add the column.")
 
 
-def _joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
-    rows = pd.concat([frame.drop(columns=["period", *_NAMES], errors="ignore") for frame in frames], ignore_index=True)
-    for key in ("period", *_NAMES):
-        blank = pd.Index([ONE_PRODUCT if key == "product" else ""], dtype="str")
-        parts = [frame.get(key, pd.Categorical.from_codes(np.zeros(len(frame), int), blank)) for frame in frames]
-        rows[key] = union_categoricals(parts) if key == "period" else _one_spelling(union_categoricals(parts))
-    return rows
-
-
-def _one_spelling(values: pd.Categorical) -> pd.Categorical:
-    """Spellings that differ only in case are one name, and the commonest is kept."""
-    counts = pd.Series(values.value_counts().to_numpy(), values.categories)
-    commonest = {name.casefold(): name for name in counts.sort_index().sort_values(kind="stable").index}
-    kept = pd.Index(sorted(commonest.values()), dtype="str")
-    places = kept.get_indexer([commonest[name.casefold()] for name in values.categories])
-    return pd.Categorical.from_codes(places[values.codes], kept)
-
-
-def _days(texts: pd.Series, dates: dict[str, tuple[int, str]], tables: list[str], order: str | None) -> np.ndarray:
+def _days(tables: list[Table], order: str | None) -> dict[str, datetime.date]:
     """All the tables settle the order of day and month together, as one month's dates may not."""
     if len(tables) == 1:
-        days = settle_days({text: line for text, (line, _) in dates.items()}, tables[0], order)
-    else:
-        days = settle_days({text: f"{line} of {table}" for text, (line, table) in dates.items()}, "shelf.data", order)
-    return np.array([days.get(text) for text in texts.cat.categories], "datetime64[s]")[texts.cat.codes]
+        return settle_days(tables[0].dates, tables[0].where, order)
+    lines = {text: f"{line} of {table.where}" for table in reversed(tables) for text, line in table.dates.items()}
+    return settle_days(lines, "shelf.data", order)
 
 
 def _one_sign(signs: dict[str, str]) -> str:

@@ -1,45 +1,84 @@
 """Finds the sales that two exports both hold."""
 
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from itertools import combinations
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from fairshelf._errors import InputError
 from fairshelf._shop.read.ledger import Ledger
+from fairshelf._shop.read.spool import Parts
 
 ALIKE = 0.9
 ENOUGH = 20
 """Daily sums that must agree where the rows themselves differ, as they do in a column that numbers them."""
 _DAY = ["store", "product", "date"]
+_LEFT_OUT = "overlapping exports", "Sales that two exports both hold count once."
 
 
-def without_overlap(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+@dataclass
+class _Table:
+    number: int
+    parts: list[int] = field(default_factory=list)
+    rows: int = 0
+    summed: bool = True
+    """Whether it has one row for a product's period."""
+    dates: set[pd.Timestamp] = field(default_factory=set)
+    stores: set[int] = field(default_factory=set)
+    revenue: dict[int, float] = field(default_factory=dict)
+    """By product."""
+
+    def see(self, part: int, rows: pd.DataFrame) -> None:
+        self.parts.append(part)
+        self.rows += len(rows)
+        self.summed = self.summed and not rows.duplicated(_DAY).any()
+        self.dates.update(rows["date"].dropna().unique())
+        self.stores.update(rows["store"].cat.codes.unique())
+        self.revenue |= rows["revenue"].groupby(rows["product"].cat.codes).sum().to_dict()
+
+
+def without_overlap(parts: Iterable[pd.DataFrame], ledger: Ledger, scratch: Path | None) -> Iterator[pd.DataFrame]:
     """Count once the sales that two exports both hold. Two that share days but not sales, as two tills do, add up."""
     if len(ledger.tables) == 1:
-        return rows
-    places = rows.groupby("table").indices
-    spans = rows.groupby("table")["date"].agg(["min", "max"]).sort_values("max", kind="stable")
-    stores = {table: set(rows["store"].cat.codes.iloc[each].unique()) for table, each in places.items()}
-    gone, added = np.zeros(len(rows), bool), []
-    for older, newer in combinations(spans.itertuples(), 2):
-        common = stores[older.Index] & stores[newer.Index]
-        if newer.min > older.max or not common:
+        yield from parts
+        return
+    held, tables, count = Parts(scratch), [_Table(number) for number in range(len(ledger.tables))], 0
+    for part, rows in enumerate(parts):
+        for number, its in rows.assign(place=count + np.arange(len(rows))).groupby("table"):
+            held.add((part, number), its)
+            tables[number].see(part, its)
+        count += len(rows)
+    gone = _held_twice(held, [table for table in tables if table.dates], count, ledger)
+    for part in sorted({part for part, _ in held.keys()}):  # noqa: SIM118 - this is no dict
+        rows = held.read(*((part, table.number) for table in tables))
+        yield ledger.leave_out(rows, gone[rows.pop("place")], *_LEFT_OUT)
+
+
+def _held_twice(held: Parts, tables: list[_Table], count: int, ledger: Ledger) -> np.ndarray:
+    gone, added = np.zeros(count, bool), []
+    for older, newer in combinations(sorted(tables, key=lambda table: max(table.dates)), 2):
+        (first, end), (start, last) = ((min(table.dates), max(table.dates)) for table in (older, newer))
+        stores = older.stores & newer.stores
+        if start > end or not stores or older.revenue.keys().isdisjoint(newer.revenue):
             continue
-        start, names = max(older.min, newer.min), (ledger.tables[older.Index], ledger.tables[newer.Index])
-        whole = [rows.iloc[places[span.Index]].assign(place=places[span.Index]) for span in (older, newer)]
-        first, second = (
-            part[part["date"].between(start, older.max) & part["store"].cat.codes.isin(common) & ~gone[part["place"]]]
-            for part in whole
-        )
-        in_turn = older.min < newer.min and older.max < newer.max and older.max - start < (newer.max - older.min) / 2
-        summed = in_turn and all(len(part) > ENOUGH and not part.duplicated(_DAY).any() for part in whole)
-        twice = _held_twice(first, second, in_turn, summed)
-        if twice is not None:
-            gone[twice] = True
+        both = _Comparison()
+        for part in sorted({*older.parts, *newer.parts}):
+            sides = [held.read((part, table.number)) for table in (older, newer) if part in table.parts]
+            rows = pd.concat(sides, ignore_index=True)
+            rows = rows[rows["date"].between(max(first, start), end) & rows["store"].cat.codes.isin(stores)]
+            both.see(*(rows[(rows["table"] == table.number) & ~gone[rows["place"]]] for table in (older, newer)))
+        in_turn = first < start and end < last and end - start < (last - first) / 2
+        summed = in_turn and all(table.rows > ENOUGH and table.summed for table in (older, newer))
+        if twice := both.twice(in_turn, summed):
+            gone[np.concatenate(twice)] = True
             continue
-        _refuse_a_summary(whole, names)
-        if len(first[_DAY].drop_duplicates().merge(second[_DAY].drop_duplicates())):
+        names = ledger.tables[older.number], ledger.tables[newer.number]
+        _refuse_a_summary(older, newer, names)
+        if both.counts["shared days"]:
             added.append(names)
     if added:
         action = (
@@ -47,38 +86,55 @@ def without_overlap(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
             "If they are of one till, cut them so that they do not overlap."
         )
         ledger.note("same days in two exports", len(added), action, warn=True)
-    return ledger.leave_out(rows, gone, "overlapping exports", "Sales that two exports both hold count once.")
+    return gone
 
 
-def _held_twice(first: pd.DataFrame, second: pd.DataFrame, in_turn: bool, summed: bool) -> np.ndarray | None:
-    """Return the places of the rows to leave out, or None if the two are not of the same sales.
+class _Comparison:
+    """Two exports' rows of the days and stores that both cover."""
 
-    `in_turn` says that one export follows the other, and `summed` that both have one row for a product's period.
-    """
-    days = pd.concat([_by_day(first), _by_day(second)], axis=1, keys=["older", "newer"]).dropna()
-    if days.empty:
-        return None
-    older, newer = days["older"], days["newer"]
-    agreeing = np.isclose(older[["units", "revenue"]], newer[["units", "revenue"]]).all(axis=1)
-    repeated = _numbered(first).isin(_numbered(second))
-    matched = repeated.sum() / min(len(first), len(second))
-    if in_turn and not summed and matched and first["date"].nunique() == 1:
-        return first["place"][repeated].to_numpy()  # Both were cut in the course of this one day.
-    most = min(len(part.drop_duplicates(_DAY)) for part in (first, second))
-    same = (
-        (matched >= ALIKE and agreeing.mean() >= ALIKE)
-        or agreeing.sum() >= max(ENOUGH, ALIKE * most)
-        or (in_turn and matched >= 0.5)
-        or (summed and first["date"].nunique() == 1 and (newer["units"] >= older["units"]).all())
-    )
-    if not same:
-        return None
-    # A product's day comes from the export with more rows for it, or else from the newer.
-    newer_wins = newer["rows"] >= older["rows"]
-    sides = (first, newer_wins), (second, ~newer_wins)
-    return np.concatenate(
-        [part["place"][pd.MultiIndex.from_frame(part[_DAY]).isin(days.index[lost])] for part, lost in sides]
-    )
+    def __init__(self) -> None:
+        self.counts: Counter[str] = Counter()
+        self.dates: set[pd.Timestamp] = set()
+        self.repeated: list[np.ndarray] = []
+        """The places of the older one's rows that the newer has too."""
+        self.outdone: list[np.ndarray] = []
+        """A product's day comes from the export with more rows for it, or else the newer. These are the other's."""
+
+    def see(self, first: pd.DataFrame, second: pd.DataFrame) -> None:
+        by_day = _by_day(first), _by_day(second)
+        self.dates.update(first["date"].unique())
+        self.counts.update({"older rows": len(first), "newer rows": len(second)})
+        self.counts.update({"older days": len(by_day[0]), "newer days": len(by_day[1])})
+        if first.empty or second.empty:
+            return
+        days = pd.concat(by_day, axis=1, keys=["older", "newer"]).dropna()
+        older, newer = days["older"], days["newer"]
+        agreeing = np.isclose(older[["units", "revenue"]], newer[["units", "revenue"]]).all(axis=1).sum()
+        self.counts.update({"shared days": len(days), "agreeing": agreeing})
+        self.counts["shrunk"] += (newer["units"] < older["units"]).sum()
+        self.repeated.append(first["place"][_numbered(first).isin(_numbered(second))].to_numpy())
+        newer_wins = newer["rows"] >= older["rows"]
+        for side, lost in ((first, newer_wins), (second, ~newer_wins)):
+            self.outdone.append(side["place"][pd.MultiIndex.from_frame(side[_DAY]).isin(days.index[lost])].to_numpy())
+
+    def twice(self, in_turn: bool, summed: bool) -> list[np.ndarray] | None:
+        """Return the places of the rows to leave out, or None if the two are not of the same sales.
+
+        `in_turn` says that one export follows the other, and `summed` that both have one row for a product's period.
+        """
+        counts, one_day = self.counts, len(self.dates) == 1
+        if not counts["shared days"]:
+            return None
+        matched = sum(map(len, self.repeated)) / min(counts["older rows"], counts["newer rows"])
+        if in_turn and not summed and matched and one_day:
+            return self.repeated  # Both were cut in the course of this one day.
+        same = (
+            (matched >= ALIKE and counts["agreeing"] >= ALIKE * counts["shared days"])
+            or counts["agreeing"] >= max(ENOUGH, ALIKE * min(counts["older days"], counts["newer days"]))
+            or (in_turn and matched >= 0.5)
+            or (summed and one_day and not counts["shrunk"])
+        )
+        return self.outdone if same else None
 
 
 def _numbered(rows: pd.DataFrame) -> pd.MultiIndex:
@@ -89,9 +145,9 @@ def _by_day(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.groupby(_DAY).agg(rows=("line", "size"), units=("units", "sum"), revenue=("revenue", "sum"))
 
 
-def _refuse_a_summary(tables: list[pd.DataFrame], names: tuple[str, str]) -> None:
-    older, newer = (part.groupby("product")["revenue"].sum() for part in tables)
-    if len(older) >= 3 and older.index.equals(newer.index) and np.allclose(older, newer):
+def _refuse_a_summary(older: _Table, newer: _Table, names: tuple[str, str]) -> None:
+    first, second = pd.Series(older.revenue), pd.Series(newer.revenue)
+    if len(first) >= 3 and first.index.equals(second.index) and np.allclose(first, second):
         raise InputError(
             f"{names[0]} and {names[1]}: every product has the same total in both, so one seems to sum up the other. "
             "Keep one of them."

@@ -10,21 +10,30 @@ from fairshelf._read.grid import open_grids
 from fairshelf._read.text import clean
 from fairshelf._settings.shelf import Export
 from fairshelf._shop.names import SERIES
-from fairshelf._shop.read.columns import gather, names, numbers
+from fairshelf._shop.read.columns import gather, names
+from fairshelf._shop.read.figures import Figures
 from fairshelf._shop.read.header import headers, product_columns
 from fairshelf._shop.read.ledger import Ledger
 
 _KINDS = {"name": "str", "category": "str", "cost": float, "current_price": float}
 
 
-def described(
-    rows: pd.DataFrame, sales: pd.DataFrame, path: Path | None, export: Export, ledger: Ledger
-) -> pd.DataFrame:
-    """Return a row for each store and product. The file of products wins over the latest line of the sales."""
-    items = sales[SERIES].drop_duplicates().astype("str").reset_index(drop=True)
+def last_named(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return, by product, the name and category on the latest line that has one."""
+    latest = {}
     for key in ("name", "category"):
-        latest = rows.loc[rows[key] != "", ["product", "date", key]].drop_duplicates().sort_values(["date", key])
-        items[key] = items["product"].map(latest.astype({"product": "str", key: "str"}).groupby("product")[key].last())
+        dates = rows.loc[rows[key] != "", ["product", key, "date"]].groupby(["product", key], as_index=False).max()
+        latest[key] = (
+            dates.astype({"product": "str", key: "str"}).sort_values(["date", key]).groupby("product")[key].last()
+        )
+    return pd.DataFrame(latest)
+
+
+def described(
+    items: pd.DataFrame, latest: pd.DataFrame, path: Path | None, export: Export, ledger: Ledger
+) -> pd.DataFrame:
+    """Describe each store and product. The file of products wins over the `latest` line of the sales."""
+    items = items.join(latest, on="product")
     items = items.reindex(columns=[*SERIES, *_KINDS]).astype(_KINDS)
     if path is None:
         return items
@@ -45,13 +54,21 @@ def _read(path: Path, export: Export, ledger: Ledger) -> pd.DataFrame:
         for header in headers(grids, product_columns(export), path):
             if header.missing or not header.places.keys() & _KINDS.keys():
                 continue
-            columns = gather(header).columns
-            named = columns["product"].each(clean)
-            frame = pd.DataFrame(names(columns, named, header.grid.where)).astype("str")
-            frame = frame.assign(line=columns["product"].lines, **numbers(columns, named, header, export.decimal))
-            frames.append(frame[named])
+            blocks = [(columns, columns["product"].each(clean)) for columns, _ in gather(header)]
+            figures = Figures(header, export.decimal)
+            for columns, named in blocks:
+                figures.see(columns, named)
+            for columns, named in blocks:
+                frame = pd.DataFrame(names(columns, named, header.grid.where)).astype("str")
+                frames.append(frame.assign(line=columns["product"].lines, **figures.read(columns, named))[named])
+            if not blocks:
+                frames.append(pd.DataFrame(columns=["product", "line"]).astype({"product": "str", "line": int}))
             taken = ", ".join(f"'{header.cells[place]}' as {key}" for key, place in header.places.items())
-            ledger.note("file of products", int(named.sum()), f"From {header.grid.where} come {taken}.")
+            ledger.note(
+                "file of products",
+                sum(int(named.sum()) for _, named in blocks),
+                f"From {header.grid.where} come {taken}.",
+            )
     if not frames:
         raise InputError(
             f"{path}: it has none of the columns {', '.join(_KINDS)}. Name its own under `shelf.products.columns`."

@@ -27,7 +27,7 @@ def evidence(results: Results) -> list[Finding]:
         listed = some((f"{rule} ({count:,})" for rule, count in counts.items()), len(counts))
         headline = f"A rule gives way in {counted(len(yielded), 'row')}"
         found.append(Finding(headline, f"A rule gives way only to one that ranks higher: {listed}."))
-    return [_backtest(results["shelf_backtest"].iloc[0]), *found, _accuracy(products)]
+    return [_backtest(results["shelf_backtest"].iloc[0]), *found, _accuracy(products), _search(results)]
 
 
 def _backtest(test: pd.Series) -> Finding:
@@ -66,6 +66,24 @@ def _accuracy(products: pd.DataFrame) -> Finding:
         text += " No instruments are named, so prices that followed demand in the past will bias the elasticities."
     wins = (tested["model_wape"] < tested["naive_wape"]).sum()
     return Finding(f"The model beats naive for {share(wins, len(tested))} products", text)
+
+
+def _search(results: Results) -> Finding:
+    solved, unit = results["shelf_solver"], results.facts["unit"]
+    objective, (gap, value) = solved["objective"].iloc[0], solved[["gap", "value"]].sum()
+    amount = f"{gap:,.2f} units" if objective == "units" else money(gap, results.facts["currency"])
+    text = (
+        f"By the model, no list that keeps the rules gains over {amount} a {unit} more than this one. That is a bound, "
+        "which counts each price's effect on its rivals alone, and the best list may well be nearer."
+    )
+    if late := (solved["glpk"] == "timed out").sum():
+        text += (
+            f" GLPK ran out of time in {counted(late, 'zone')}. There a pair of prices that broke its rule was mended "
+            "by lowering the dearer, which keeps every rule but may cost a little. Raise shelf.time_limit to wait."
+        )
+    within = f"{100 * gap / abs(value):.2f}%" if gap > 1e-4 * abs(value) > 0 else "0.01%"
+    start = "The solver ran out of time, and the" if late else "The"
+    return Finding(f"{start} list is within {within} of the most {objective} that the rules allow", text)
 
 
 def reconciliation(results: Results) -> pd.DataFrame:

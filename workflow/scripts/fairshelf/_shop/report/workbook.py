@@ -1,19 +1,14 @@
 """Writes the price list as a spreadsheet, and its changes as a file for the till."""
 
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-from openpyxl.styles import Alignment, Font
-from openpyxl.utils import get_column_letter
 
-from fairshelf._files import atomic, write_text
+from fairshelf._files import write_text
 from fairshelf._pages.results import Results
 from fairshelf._shop.report import findings
 from fairshelf._shop.report.evidence import LIMITS, evidence
+from fairshelf._shop.report.spreadsheet import write_sheets
 from fairshelf._tables import FORMULA
 
 HEADINGS = {
@@ -45,6 +40,17 @@ HEADINGS = {
     "ceiling_cost": "Earned more without the ceiling",
     "shopper_saving": "Paid more without the ceiling",
 }
+TABLES = {
+    "No longer sold": "shelf_discontinued",
+    "Zones": "shelf_zones",
+    "Elasticities": "shelf_elasticities",
+    "Past price changes": "shelf_backtest",
+    "Models": "shelf_accuracy",
+    "Reconciliation": "shelf_reconciliation",
+    "Data notes": "shelf_notes",
+}
+MOST_ROWS = 1_000_000
+"""Of a sheet. Excel opens none of over 1,048,576."""
 
 
 def write_workbook(results: Results, path: Path) -> None:
@@ -59,22 +65,18 @@ def write_workbook(results: Results, path: Path) -> None:
     summary += [("Check the data", f"{warning}.") for warning in results.facts["warnings"]]
     summary += [(finding.headline, finding.text) for finding in evidence(results)]
     summary += [("Limit", limit) for limit in LIMITS]
+    for title, name in (("Price list", "price_list"), *TABLES.items()):
+        if len(results[name]) > MOST_ROWS:
+            where = f"This one has the first {MOST_ROWS:,} of {len(results[name]):,}. All are in tables/{name}.csv."
+            summary.insert(0, (f"The sheet '{title}' is cut short", f"A sheet holds only so many rows. {where}"))
     sheets = {
         "Price list": prices.rename(columns=HEADINGS),
         "Summary": pd.DataFrame(summary, columns=["Finding", "Detail"]),
-        "No longer sold": results["shelf_discontinued"],
-        "Zones": results["shelf_zones"],
-        "Elasticities": results["shelf_elasticities"],
-        "Past price changes": results["shelf_backtest"],
-        "Models": results["shelf_accuracy"],
-        "Reconciliation": results["shelf_reconciliation"],
-        "Data notes": results["shelf_notes"],
     }
-    book = Workbook(write_only=True)
-    for title, table in sheets.items():
-        _fill(book.create_sheet(title), table, wrap=title in ("Summary", "Data notes"))
-    with atomic(path) as scratch:
-        book.save(scratch)
+    sheets |= {title: results[name] for title, name in TABLES.items()}
+    if len(prices) > MOST_ROWS:
+        sheets = {"Summary": sheets["Summary"]} | sheets
+    write_sheets({title: table.head(MOST_ROWS) for title, table in sheets.items()}, ("Summary", "Data notes"), path)
 
 
 def write_tags(rows: pd.DataFrame, path: Path) -> None:
@@ -82,31 +84,3 @@ def write_tags(rows: pd.DataFrame, path: Path) -> None:
     names = {key: changes[key].astype("str").str.replace(FORMULA, r"'\1", regex=True) for key in ("store", "product")}
     prices = changes["price"].map(lambda price: f"{price:.2f}" if price >= 0.01 else f"{price:f}")
     write_text(path, changes.assign(**names, price=prices).to_csv(index=False, lineterminator="\n"))
-
-
-def _fill(sheet: Any, table: pd.DataFrame, wrap: bool) -> None:
-    for place, name in enumerate(table, 1):
-        longest = table[name].dropna().map(len).max() if table[name].dtype == "str" and table[name].notna().any() else 0
-        sheet.column_dimensions[get_column_letter(place)].width = min(max(13, longest + 2), 90)
-    sheet.freeze_panes = f"{get_column_letter(list(table).index('Product') + 2) if 'Product' in table else 'A'}2"
-    sheet.auto_filter.ref = f"A1:{get_column_letter(table.shape[1])}{len(table) + 1}"
-    top = Alignment(wrap_text=True, vertical="top")
-
-    def cell(value: Any, heading: bool = False) -> Any:
-        if pd.isna(value):
-            return None
-        made = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value) if isinstance(value, str) else value)
-        if isinstance(value, str):
-            # openpyxl would take a name that begins with = for a formula. The format keeps it text if it is edited.
-            made.data_type, made.number_format = "s", "General" if wrap else "@"
-        elif isinstance(value, float):
-            made.number_format = "#,##0.00"
-        if heading:
-            made.font = Font(bold=True)
-        if heading or wrap:
-            made.alignment = top
-        return made
-
-    sheet.append([cell(name, heading=True) for name in table])
-    for row in table.itertuples(index=False):
-        sheet.append([cell(value) for value in row])

@@ -2,13 +2,14 @@ const list = stored("prices-data");
 const money = (value) => list.currency + (/\p{L}$/u.test(list.currency) ? " " : "") + fixed(2)(value);
 const prices = new Table("price-table", { search: "Find a product, category or rule", limit: 15 });
 const models = new Table("elasticity-table", { search: "Find a product", limit: 15, onShow: drawElasticities });
-const stores = unique(list.rows.flatMap((row) => row.stores)).sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
-const lines = list.rows.map((row, line) => ({
-  ...row,
-  line,
-  where: row.stores.length > 1 ? `${row.stores.length} stores` : row.stores[0],
-  why: row.attention ? `⚠ ${row.attention}` : row.reason,
-}));
+const [lines, products] = [list.rows, list.products].map(rowsOf);
+const storesOf = new Map(list.rows.stores.texts.map((text) => [text, text.split("\n")]));
+const stores = unique([...storesOf.values()].flat()).sort(inOrder);
+lines.forEach((row, line) => {
+  const its = storesOf.get(row.stores);
+  const why = row.attention ? `⚠ ${row.attention}` : row.reason;
+  Object.assign(row, { line, stores: its, where: its.length > 1 ? `${its.length} stores` : its[0], why });
+});
 
 function showStore() {
   const store = byId("store").value;
@@ -69,7 +70,7 @@ new Table("gone-table", { search: "Find a product", limit: 10 }).show(
     { title: "Stores", key: "stores", format: fixed(0) },
     { title: "Weeks since it sold", key: "weeks", format: fixed(0) },
   ],
-  list.gone,
+  rowsOf(list.gone),
 );
 models.show(
   [
@@ -79,8 +80,8 @@ models.show(
     { title: "Its own", key: "own_weight", format: (share) => `${fixed(0)(100 * share)}%` },
     { title: "Price changes", key: "price_changes", format: fixed(0) },
     { title: "In a deal", key: "deal_elasticity", format: signed(2) },
-    ...(list.products.some((row) => row.first_stage_f != null) ? [{ title: "First-stage F", key: "first_stage_f", format: fixed(0) }] : []),
+    ...(products.some((row) => row.first_stage_f != null) ? [{ title: "First-stage F", key: "first_stage_f", format: fixed(0) }] : []),
     { title: "Held because", key: "held", className: "prose" },
   ],
-  list.products,
+  products,
 );

@@ -1,0 +1,108 @@
+"""Reads the numbers of one table, and finds its currency."""
+
+import re
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from fairshelf._errors import InputError
+from fairshelf._read.cells import Typed
+from fairshelf._read.column import Column
+from fairshelf._read.numbers import CURRENCY, decimal_marks, is_number, read_number
+from fairshelf._read.text import clean, fold
+from fairshelf._shop.read.header import Header
+
+MONEY = ("price", "revenue", "cost", "line_cost", "current_price")
+_FLAGS = dict.fromkeys(["y", "yes", "true", "x", "oui", "vrai"], "1")
+_FLAGS |= dict.fromkeys(["n", "no", "false", "non", "faux"], "0")
+_SHAPE = str.maketrans("23456789", "1" * 8)
+"""Numbers that are equal once their digits are 0 or 1 are written in the same way."""
+
+
+class Figures:
+    """Any cell may settle the decimal mark, so every block is seen before one is read.
+
+    Only the `used` rows must have numbers in them.
+    """
+
+    def __init__(self, header: Header, decimal: str | None) -> None:
+        self.header, self.decimal, self.where = header, decimal, header.grid.where
+        self._flags = [key for key in header.places if key.startswith(("promotion ", "instrument "))]
+        self.keys = [key for key in header.places if key in ("units", *MONEY)] + self._flags
+        self._shapes: dict[str, dict[tuple[str, type], tuple[str, int]]] = {key: {} for key in (*self.keys, "currency")}
+        self._fitting: dict[str, set[str]] = {}
+
+    def see(self, columns: Mapping[str, Column], used: np.ndarray) -> None:
+        for key in self._shapes.keys() & columns.keys():
+            for text, line in self._column(columns, key).take(used).first_lines().items():
+                self._shapes[key].setdefault((text.translate(_SHAPE), type(text)), (text, line))
+        for key in self.keys:
+            for text, line in self._first(key).items():
+                # The agency's footnote marks are no part of a shop's numbers, and 95p is not 95.
+                if re.search(r"\d ?[A-Eprts]+$", text) and not CURRENCY.search(text):
+                    raise InputError(f"{self.where}, line {line}: the {key} '{text}' is not a plain number.")
+        for key in self.keys:
+            self._fitting[key] = decimal_marks(self._first(key), f"{self.where}, column '{self._heading(key)}'")
+
+    def read(self, columns: Mapping[str, Column], used: np.ndarray) -> dict[str, np.ndarray]:
+        found = {}
+        for key, mark in self._marks.items():
+            column = self._column(columns, key)
+            found[key] = np.array([_number(text, mark) for text in column.texts])[column.codes]
+            if len(too_large := column.lines[np.isinf(found[key]) & used]):
+                raise InputError(f"{self.where}, line {too_large[0]}: the {key} is too large to be a number.")
+        return found
+
+    def signs(self) -> dict[str, str]:
+        """Return the signs in a column of currencies, the cells of money or their headings, each with its place."""
+        coded = {clean(code).upper(): line for code, line in self._first("currency").items()}
+        if codes := {code: line for code, line in coded.items() if re.fullmatch("[A-Z]{3}", code)}:
+            return {code: f"{self.where}, line {line}" for code, line in codes.items()}
+        signs: dict[str, str] = {}
+        money = [key for key in MONEY if key in self.keys]
+        for key in money:
+            for text, line in self._first(key).items():
+                if sign := CURRENCY.search(text):
+                    signs.setdefault(sign[0], f"{self.where}, line {line}")
+        in_headings = (CURRENCY.search(self._heading(key)) for key in money)
+        return signs or {sign[0]: self.header.where for sign in in_headings if sign}
+
+    def _column(self, columns: Mapping[str, Column], key: str) -> Column:
+        return columns[key].mapped(lambda text: _FLAGS.get(fold(text), text)) if key in self._flags else columns[key]
+
+    def _heading(self, key: str) -> str:
+        return self.header.cells[self.header.places[key]]
+
+    def _first(self, key: str) -> dict[str, int]:
+        """Return the first cell of each shape, with its line."""
+        return dict(self._shapes[key].values())
+
+    @cached_property
+    def _marks(self) -> dict[str, str]:
+        """A column of numbers like 1,234 takes its mark from the other columns."""
+        shared = {self.decimal} if self.decimal else {".", ","}.intersection(*self._fitting.values())
+        marks = {}
+        for key, own in self._fitting.items():
+            fitting = own if len(own) == 1 else shared
+            if len(fitting) != 1:
+                self._refuse_two_ways(key)
+            marks[key] = max(fitting, default=".")
+        return marks
+
+    def _refuse_two_ways(self, key: str) -> None:
+        lines = self._first(key)
+        marked = [text for text in lines if re.search("[.,]", text) and is_number(text) and not isinstance(text, Typed)]
+        plain = "commas" in self.header.grid.form and not any("," in text for text in marked)
+        if marked and not plain:
+            raise InputError(
+                f"{self.where}, line {lines[marked[0]]}: the {key} '{marked[0]}' could be read two ways. "
+                "Set `shelf.decimal` to '.' or ','."
+            )
+
+
+def _number(text: str, mark: str) -> float:
+    try:
+        return read_number(text, mark)
+    except ValueError:  # in a row that is not used
+        return np.nan

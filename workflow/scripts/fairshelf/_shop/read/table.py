@@ -1,0 +1,166 @@
+"""Looks through one table of sales, a block at a time, and marks the lines that are not sales."""
+
+import re
+from collections.abc import Iterable, Iterator
+from difflib import get_close_matches
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from fairshelf._errors import InputError
+from fairshelf._read.column import Column, without_totals
+from fairshelf._read.dates import is_date
+from fairshelf._read.numbers import is_number
+from fairshelf._read.text import clean, fold
+from fairshelf._settings.shelf import Export, RowRule
+from fairshelf._shop.read.columns import Cells, gather, names
+from fairshelf._shop.read.figures import Figures
+from fairshelf._shop.read.header import Header
+from fairshelf._shop.read.spool import Spool
+
+KINDS = ("sale", "not sales", "excluded", "no product")
+_TOTAL = re.compile(r"((grand|sub|sous)[ -]?)?totals?:?")
+
+
+class Block(NamedTuple):
+    """Some lines, whose names, dates and numbers wait for what the rest of the export says of their spelling."""
+
+    rows: dict[str, np.ndarray]
+    """line, fingerprint, returned, and the place of its kind in `KINDS`."""
+    names: dict[str, pd.Categorical]
+    texts: dict[str, Column]
+
+
+class Table:
+    """What it knows of the whole table is complete once `blocks` has ended."""
+
+    def __init__(self, header: Header, export: Export) -> None:
+        self.header, self.where = header, header.grid.where
+        self.figures = Figures(header, export.decimal)
+        self.dates: dict[str, int] = {}
+        """Those of the sales, each with its first line."""
+        self.has_stores = False
+        self._first_without_a_store = 0
+        self._rules = {
+            setting: [_Rule(setting, number, rule) for number, rule in enumerate(getattr(export, setting))]
+            for setting in ("exclude", "returns")
+        }
+
+    def blocks(self, scratch: Path | None) -> Iterator[Block]:
+        blocks: Iterable[Cells] = gather(self.header)
+        if by_order := [rule for rules in self._rules.values() for rule in rules if rule.by_order]:
+            held = Spool(scratch)  # The line that marks an order may come after its others.
+            for cells in blocks:
+                held.add(0, cells)
+                for rule in by_order:
+                    rule.find_orders(cells.columns)
+            blocks = held.each(0)
+        return map(self._block, blocks)
+
+    def doubts(self) -> list[str]:
+        return [doubt for rules in self._rules.values() for rule in rules for doubt in rule.doubts()]
+
+    def _block(self, cells: Cells) -> Block:
+        columns, period = cells.columns, cells.columns["period"]
+        _refuse_other_headings(self.header, columns)
+        none = np.zeros(len(period.codes), bool)
+        excluded, returned = (
+            np.any([none, *(rule.rows(columns) for rule in rules)], axis=0) for rules in self._rules.values()
+        )
+        kind = _kinds(columns, excluded, self.where)
+        sales = kind == 0
+        named = names(columns, sales, self.where)
+        self.figures.see(columns, sales)
+        if "store" in named:
+            self._check_stores(named["store"][sales] == "", period.lines[sales])
+        dates = period.take(sales).first_lines()
+        if re.search("week|semaine", fold(self.header.cells[self.header.places["period"]])):
+            _refuse_week_numbers(dates, self.where)
+        self.dates |= {text: line for text, line in dates.items() if text not in self.dates}
+        rows = {"line": period.lines, "kind": kind, "fingerprint": cells.fingerprints, "returned": returned}
+        return Block(rows, named, {key: columns[key] for key in ("period", *self.figures.keys)})
+
+    def _check_stores(self, blank: np.ndarray, lines: np.ndarray) -> None:
+        self.has_stores |= not blank.all()
+        if blank.any() and not self._first_without_a_store:
+            self._first_without_a_store = lines[blank][0]
+        if self.has_stores and self._first_without_a_store:
+            raise InputError(
+                f"{self.where}, line {self._first_without_a_store}: the row has no store. Fill it in, leave such rows "
+                "out with `shelf.exclude`, or set `shelf.columns.store: null` to treat all as one store."
+            )
+
+
+class _Rule:
+    """One item of `exclude` or `returns`."""
+
+    def __init__(self, setting: str, number: int, rule: RowRule) -> None:
+        self.setting, self.column, self.key = setting, rule.column, f"{setting} {number}"
+        self.values, self.by_order = set(map(fold, rule.values)), bool(rule.order)
+        self._orders: set[str] = set()
+        self._unmet = {value: list[str]() for value in sorted(self.values)}
+        """The values that no row has had so far, each with the cell that comes nearest."""
+
+    def find_orders(self, columns: dict[str, Column]) -> None:
+        self._orders.update(filter(clean, columns[f"{self.key} order"].take(self._marked(columns)).first_lines()))
+
+    def rows(self, columns: dict[str, Column]) -> np.ndarray:
+        cells = set(map(fold, columns[self.key].texts))
+        self._unmet = {
+            value: get_close_matches(value, sorted(cells - self.values) + near, 1, 0.8)
+            for value, near in self._unmet.items()
+            if value not in cells
+        }
+        marked = self._marked(columns)
+        return marked | columns[f"{self.key} order"].each(self._orders.__contains__) if self.by_order else marked
+
+    def doubts(self) -> list[str]:
+        return [
+            f"shelf.{self.setting}: no row has '{value}' under {self.column}, but some have '{near[0]}'"
+            for value, near in self._unmet.items()
+            if near
+        ]
+
+    def _marked(self, columns: dict[str, Column]) -> np.ndarray:
+        return columns[self.key].each(lambda text: fold(text) in self.values)
+
+
+def _refuse_other_headings(header: Header, columns: dict[str, Column]) -> None:
+    """Exports that were pasted end to end must have their columns in one order."""
+    headings = {key: fold(header.cells[place]) for key, place in header.places.items()}
+    again = ~columns["period"].each(is_date)
+    for key, column in columns.items():
+        others = set(headings.values()) - {headings[key]}
+        if moved := [line for text, line in column.take(again).first_lines().items() if fold(text) in others]:
+            raise InputError(
+                f"{header.grid.where}, line {moved[0]}: the header comes again with its columns in another order. "
+                "Keep each export in a file of its own."
+            )
+
+
+def _refuse_week_numbers(dates: dict[str, int], where: str) -> None:
+    if numbered := [text for text in dates if re.fullmatch(r"\d{4}\W?\d\d", text)]:
+        raise InputError(
+            f"{where}, line {dates[numbered[0]]}: '{numbered[0]}' would be read as a month. "
+            "Write a week as 2024-W01, or as a date."
+        )
+
+
+def _kinds(columns: dict[str, Column], excluded: np.ndarray, where: str) -> np.ndarray:
+    """Return each row's place in `KINDS`."""
+    dates = columns["period"]
+    amounts = next(columns[key] for key in ("units", "revenue", "price") if key in columns)
+    labels = [columns[key] for key in ("store", "product") if key in columns]
+    named = columns["product"].each(clean) if "product" in columns else np.ones(len(dates.codes), bool)
+    undated = ~dates.each(is_date)
+
+    totals = undated & (~named if "product" in columns else ~dates.each(clean))
+    for column in labels:
+        totals |= column.each(lambda text: _TOTAL.fullmatch(fold(text)))
+        if undated.any():
+            totals |= undated & column.each(lambda text: re.search(r"\btotal\b", fold(text)))
+    dated, _ = without_totals(dates, amounts, totals | excluded, where, "a date. Write dates as YYYY-MM-DD")
+    cases = [excluded, ~dated | (~named & ~amounts.each(is_number)), ~named]
+    return np.select(cases, [KINDS.index(kind) for kind in ("excluded", "not sales", "no product")]).astype(np.int8)

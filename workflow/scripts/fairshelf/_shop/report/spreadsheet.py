@@ -1,0 +1,91 @@
+"""Writes tables as the sheets of a workbook.
+
+openpyxl makes the workbook, with each sheet's heading. It would take minutes over a chain's cells, so Arrow spells out
+their XML, and that is put in under the headings.
+"""
+
+import io
+import zipfile
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Alignment, Font
+from openpyxl.utils import get_column_letter
+
+from fairshelf._files import atomic
+
+_ROWS_AT_ONCE = 20_000
+_TOP = Alignment(wrap_text=True, vertical="top")
+_ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", r"[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]": "\ufffd"}
+
+
+def write_sheets(sheets: dict[str, pd.DataFrame], wrapped: Collection[str], path: Path) -> None:
+    """The `wrapped` sheets are of prose."""
+    book, bodies, skeleton = Workbook(write_only=True), {}, io.BytesIO()
+    for number, (title, table) in enumerate(sheets.items(), 1):
+        styles = _begin(book.create_sheet(title), table, title in wrapped)
+        bodies[f"xl/worksheets/sheet{number}.xml"] = _rows(table, styles)
+    book.save(skeleton)
+    with (
+        zipfile.ZipFile(skeleton) as parts,
+        atomic(path) as scratch,
+        zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as whole,
+    ):
+        for name in parts.namelist():
+            start, mark, end = parts.read(name).partition(b"</sheetData>")
+            with whole.open(name, "w") as part:
+                part.write(start)
+                part.writelines(bodies.get(name, ()))
+                part.write(mark + end)
+
+
+def _begin(sheet: Any, table: pd.DataFrame, wrap: bool) -> list[int]:
+    """Lay the sheet out and write its heading. Return each column's style."""
+    styles, heading = [], []
+    for place, (name, values) in enumerate(table.items(), 1):
+        longest = np.nan_to_num(values.str.len().max()) if values.dtype == "str" else 0
+        sheet.column_dimensions[get_column_letter(place)].width = min(max(13, longest + 2), 90)
+        heading.append(WriteOnlyCell(sheet, name))
+        heading[-1].font, heading[-1].alignment = Font(bold=True), _TOP
+        cell = WriteOnlyCell(sheet)
+        if wrap:
+            cell.alignment = _TOP
+        elif values.dtype in ("str", float):  # The format keeps a name that begins with = text if it is edited.
+            cell.number_format = "@" if values.dtype == "str" else "#,##0.00"
+        styles.append(cell.style_id)
+    sheet.freeze_panes = f"{get_column_letter(list(table).index('Product') + 2) if 'Product' in table else 'A'}2"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(table.shape[1])}{len(table) + 1}"
+    sheet.append(heading)
+    return styles
+
+
+def _rows(table: pd.DataFrame, styles: list[int]) -> Iterator[bytes]:
+    for start in range(0, len(table), _ROWS_AT_ONCE):
+        part = table.iloc[start : start + _ROWS_AT_ONCE]
+        numbers = pa.array(np.arange(len(part)) + start + 2).cast(pa.string())
+        cells = (_cells(part[name], style) for name, style in zip(part, styles, strict=True))
+        yield b"".join(_joined('<row r="', numbers, '">', *cells, "</row>").cast(pa.binary()).to_pylist())
+
+
+def _cells(values: pd.Series, style: int) -> pa.Array:
+    if pd.api.types.is_numeric_dtype(values):
+        codes, distinct = pd.factorize(values.astype(float).round(8).where(np.isfinite(values.astype(float))))
+        cells = _joined(f'<c s="{style}"><v>', pa.array(distinct).cast(pa.string()), "</v></c>")
+    else:
+        codes, distinct = pd.factorize(values)
+        texts = pc.utf8_slice_codeunits(pa.array(distinct.tolist(), pa.string()), 0, 32_767)
+        for pattern, escaped in _ESCAPES.items():
+            texts = pc.replace_substring_regex(texts, pattern, escaped)
+        cells = _joined(f'<c s="{style}" t="inlineStr"><is><t xml:space="preserve">', texts, "</t></is></c>")
+    return cells.take(pa.array(codes, mask=codes < 0)).fill_null("<c/>")
+
+
+def _joined(*parts: pa.Array | str) -> pa.Array:
+    return pc.binary_join_element_wise(*parts, "")
