@@ -47,8 +47,9 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: install
-	$(BIN)/python benchmarks/run.py $(BENCH)
+bench: $(VENV)/.dev
+	@$(call INSTALL,-c envs/requirements.txt pyfixest)
+	PYTHONPATH=examples $(BIN)/python benchmarks/run.py $(BENCH)
 
 accuracy: install
 	PYTHONPATH=examples $(BIN)/python benchmarks/accuracy.py $(BENCH)

@@ -139,6 +139,8 @@ shelf:                        # a grocer's own sales, for `snakemake price_list`
     zones: []                 # items of {name, stores}
     basket_cap: null          # {products, weights, max_cost, max_rise}
     beyond_seen: 0.05         # how far a price may go outside those ever seen
+  time_limit: 60              # seconds that GLPK has for one programme, before the fallback takes over
+  batch_size: 40000           # about how many prices, each a product in a store, go to one job
 
 batch_size: null              # the most series in one job; null: sized from the study
 glpsol: null                  # GLPK's program; null: the packaged one, or else the one on PATH

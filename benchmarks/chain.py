@@ -1,12 +1,23 @@
 """Measures the price list at the size of a chain, on the simulated supermarket."""
 
+import shutil
+import sys
+import time
+import warnings
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
+from fairshelf._settings.data import Choice, Source
+from fairshelf._settings.shelf import Shelf
+from fairshelf._shop.read.shop import read_shop
+from fairshelf._shop.steps import fitted
+from measure import jobs_by_rule, measure, report, snakemake
+from score import score
 from supermarket import YEAR, Supermarket, Traits
 
 
@@ -28,3 +39,75 @@ def add_a_week(market: Supermarket, folder: Path) -> pd.DataFrame:
         pyarrow.csv.write_csv(table, file, pyarrow.csv.WriteOptions(include_header=False, quoting_style="none"))
     market.cpi().to_csv(folder / "cpi.csv", index=False)
     return rows
+
+
+def chain(folder: Path) -> None:
+    _, tenth = export(folder / "tenth", 2000)
+    market, shelf = export(folder, 20_000)
+    timed = "import sys, time, pandas; start = time.process_time(); pandas.read_csv(sys.argv[1]); "
+    timed += "print(time.process_time() - start)"
+    reading = min(float(measure(folder, sys.executable, "-c", timed, shelf["data"]).output) for _ in range(2))
+    small = snakemake(folder / "tenth", {"shelf": tenth}, "price_list")
+    whole = snakemake(folder, {"shelf": shelf}, "price_list")
+    detail = f"{whole.cpu:.0f} s against {reading:.1f} s; wall {whole.wall:.0f} s"
+    report("20,000 products in 20 stores / pandas.read_csv, CPU", whole.cpu / reading, "<= 40", detail)
+    report("Peak memory of any job, MB", whole.megabytes, "<= 2000", "the chain")
+    report("Ten times the products, CPU", whole.cpu / small.cpu, "<= 11", f"2,000 take {small.cpu:.0f} s")
+    print(jobs_by_rule(folder))
+    _score(market, folder / "results" / "tables")
+    report("The chain's page is ready, seconds", _ready(folder / "results" / "price_list.html"), "<= 3", "in Chromium")
+
+    shelf["rules"] = {"max_change": 0.08}
+    ruled = snakemake(folder, {"shelf": shelf}, "price_list")
+    add_a_week(market, folder)
+    for name, cost in (("A changed rule", ruled), ("A new week", snakemake(folder, {"shelf": shelf}, "price_list"))):
+        detail = f"{cost.cpu:.0f} s, wall {cost.wall:.0f} s, {cost.output.count('rule fit_demand:')} fits"
+        print(f"{name} / the first run, CPU: {cost.cpu / whole.cpu:.2f}\n    {detail}", flush=True)
+
+
+def _score(market: Supermarket, folder: Path) -> None:
+    names = ("price_list", "shelf_elasticities", "shelf_totals", "shelf_solver")
+    tables = {name: pd.read_parquet(folder / f"{name}.parquet") for name in names}
+    sales = pd.read_parquet(folder / "shelf_sales.parquet", columns=["period", "store", "product", "units"])
+    share = score(market, sales.astype({"period": "datetime64[s]"}), tables)["share of the best gain, %"]
+    gap, gain = tables["shelf_solver"][["gap", "gain"]].sum()
+    report("Share of the best gain, %", share, ">= 90", f"the gap to the bound is {gap / gain:.2%} of the list's gain")
+
+
+def _ready(page: Path) -> float:
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        tab = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page(offline=True)
+        start = time.perf_counter()
+        tab.goto(page.as_uri())
+        tab.wait_for_selector("body[data-ready]")
+        return time.perf_counter() - start
+
+
+def fitting(folder: Path) -> None:
+    """pyfixest is handed the true regular prices. Ours finds them, and fits thrice to test itself."""
+    import pyfixest
+
+    market, given = export(folder, 400, stores=8)
+    shelf = Shelf(**given)
+    shop, _ = read_shop([Path(given["data"])], None, shelf, Source(path=given["cpi"]), Choice())
+    fitted(shop, shelf)  # compiles
+    start = time.process_time()
+    fitted(shop, shelf)
+    ours = time.process_time() - start
+
+    rows = pd.read_csv(given["data"], dtype={"store": str})
+    week, store, product = (pd.factorize(rows[key], sort=True)[0] for key in ("period", "store", "product"))
+    regular = np.array(market.regular_history)[week, store, product]
+    rows = rows.assign(regular=np.log(regular), deal=np.log(rows["price"] / regular))
+    rows["dip"] = rows.groupby(["store", "product"])["deal"].shift(fill_value=0)
+    products = [its for _, its in rows.groupby("product")]
+    with warnings.catch_warnings(action="ignore"):
+        for some in (products[:2], products):  # The first two warm it up.
+            start = time.process_time()
+            for its in some:
+                pyfixest.fepois("units ~ regular + deal + dip + flyer | store", its)
+    theirs = time.process_time() - start
+    detail = f"{ours / 0.4:.1f} ms against {theirs / 0.4:.1f} ms a product"
+    report("Fitting 400 products / pyfixest's fepois, CPU", ours / theirs, "<= 0.5", detail)

@@ -18,6 +18,7 @@ import pandas as pd
 import fairshelf
 import plain
 import synthetic
+from chain import chain, fitting
 from fairshelf._settings.data import ROLES
 from fairshelf._settings.study import Annealing, Ceiling, Model, SalesBand
 from fairshelf._study.models.estimates import estimate
@@ -189,7 +190,7 @@ def orange_juice(folder: Path) -> None:
     report("Ten times the stores, CPU", ten.cpu / one.cpu, "<= 11", f"{ten.cpu:.1f} s against {one.cpu:.1f} s")
 
 
-SECTIONS = [default_sweep, catalogue, frozen_annealing, large_table, orange_juice, ten_times_the_series]
+SECTIONS = [default_sweep, catalogue, frozen_annealing, large_table, orange_juice, chain, fitting, ten_times_the_series]
 NEED_SAMPLES = (catalogue, orange_juice)
 
 if __name__ == "__main__":

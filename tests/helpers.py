@@ -83,6 +83,10 @@ class Run:
         values = ["/".join(re.findall(r"=([^,]+)", match[1])) if match else "" for match in wildcards]
         return {f"{rule} {value}".strip() for (rule, _), value in zip(found, values, strict=True)}
 
+    @property
+    def rules(self):
+        return {job.split()[0] for job in self.jobs}
+
     def table(self, name, results="results"):
         return pd.read_parquet(self.folder / results / "tables" / f"{name}.parquet")
 
@@ -119,4 +123,6 @@ def assert_same_tables(left, right, rtol=1e-9):
     assert left
     assert left.keys() == right.keys()
     for name in left:
-        pd.testing.assert_frame_equal(left[name], right[name], rtol=rtol, obj=name)
+        pd.testing.assert_frame_equal(
+            left[name], right[name], obj=name, **{"rtol": rtol} if rtol else {"check_exact": True}
+        )

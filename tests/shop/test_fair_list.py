@@ -186,5 +186,5 @@ def test_the_lifelike_example_runs_and_its_pledge_fits_nothing_again(tmp_path):
     (tmp_path / "more.yaml").write_text("shelf: {pledge: pledge.json}")
     run = snakemake(tmp_path, *arguments, "more.yaml")
     assert "price_shop" in run.jobs
-    assert not {"read_shop", "fit_demand"} & run.jobs
+    assert not {"read_shop", "fit_demand", "join_demand"} & run.rules
     pd.testing.assert_frame_equal(run.table("price_list", "results/supermarket"), before)

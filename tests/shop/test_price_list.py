@@ -13,13 +13,10 @@ from fairshelf._shop.prices.pledge import with_ceilings
 from fairshelf._shop.pricing.curves import curves_of
 from fairshelf._shop.steps import priced
 from helpers import ROOT, assert_documented, bundled, sample, snakemake
-from shops import SIMULATED, as_rows, fitted, saved
+from shops import SIMULATED, STOCKED, as_rows, fitted, saved
 from simulate_shop import simulate, true_elasticities
 
 NAMES = list("abcd")
-STOCKED = dict.fromkeys(["weeks_unsold", "weeks_off_the_shelf", "price_doubt", "units_error"], 0.0)
-STOCKED |= {"always_promoted": False, "growth": 1.0, "base_cost": np.nan, "ceiling_with_costs": 0.0}
-STOCKED |= {"name": None, "category": None, "year_units": 5000.0}
 RELEASED = {"max_bill_rise": None, "find_zones": False}
 
 
@@ -258,7 +255,7 @@ def test_names_stay_text_in_the_workbook_and_the_csv(shop_run):
     assert {cell.data_type for cell in sheet["B"]} == {"s"}
     assert "=1+1" in set(rows["product"])
     assert "'=1+1" in set(pd.read_csv(folder / "tables" / "price_list.csv")["product"])
-    assert not any(job.startswith(("plan", "fit ")) for job in shop_run.jobs)
+    assert not any(rule in ("plan", "fit") for rule in shop_run.rules)
 
 
 @pytest.mark.slow
@@ -268,9 +265,9 @@ def test_the_example_runs_and_a_changed_setting_reruns_only_what_uses_it(tmp_pat
     city = rows.query("store in ('001', '002') and gave_way.isna()")
     assert (city.groupby("product")["price"].nunique() == 1).all()
     (tmp_path / "more.yaml").write_text("shelf: {rules: {max_change: 0.05}}")
-    jobs = snakemake(tmp_path, *arguments, "more.yaml").jobs
-    assert "price_shop" in jobs
-    assert not {"read_shop", "fit_demand"} & jobs
+    rules = snakemake(tmp_path, *arguments, "more.yaml").rules
+    assert "price_zones" in rules
+    assert not {"read_shop", "fit_demand", "join_demand"} & rules
     (tmp_path / "study.yaml").write_text("{annealing: {seed: 7}, data: {adjustment: unadjusted}, regions: all}")
     assert "Nothing to be done" in snakemake(tmp_path, *arguments, "more.yaml", "study.yaml").output
 

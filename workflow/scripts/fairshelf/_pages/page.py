@@ -24,7 +24,7 @@ def by_column(rows: pd.DataFrame) -> Markup:
     parts: dict[str, Any] = {}
     for name, values in rows.items():
         if pd.api.types.is_numeric_dtype(values):
-            parts[name] = as_json(values=Markup(values.to_json(orient="values", double_precision=4)))
+            parts[name] = as_json(values=Markup(values.to_json(orient="values", double_precision=6)))
         else:
             codes, texts = pd.factorize(values)
             parts[name] = as_json(values=codes.tolist(), texts=texts.tolist())

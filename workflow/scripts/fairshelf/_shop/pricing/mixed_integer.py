@@ -4,8 +4,8 @@ A variable says whether a price is at or above one of its points. A pair is then
 alone the linear relaxation has a whole-numbered answer, so thousands of them need no search.
 """
 
-import time
 from dataclasses import dataclass
+from time import monotonic
 from typing import Any
 
 import numpy as np
@@ -49,9 +49,9 @@ class Solver:
 
     def _solved(self, programme: "_Programme", worth: Any, gap: float) -> np.ndarray | None:
         programme.model.gain.set_value(worth)
-        began = time.monotonic()
+        began = monotonic()
         outcome = glpk.solve(programme.model, self.glpsol, tmlim=self.seconds, mipgap=gap)
-        late = outcome != "optimal" and time.monotonic() - began >= self.seconds
+        late = outcome != "optimal" and monotonic() - began >= self.seconds
         self.used, self.timed_out = True, self.timed_out or late
         return programme.answer() if outcome in ("optimal", "feasible") and not late else None
 

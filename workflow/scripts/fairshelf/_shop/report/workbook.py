@@ -65,13 +65,14 @@ def write_workbook(results: Results, path: Path) -> None:
     summary += [("Check the data", f"{warning}.") for warning in results.facts["warnings"]]
     summary += [(finding.headline, finding.text) for finding in evidence(results)]
     summary += [("Limit", limit) for limit in LIMITS]
+    cut = []
     for title, name in (("Price list", "price_list"), *TABLES.items()):
         if len(results[name]) > MOST_ROWS:
             where = f"This one has the first {MOST_ROWS:,} of {len(results[name]):,}. All are in tables/{name}.csv."
-            summary.insert(0, (f"The sheet '{title}' is cut short", f"A sheet holds only so many rows. {where}"))
+            cut.append((f"The sheet '{title}' is cut short", f"A sheet holds only so many rows. {where}"))
     sheets = {
         "Price list": prices.rename(columns=HEADINGS),
-        "Summary": pd.DataFrame(summary, columns=["Finding", "Detail"]),
+        "Summary": pd.DataFrame(cut + summary, columns=["Finding", "Detail"]),
     }
     sheets |= {title: results[name] for title, name in TABLES.items()}
     if len(prices) > MOST_ROWS:

@@ -1,0 +1,165 @@
+"""The parts of the optimiser that make it fast, against plain twins."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fairshelf._settings.shelf import Rules, Shelf
+from fairshelf._shop.pricing import mixed_integer
+from fairshelf._shop.pricing.curves import curves_of
+from fairshelf._shop.pricing.endings import Endings
+from fairshelf._shop.pricing.points import price_points
+from fairshelf._shop.pricing.ranges import Ranges, Z
+from fairshelf._shop.pricing.rules import LIMITS, rulebook
+from fairshelf._shop.steps import priced
+from shops import STOCKED, as_rows
+
+FACTS = {"period": "2024-01-01", "currency": "$"}
+
+
+def shelves(seed, products, stores=1, rough=False):
+    random = np.random.default_rng(seed)
+    price = np.tile(random.integers(15, 60, products) / 10 - 0.01, stores)
+    price = (price + rough * random.choice([0, 0, 0.1, 0.03, 0.0317], len(price))).round(4)
+    names = [f"p{number:04d}" for number in range(products)]
+    columns = {
+        "store": np.repeat([f"s{number}" for number in range(stores)], products),
+        "product": names * stores,
+        "current_price": price,
+        "base_price": price,
+        "ceiling": price * random.uniform(0.8 if rough else 1.0, 1.2, len(price)),
+        "cost": price * random.uniform(0.4, 1.0 if rough else 0.7, len(price)),
+        "lowest_seen": price * random.uniform(0.8, 1, len(price)),
+        "highest_seen": price * random.uniform(1, 1.2, len(price)),
+        "units": random.uniform(20, 200, len(price)),
+        "held": pd.array(np.where(random.uniform(size=len(price)) < 0.1 * rough, "thin", None), dtype="str"),
+    }
+    own = as_rows(pd.DataFrame({"x": -random.uniform(1, 5, products)}, names))
+    return pd.DataFrame(columns).assign(**STOCKED), own.assign(price_of=names, source=names)
+
+
+def plainly_allowed(book, row, endings):
+    today = book.current[row]
+    prices = {today, *(cents / 100 for cents in range(1, 1500))}
+    for rule in LIMITS:
+        low, high = (end[row] for end in book.limits[rule])
+        prices = {price for price in prices if low - 1e-9 <= price <= high + 1e-9} or prices
+    return {price for price in prices if price == today or f"{price:.2f}".endswith(tuple(endings) or "")} or prices
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_price_points_are_those_that_trying_every_cent_finds(seed):
+    endings = [["9"], [], ["49", "99"], ["5", "00"]][seed % 4]
+    rows = shelves(seed, 25, 4, rough=True)[0]
+    rules = Rules(endings=endings, min_margin=[None, 0.2][seed // 4])
+    book = rulebook(rows.assign(price_group=pd.factorize(rows["product"])[0]), rules)
+    decision, points = price_points(book)
+    allowed = [plainly_allowed(book, row, endings) for row in range(len(rows))]
+    for places in rows.groupby("product").indices.values():
+        groups = []
+        for row in sorted(places, key=lambda row: max(allowed[row])):
+            if groups and groups[-1][1] & allowed[row]:
+                groups[-1] = [*groups[-1][0], row], groups[-1][1] & allowed[row]
+            else:
+                groups.append(([row], allowed[row]))
+        assert len(set(decision[places])) == len(groups)
+        for members, prices in groups:
+            prices = np.array(sorted(prices))
+            for rule in LIMITS:
+                low, high = (end[members, None] for end in book.limits[rule])
+                miss = np.abs(prices - prices.clip(low, high)).sum(axis=0)
+                prices = prices[miss <= miss.min() + 1e-8]
+            assert np.unique(points[decision[members]]).tolist() == prices.tolist()
+
+
+def test_a_price_of_under_a_cent_can_still_be_cut_to_its_ceiling():
+    rows, effects = shelves(0, 1)
+    rows = rows.assign(current_price=0.005, ceiling=0.004, cost=0.001, lowest_seen=0.005, highest_seen=0.005)
+    assert priced(rows, effects, Shelf(), FACTS, None)["price_list"]["price"].tolist() == [0.004]
+
+
+def test_the_next_price_that_ends_well():
+    prices = np.array([0.3, 0.49, 1.0, 1.495])
+    assert Endings(["49", "99"]).next_to(prices, 1).tolist() == [0.49, 0.99, 1.49, 1.99]
+    assert Endings(["49", "99"]).next_to(prices, -1).tolist() == [0.3, 0.49, 0.99, 1.49]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_list_gains_more_than_the_bound(seed):
+    rows, effects = shelves(seed, 5)
+    rows["year_units"] = 52 * rows["units"]
+    tables = priced(rows, effects, Shelf(rules={"min_gain": 0, "beyond_seen": 0.5}), FACTS, None)
+    today, (solved,) = rows["current_price"].to_numpy(), tables["shelf_solver"].itertuples()
+    steps = (today[:, None] + np.arange(-6, 7) / 10).round(2)
+    points = [
+        each[(abs(each / now - 1) <= 0.1) & (each <= top)]
+        for each, now, top in zip(steps, today, rows["ceiling"], strict=True)
+    ]
+    lists = np.array(list(itertools.product(*points)))
+    lists = lists[(lists - today) @ rows["units"] <= 1e-9]
+    units = rows["units"].to_numpy() * (lists / today) ** effects["elasticity"].to_numpy()
+    best = (units * (lists - rows["cost"].to_numpy())).sum(axis=1).max()
+    assert solved.value == pytest.approx(best)
+    assert 0 <= solved.gap < 0.01 * best
+
+
+def with_own_brands(pairs):
+    """Each own brand costs ten cents less than its national brand today, and many would rather cost more."""
+    rows, effects = shelves(1, 2 * pairs)
+    rows["current_price"] = (np.repeat(rows["current_price"][::2], 2) + np.tile([0, 0.1], pairs)).round(2).to_numpy()
+    rows = rows.assign(ceiling=9.0, lowest_seen=1.0, highest_seen=9.0, cost=0.6 * rows["current_price"])
+    names = rows["product"].to_numpy().reshape(-1, 2)
+    return rows, effects, {"own_brands": [{"own": own, "national": national} for own, national in names], "min_gain": 0}
+
+
+def test_hundreds_of_pairs_get_the_prices_that_each_would_alone():
+    rows, effects, rules = with_own_brands(300)
+    tables = priced(rows, effects, Shelf(rules=rules | {"max_bill_rise": None}), FACTS, None)
+    today = rows["current_price"].to_numpy()[:, None]
+    points = (today + np.arange(-6, 7) / 10).round(2)
+    units = rows[["units"]].to_numpy() * (points / today) ** effects[["elasticity"]].to_numpy()
+    profit = np.where(abs(points / today - 1) <= 0.1 + 1e-9, units * (points - rows[["cost"]].to_numpy()), -np.inf)
+    both = np.where(points[::2, :, None] < points[1::2, None], profit[::2, :, None] + profit[1::2, None], -np.inf)
+    (solved,) = tables["shelf_solver"].itertuples()
+    assert profit.max(axis=1).sum() > solved.value + 100
+    assert (solved.value, solved.gap, solved.glpk) == (
+        pytest.approx(both.max(axis=(1, 2)).sum()),
+        pytest.approx(0, abs=1e-6),
+        "used",
+    )
+
+
+def test_when_glpk_runs_out_of_time_every_rule_still_holds_and_the_gap_shows_the_cost(monkeypatch):
+    rows, effects, rules = with_own_brands(100)
+    exact = priced(rows, effects, Shelf(rules=rules), FACTS, None)
+    monkeypatch.setattr(mixed_integer.glpk, "solve", lambda *_, **__: "feasible")
+    monkeypatch.setattr(mixed_integer, "monotonic", itertools.count(0, 60).__next__)
+    late = priced(rows, effects, Shelf(rules=rules), FACTS, None)
+    for tables in (exact, late):
+        prices = tables["price_list"]["price"].to_numpy()
+        assert (prices[::2] < prices[1::2]).all()
+        assert tables["price_list"]["bill_change"].sum() <= 1e-6
+    exact, late = (tables["shelf_solver"].iloc[0] for tables in (exact, late))
+    assert (exact["glpk"], late["glpk"]) == ("used", "timed out")
+    assert exact["gap"] < 0.01 * exact["gain"]
+    assert 0.5 * exact["gain"] < late["gain"] < exact["gain"] <= late["gain"] + late["gap"]
+
+
+def test_ranges_equal_those_of_drawing_the_errors():
+    random, (rows, _) = np.random.default_rng(0), shelves(0, 6, 3, rough=True)
+    names, same = rows["product"].unique(), np.kron(np.eye(2), np.ones((3, 3)))
+    effects = as_rows(pd.DataFrame(np.where(same, 0.3 - 2.3 * np.eye(6), np.nan), names, names)).dropna()
+    effects["category"] = np.where(effects["price_of"] < names[3], "one", "other")
+    shared_by = {"own_error": effects["source"], "category_error": effects["category"], "shop_error": ""}
+    effects[list(shared_by)] = random.normal(0, 0.1, (len(effects), 3))
+    prices = rows["current_price"].to_numpy() * random.uniform(0.9, 1.1, len(rows))
+    units, moves = curves_of(rows, effects, "units").units(prices), []
+    for error, keys in shared_by.items():
+        for _, its in effects.assign(key=keys).groupby("key"):
+            shifted = effects.assign(elasticity=effects["elasticity"].add(its[error], fill_value=0))
+            moves.append(np.log(curves_of(rows, shifted, "units").units(prices) / units))
+    ranges = Ranges(rows, effects, prices)
+    np.testing.assert_allclose(ranges.of_rows(units)[1], units * np.exp(Z * np.linalg.norm(moves, axis=0)))
+    assert ranges.of_total(units, units, 0 * units)[1] == pytest.approx(Z * np.linalg.norm(moves @ units))
