@@ -59,7 +59,7 @@ rule join_demand:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing(500, 40),
+        mem_mb=growing(500, 90),
         runtime=growing(5, 0.1),
     params:
         settings=joining_settings(),
