@@ -10,6 +10,7 @@ data:                         # each a list of files; where they overlap, the la
   sales: [data/sales.csv]     # period, region, sales
   cpi: [data/cpi.csv]         # period, region, cpi; for a file with no region: {path: FILE, region: NAME}
   cpi_index: Food             # the member of the CPI table that sets the ceiling
+  cpi_max_change: 0.15        # a CPI that moves by more in a month is refused; null: any move is believed
   store_kind: null            # a name or NAICS code; null: all retail trade, or else food stores
   adjustment: null            # seasonally_adjusted or unadjusted; null: adjusted where the file has it
   snapshot: latest            # the refresh to lay over the files: latest, a snapshot's name, or null
@@ -29,6 +30,9 @@ products:                     # likewise
   - Roasted or ground coffee, 340 grams
 baskets: []                   # items of {name, products, weights}; no weights means one unit of each
                               # empty: one basket of the listed products, or food groups under `products: all`
+
+audit:
+  base_year: null             # the year that the headlines start from; null: the first whole one
 
 window:
   start: 2017-01              # the first month of training

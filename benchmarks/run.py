@@ -103,6 +103,9 @@ def catalogue(folder: Path) -> None:
     report("Peak memory of any job, MB", whole.megabytes, "<= 1000", "the whole catalogue")
     print(jobs_by_rule(folder / "whole"))
 
+    audit = snakemake(folder / "audit", config | {"data": config["data"] | {"sales": []}}, "audit")
+    report("The audit / whole catalogue, CPU", audit.cpu / whole.cpu, "<= 0.2", f"{audit.cpu:.1f} s")
+
     (folder / "Snakefile").write_text("")
     empty, idle = (
         min(snakemake(folder / name, config, home=home).wall for _ in range(3))
@@ -127,7 +130,7 @@ def catalogue(folder: Path) -> None:
 
 def frozen_annealing(folder: Path) -> None:
     """Time one month's run where the band is in reach, since neither side anneals where it is not."""
-    snakemake(folder, {"scopes": ["single"], "batch_size": 9}, "results/tables/fairness.csv")
+    snakemake(folder, {"scopes": ["single"], "batch_size": 9}, "results/tables/skipped.csv")
     panel = Panel.of(read(folder.glob("results/work/plan/window/single/*.parquet")))
     market = market_of(panel, *estimate(panel, "real", Model(), "2023-02"), Ceiling(), SalesBand(min=None))
     annealed_rows(panel, market, "real", Annealing(repeats=1), None)  # compiles

@@ -26,7 +26,7 @@ def coordinate(*ids):
 
 
 class FakeService(ThreadingHTTPServer):
-    """Serves the bundled figures. `series` can be edited, and `mishaps` are played before any true reply."""
+    """Serves the bundled figures. `mishaps` replace whole replies, and `failures` those of one series."""
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
@@ -43,7 +43,7 @@ class FakeService(ThreadingHTTPServer):
         self.series[20100056, coordinate(1, 1, 1, 2)] = (
             bundled("sales").set_index("period")["sales"] // 1000
         ).to_dict()
-        self.mishaps, self.requests = {}, []
+        self.mishaps, self.failures, self.requests = {}, {}, []
         threading.Thread(target=self.serve_forever, kwargs={"poll_interval": 0.02}, daemon=True).start()
 
     def answer(self, method, body):
@@ -56,6 +56,14 @@ class FakeService(ThreadingHTTPServer):
         return 200, items
 
     def _item(self, productId, coordinate, latestN):
+        if codes := self.failures.get((productId, coordinate)):
+            failed = {
+                "responseStatusCode": codes.pop(),
+                "productId": 0,
+                "coordinate": ".........",
+                "vectorDataPoint": [],
+            }
+            return {"status": "FAILED", "object": failed}
         values = self.series.get((productId, coordinate))
         if values is None:
             return {"status": "SUCCESS", "object": {"coordinate": "", "vectorId": 0, "vectorDataPoint": []}}

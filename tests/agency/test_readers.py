@@ -101,7 +101,7 @@ def test_two_digit_years_are_settled_by_the_run_of_months(read):
     months = _months.span("1914-01", "2024-04")
     spelled = [f"{small.ENGLISH[int(month[5:]) - 1][:3]}-{month[2:4]}" for month in months]
     for step in (1, -1):
-        table = read(cpi_rows(spelled[::step], range(1, 2000)[: len(months)][::step])).table
+        table = read(cpi_rows(spelled[::step], range(100, 2000)[: len(months)][::step])).table
         assert table["period"].tolist() == months
         assert table["cpi"].is_monotonic_increasing
     assert read(cpi_rows(["Nov-00", "Dec-00", "1-Jan", "1-Feb"])).table["period"].tolist() == _months.span(
@@ -273,5 +273,5 @@ def test_unadjusted_sales_without_seasonal_terms_are_warned_of(tmp_path):
     data = catalogue_data() | {"sales": [str(sample("statcan/sales_database_food_stores.csv"))]}
     for seasonal in (False, True):
         config = {"data": data, "regions": ["Quebec"], "model": {"seasonal": seasonal}}
-        run = snakemake(tmp_path, "results/tables/fairness.csv", config=config)
+        run = snakemake(tmp_path, "results/tables/skipped.csv", config=config)
         assert ("unadjusted and the model has no seasonal terms" in run.output) != seasonal

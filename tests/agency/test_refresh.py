@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from fairshelf._agency import snapshots, wds
-from fairshelf._agency.overlay import read_files
+from fairshelf._agency.overlay import read_files, read_indexes
 from fairshelf._agency.refresh import refresh
 from fairshelf._agency.snapshots import sources
 from fairshelf._errors import InputError
@@ -143,6 +143,72 @@ def test_a_failed_refresh_says_why_and_leaves_the_last_good_data(service, case):
     assert {file: file.read_bytes() for file in Path("snapshots").rglob("*") if file.is_file()} == before
 
 
+ALL_ITEMS, UNADJUSTED = (18100004, coordinate(2, 2)), (20100056, coordinate(1, 1, 1, 1))
+
+
+def with_more_series(service):
+    for more, like in ((ALL_ITEMS, FOOD), (UNADJUSTED, SALES)):
+        service.series[more] = {month: round(0.9 * value) for month, value in service.series[like].items()}
+
+
+def test_all_items_is_fetched_beside_food_and_the_study_still_gets_food(service):
+    with_more_series(service)
+    assert "also: All-items" in refreshed(service)
+    assert "Nothing has changed" in refreshed(service)
+    data = Data(cpi=[])
+    indexes = read_indexes(sources(data, "cpi", snapshots.chosen(data)), data).table
+    assert indexes.groupby("index")["cpi"].last().to_dict() == {"All-items": 181, "Food": 201.3}
+    assert in_use("cpi")["cpi"].iloc[-1] == 201.3
+    del service.series[ALL_ITEMS]
+    with pytest.raises(InputError, match="sent no cpi for Canada, All-items"):
+        refreshed(service)
+
+
+@pytest.mark.parametrize("code", [3, 6])
+def test_a_series_that_fails_for_a_while_is_asked_for_again(service, code):
+    with_more_series(service)
+    service.failures[SALES] = [code] * 3
+    refreshed(service)
+    assert set(in_use("sales", sales=[])["series"]) == {"Retail trade [44-45], Total retail sales, Seasonally adjusted"}
+
+
+@pytest.mark.parametrize("first_refresh", [True, False])
+@pytest.mark.parametrize(
+    ("code", "cause"),
+    [
+        (6, "after 4 tries.*being published"),
+        (7, "not available"),
+        (3, "failed to send.*Seasonally"),
+        (None, "failed to"),
+    ],
+)
+def test_adjusted_sales_that_keep_failing_are_never_swapped_for_others(service, code, cause, first_refresh):
+    with_more_series(service)
+    if not first_refresh:
+        refreshed(service)
+    add_month(service)
+    service.failures[SALES] = [code] * 9
+    with pytest.raises(InputError, match=f"{cause}.*Nothing was stored"):
+        refreshed(service)
+    assert len(snapshots.names(Path("snapshots"))) == (not first_refresh)
+
+
+def test_sales_that_do_not_exist_give_way_with_a_warning_but_never_over_a_snapshot_of_them(service):
+    with_more_series(service)
+    service.failures[UNADJUSTED] = [3] * 4
+    assert "warning" not in refreshed(service)
+    service.failures[SALES] = [2, 2]
+    with pytest.raises(InputError, match="sent '.*Unadjusted', where the last snapshot has '.*Seasonally adjusted'"):
+        refreshed(service)
+    assert "no 'Seasonally adjusted' series of sales, so 'Unadjusted'" in refreshed(service, data={"snapshots": "new"})
+
+
+def test_an_index_that_leaps_is_not_stored(service):
+    service.series[FOOD]["2026-05"] = 19
+    with pytest.raises(InputError, match="Nothing was stored.*leaps by -91%"):
+        refreshed(service)
+
+
 def test_a_named_series_that_does_not_come_is_an_error(service):
     del service.series[EGG_PRICES]
     with pytest.raises(InputError, match=f"sent no prices for {EGGS}"):
@@ -160,8 +226,8 @@ def test_the_recorded_replies_are_understood(service):
     points = recorded("vector_all_items_cpi")[0]["object"]["vectorDataPoint"]
     assert in_use("cpi", **data)["cpi"].tolist() == [point["value"] for point in points if point["refPer"] >= "2017"]
     assert snapshots.chosen(Data()) is None
-    service.requests, service.mishaps = [], {6: (200, recorded("vector_failed"))}
-    with pytest.raises(InputError, match="sent no cpi"):
+    service.requests, service.mishaps = [], dict.fromkeys(range(6, 10), (200, recorded("vector_failed")))
+    with pytest.raises(InputError, match="failed to send Canada, Food"):
         refreshed(service)
 
 

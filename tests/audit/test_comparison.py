@@ -4,7 +4,6 @@ import pandas as pd
 import pytest
 
 from fairshelf._audit import comparison
-from fairshelf._audit.findings import outrun_findings
 from helpers import bundled
 
 
@@ -23,5 +22,4 @@ def test_a_case_worked_by_hand(anchor, excess):
     months = {"period": ["2020-01", "2020-02", "2020-03"], "price": [2, 2.64, 2.64], "cpi": [100, 110, 120]}
     fair = comparison.fairness(pd.DataFrame(months).assign(region="A", product="Tea"), anchor, "2020-01")
     assert fair["excess_pct"].tolist() == pytest.approx(excess)
-    (finding,) = outrun_findings(comparison.outrun(fair), "A", anchor)
-    assert f"Furthest above it: Tea ({sum(excess) / len(excess):+.1f}%)." in finding.text
+    assert comparison.outrun(fair)["excess_pct"].tolist() == pytest.approx([sum(excess) / len(excess)])

@@ -5,6 +5,7 @@ import shutil
 import time
 from contextlib import contextmanager
 
+import pandas as pd
 import pytest
 
 from helpers import EGGS, HOSTILE, MILK, bundled, snakemake
@@ -69,7 +70,7 @@ def test_the_selectors_show_the_tables_numbers(browser, default_run, width):
     recommendations = default_run.table("recommendations").fillna({"basket": ""})
     with opened(browser, default_run, width=width) as page:
         assert column(page, "ranking", 1) == pytest.approx(
-            default_run.table("outrun")["excess_pct"].tolist(), abs=0.051
+            default_run.table("audit").query("base_year == 2017")["excess_pct"].tolist(), abs=0.051
         )
         for product, basket, basis, solver in (
             (MILK, "", "nominal", "lp"),
@@ -89,7 +90,9 @@ def test_the_selectors_show_the_tables_numbers(browser, default_run, width):
             )
             for place, name in enumerate(("actual_price", "ceiling", "price"), 1):
                 assert column(page, "months", place) == pytest.approx(rows[name].tolist(), abs=0.0051)
-            assert drawn(page, "price-chart", "Recommended")["y"] == pytest.approx(rows["price"].tolist(), abs=0.0051)
+            assert drawn(page, "price-chart", "Model's price (no advice)")["y"] == pytest.approx(
+                rows["price"].tolist(), abs=0.0051
+            )
             assert rows["verdict"].iloc[0] in page.text_content("#verdict")
         page.select_option("#scope", "multi")
         real = default_run.table("elasticities").query("scope == 'multi' and basis == 'real'")
@@ -104,7 +107,7 @@ def test_the_selectors_show_the_tables_numbers(browser, default_run, width):
 def test_the_report_works_by_keyboard_and_unfolds_for_print(browser, default_run):
     with opened(browser, default_run) as page:
         page.focus("#region")
-        for _ in range(4):  # the search box, the table, and its first two headings
+        for _ in range(5):  # the link, the search box, the table, and its first two headings
             page.keyboard.press("Tab")
         for _ in range(2):
             page.keyboard.press("Enter")
@@ -120,7 +123,7 @@ def test_the_report_works_by_keyboard_and_unfolds_for_print(browser, default_run
 @pytest.mark.parametrize("width", [1200, 375])
 def test_the_catalogue_has_a_heat_map_and_a_table_to_search(browser, catalogue_run, width):
     assert (catalogue_run.folder / "results" / "report.html").stat().st_size < 15e6
-    outrun = catalogue_run.table("outrun")
+    outrun = catalogue_run.table("audit").query("base_year == 2017")
     with opened(browser, catalogue_run, width=width) as page:
         page.select_option("#region", "Manitoba")
         manitoba = outrun.query("region == 'Manitoba'")
@@ -190,3 +193,89 @@ def test_a_hostile_name_in_the_study_shows_as_text(browser, tmp_path):
         assert HOSTILE in page.locator("#elasticity-chart .ytick").all_text_contents()
     assert "<script>" not in (tmp_path / "results" / "summary.md").read_text()
     assert r"\textless{}script" in (tmp_path / "results" / "typeset" / "elasticities.tex").read_text()
+
+
+@pytest.fixture(scope="module")
+def audit_run(tmp_path_factory):
+    """Three regions, two indexes, and a food with a hostile name."""
+    folder, scales = tmp_path_factory.mktemp("audit"), {"Canada": 0, "Ontario": 0.001, "Quebec": -0.002}
+    prices, cpi = bundled("prices").replace(EGGS, f"={HOSTILE}"), bundled("cpi")
+    month = prices.groupby("product").cumcount()
+    prices = [prices.assign(region=name, price=prices["price"] * (1 + rate) ** month) for name, rate in scales.items()]
+    indexes = {"Food": cpi["cpi"], "All-items": 10 * cpi["cpi"] ** 0.5}
+    cpis = [cpi.assign(region=name, index=index, cpi=indexes[index]) for name in scales for index in indexes]
+    for name, parts in (("prices", prices), ("cpi", cpis)):
+        pd.concat(parts).to_csv(folder / f"{name}.csv", index=False)
+    data = {"prices": ["prices.csv"], "cpi": ["cpi.csv"], "sales": []}
+    return snakemake(folder, "audit", config={"data": data, "regions": "all", "products": "all"})
+
+
+def bars(page, view):
+    rows = page.eval_on_selector_all(
+        f"#{view}-bars button", "all => all.map(each => [...each.children].map(part => part.textContent))"
+    )
+    return {name.rstrip(" *†"): number(value.replace("−", "-")) for name, _, value in rows}
+
+
+def taken(page, view, what):
+    with page.expect_download() as download:
+        page.click(f"#{view} [data-take={what}]")
+    return download.value.path()
+
+
+@pytest.mark.parametrize("width", [1200, 375])
+def test_the_audit_opens_on_a_ranked_chart_that_follows_the_readers_choices(browser, audit_run, width):
+    audit = audit_run.table("audit")
+    with opened(browser, audit_run, "audit.html", width) as page:
+        assert page.locator("#ranking-bars button").nth(4).bounding_box()["y"] < 500
+        for region, year, index in (("Canada", 2017, "Food"), ("Quebec", 2021, "All-items")):
+            for name, value in (("region", region), ("base", str(year)), ("index", index)):
+                page.select_option(f"#{name}", value)
+            rows = audit[(audit["region"] == region) & (audit["base_year"] == year) & (audit["index"] == index)]
+            assert list(bars(page, "ranking")) == rows["product"].tolist()
+            assert list(bars(page, "ranking").values()) == pytest.approx(rows["excess_pct"].tolist(), abs=0.051)
+            for view in ("ranking", "history", "regions"):
+                sentence = page.text_content(f"#{view}-text")
+                assert all(
+                    words in sentence for words in (f"{index} CPI", str(year), "April 2026", "$", "%", "Source:")
+                )
+        page.select_option("#show", "baskets")
+        baskets = audit_run.table("audit_baskets").query(
+            "region == 'Quebec' and base_year == 2021 and index == 'All-items'"
+        )
+        assert bars(page, "ranking") == pytest.approx(baskets.set_index("basket")["excess_pct"].to_dict(), abs=0.051)
+
+
+def test_a_food_opens_by_keyboard_with_its_csv_and_picture_and_a_link_reopens_it(browser, audit_run):
+    name = f"={HOSTILE}"
+    rows = (
+        audit_run.table("audit").query("product == @name and base_year == 2019 and index == 'Food'").set_index("region")
+    )
+    with opened(browser, audit_run, "audit.html") as page:
+        page.select_option("#base", "2019")
+        page.focus("#show")
+        for _ in range(list(bars(page, "ranking")).index(name) + 1):
+            page.keyboard.press("Tab")
+        page.keyboard.press("Enter")
+        assert page.evaluate("document.activeElement.textContent").startswith(f"{name} in Canada")
+        assert bars(page, "regions") == pytest.approx(rows["excess_pct"].to_dict(), abs=0.051)
+        assert f"cost ${rows.loc['Canada', 'price_now']:.2f} on average" in page.text_content("#history-text")
+        assert (
+            drawn(page, "history-chart", "Price")["y"] == bundled("prices").query("product == @EGGS")["price"].tolist()
+        )
+        across = pd.read_csv(taken(page, "regions", "csv")).set_index("region")
+        assert set(across["product"]) == {f"'{name}"}
+        assert across["excess_pct"].to_dict() == pytest.approx(rows["excess_pct"].to_dict(), abs=1e-5)
+        assert pd.read_csv(taken(page, "history", "csv")).query("period.str.startswith('2019')")[
+            "price_at_index"
+        ].mean() == pytest.approx(rows.loc["Canada", "price_base"], abs=1e-3)
+        for view in ("ranking", "history", "regions"):
+            assert taken(page, view, "picture").read_bytes().startswith(b"\x89PNG")
+
+        page.locator("#regions-bars button", has_text="Ontario").click()
+        again = browser.new_page(offline=True)
+        again.goto(page.evaluate("views.history.link"))
+        assert again.text_content("#history-text") == page.text_content("#history-text")
+        assert "in Ontario" in again.text_content("#history-text")
+        page.go_back()
+        page.wait_for_selector("#history-title:has-text('in Canada')")

@@ -21,6 +21,7 @@ CONFIG = {
     "frontier": {"points": 2},
 }
 FINAL = ("read", "plan", "record_provenance", "summary", "exhibits", "report_page", "all")
+FINAL += ("audit_page", "audit_provenance")
 PER_BATCH, PER_MODEL = ("diagnose", "bounds_tests", "backtest_ardl", "frontier"), ("fit", "price_lp", "price_sa")
 BATCHES = (
     "single/canada-apples-per-kilogram",

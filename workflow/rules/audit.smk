@@ -1,17 +1,20 @@
-# Actual prices against the index.
+# Actual prices against an index. It needs no sales, and fits no model.
 
 
-rule fairness_tables:
-    """Set actual prices and baskets against their ceilings."""
+rule audit_tables:
+    """Set actual prices and baskets against each index, and against the paper's ceiling."""
     input:
-        observed=planned("observed.parquet"),
-        baskets=planned("baskets.parquet"),
-        skipped=planned("skipped.parquet"),
-        provenance=result("provenance.json"),
+        prices=work("read/prices"),
+        cpi=work("read/cpi"),
+        notes=expand(result("work", "read", "{role}.json"), role=AUDITED),
+        provenance=result("audit_provenance.json"),
     output:
-        tables=with_twins(*TABLES["fairness"]),
+        monthly=work("audit/monthly"),
+        indexes=work("audit/indexes"),
+        facts=AUDIT_FACTS,
+        tables=with_twins(*TABLES["audit"]),
     log:
-        log_of("fairness_tables"),
+        log_of("audit_tables"),
     localrule: True
     conda:
         ENVIRONMENT
@@ -19,8 +22,55 @@ rule fairness_tables:
         mem_mb=memory(1000),
         runtime=5,
     params:
-        settings=job_settings(
-            "fairness_tables", anchor=S.ceiling.anchor, base_month=S.ceiling.base_month or S.window.start
-        ),
+        settings=audit_settings(),
     script:
-        "../scripts/fairness_tables.py"
+        "../scripts/audit_tables.py"
+
+
+rule audit_page:
+    """Write the audit's page."""
+    input:
+        given=tables("audit"),
+        monthly=work("audit/monthly"),
+        indexes=work("audit/indexes"),
+        facts=AUDIT_FACTS,
+        provenance=result("audit_provenance.json"),
+    output:
+        page=captioned(result("audit.html"), "Report"),
+        headlines=headlines("audit"),
+    log:
+        log_of("audit_page"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(1000),
+        runtime=5,
+    params:
+        settings=job_settings("audit_page"),
+    script:
+        "../scripts/audit_page.py"
+
+
+rule audit_provenance:
+    """Record the audit's inputs, settings and package versions."""
+    output:
+        provenance=result("audit_provenance.json"),
+    log:
+        log_of("audit_provenance"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(100),
+        runtime=5,
+    params:
+        settings=job_settings("provenance", record=audit_record()),
+    script:
+        "../scripts/provenance.py"
+
+
+rule audit:
+    """Which foods outran the CPI: the tables and the page."""
+    input:
+        audit_files(),

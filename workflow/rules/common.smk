@@ -5,6 +5,8 @@ import sys
 from functools import cache
 from pathlib import Path
 
+from snakemake.cli import get_argument_parser
+
 # In a clone the library lies beside the scripts, and must win over any copy that is installed.
 SCRIPTS = Path(str(workflow.current_basedir)).resolve().parent / "scripts"
 if (SCRIPTS / "fairshelf").is_dir():
@@ -17,7 +19,7 @@ from fairshelf._files import checksum, read_json
 from fairshelf._job import FAILURES
 from fairshelf._settings.load import check
 from fairshelf._settings.shelf import Export
-from fairshelf._settings.data import ROLES
+from fairshelf._settings.data import ROLES, Choice
 from fairshelf._shop.read.files import shop_sources
 from fairshelf._shop.read.header import check_headers
 from fairshelf._wiring import job_settings, prepare_jobs, provenance, remembered
@@ -43,13 +45,15 @@ except (InputError, OSError) as error:
 STANDALONE = Path(str(workflow.main_snakefile)).resolve().parent == SCRIPTS.parents[1]
 ENVIRONMENT = str(SCRIPTS.parents[1] / "envs" / "environment.yaml")
 RESULTS = os.path.normpath(os.path.expanduser(S.results))
+AUDITED = ["prices", "cpi"]
 SHOP_EXPORTS = ["data", "cpi", "products"]
-SHOP_INDEX = {"cpi_index": S.data.cpi_index}
+SHOP_INDEX = S.data.model_dump(include={"cpi_index", "cpi_max_change"})
+CHOICE = S.data.model_dump(include=set(Choice.model_fields))
 prepare_jobs(CACHE)
 
 TABLES = {
-    "preliminary": ["summary_statistics", "correlations", "stationarity", "monthly_changes"],
-    "fairness": ["fairness", "outrun", "basket_cost", "skipped"],
+    "preliminary": ["summary_statistics", "correlations", "stationarity", "monthly_changes", "skipped"],
+    "audit": ["audit", "audit_baskets", "audit_notes", "fairness", "outrun", "basket_cost"],
     "forecast": ["forecasts", "forecast_accuracy", "baseline_comparison"],
     "recommendation": ["elasticities", "coefficients", "diagnostics", "recommendations"],
     "cointegration": ["cointegration", "long_run", "error_correction"],
@@ -84,6 +88,9 @@ def result(*parts):
 
 def work(name):
     return result("work", f"{name}.parquet")
+
+
+AUDIT_FACTS = result("work", "audit", "facts.json")
 
 
 def log_of(name):
@@ -156,13 +163,13 @@ def raw_files(wildcards):
 
 def read_settings(wildcards):
     role = wildcards.role
-    return job_settings("read", sources=SOURCES[role], choice=snapshots.choice_of(S.data), checksums=CHECKSUMS[role])
+    return job_settings("read", sources=SOURCES[role], choice=CHOICE, checksums=CHECKSUMS[role])
 
 
 def plan_settings():
     used = S.model_dump(include={"regions", "products", "baskets", "window", "scopes", "model", "batch_size", "glpsol"})
     used["ceiling"] = {"base_month": S.ceiling.base_month}
-    return job_settings("plan", study=used, needs_glpk="lp" in S.solvers)
+    return job_settings("plan", study=used | {"data": {"cpi_index": S.data.cpi_index}}, needs_glpk="lp" in S.solvers)
 
 
 def pricing_settings(script, **more):
@@ -205,12 +212,32 @@ def everything(wildcards):
         result("summary.md"),
         result("report.html"),
         headlines("study"),
+        *audit_files(),
         *typeset_files(),
         *twins,
         *figure_files("png"),
         *figure_files("pdf"),
     ]
     return study + (price_list_files(wildcards) if SHOP else [])
+
+
+def audit_files():
+    return [result("audit.html"), headlines("audit"), *with_twins(*TABLES["audit"])]
+
+
+def audit_selection():
+    used = S.model_dump(mode="json", include={"regions", "products", "baskets", "audit"})
+    return used | {"ceiling": {"anchor": S.ceiling.anchor, "base_month": S.ceiling.base_month or S.window.start}}
+
+
+def audit_settings():
+    return job_settings("audit_tables", settings=audit_selection() | {"data": {"cpi_index": S.data.cpi_index}})
+
+
+def audit_record():
+    data = S.data.model_dump(mode="json")
+    used = S.model_dump(include={"version", "results"}) | audit_selection() | {"data": data | {"sales": []}}
+    return provenance(used, {role: CHECKSUMS[role] for role in AUDITED}, SNAPSHOT)
 
 
 def price_list_files(wildcards):
@@ -323,9 +350,12 @@ def prepare_console():
         print("warning: Snakemake keeps only the last --configfile. Name all the files after one.", file=sys.stderr)
     if _console.QUIET in os.environ:
         logger.addFilter(mark_warning)
-        targets, pages = set(workflow.dag_settings.targets if workflow.dag_settings else ()) or {"all"}, {}
+        # Snakemake tells the workflow its targets only after it has read this file.
+        targets, pages = set(get_argument_parser().parse_known_args(sys.argv[1:])[0].targets or ["all"]), {}
         if "all" in targets:
             pages[headlines("study")] = result("report.html")
+        elif "audit" in targets:
+            pages[headlines("audit")] = result("audit.html")
         if SHOP and targets & {"all", "price_list"}:
             pages[headlines("shop")] = result("price_list.html")
         _console.announce(log_of("run"), pages)

@@ -6,6 +6,7 @@ rule summary:
     input:
         given=study_tables(),
         plan=planned("plan.json"),
+        audit=AUDIT_FACTS,
         provenance=result("provenance.json"),
     output:
         summary=captioned(result("summary.md"), "Report"),
@@ -29,6 +30,7 @@ rule report_page:
     input:
         given=study_tables(),
         plan=planned("plan.json"),
+        audit=AUDIT_FACTS,
         provenance=result("provenance.json"),
     output:
         page=captioned(result("report.html"), "Report"),

@@ -22,6 +22,24 @@ checkpoint read_shop:
         "../scripts/read_shop.py"
 
 
+rule compile_demand:
+    """Compile the demand model's loops once, while the sales are read."""
+    output:
+        done=result("work", "shop", "compiled.txt"),
+    log:
+        log_of("compile_demand"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(500),
+        runtime=2,
+    params:
+        settings=job_settings("compile_demand"),
+    script:
+        "../scripts/compile_demand.py"
+
+
 rule fit_demand:
     """Fit the demand for a batch, and find where each product stands in each store."""
     input:
@@ -30,6 +48,7 @@ rule fit_demand:
         spells=as_read("{batch}/spells.parquet"),
         calendar=as_read("calendar.parquet"),
         shared=as_read("shared.json"),
+        compiled=result("work", "shop", "compiled.txt"),
     output:
         found=expand(work("shop/fit/{{batch}}/{name}"), name=[*FITTED, "history"]),
     log:

@@ -3,6 +3,7 @@
 import sys
 from pathlib import Path
 
+from fairshelf._agency.selection import chosen_index
 from fairshelf._files import read_json
 from fairshelf._job import run
 from fairshelf._numerics import glpk
@@ -17,13 +18,15 @@ def main(
 ) -> None:
     if needs_glpk:
         glpk.find(study.glpsol)
-    aligned, chosen, planned = plan_study(read(prices), read(sales), read(cpi), study)
+    aligned, chosen, planned = plan_study(
+        read(prices), read(sales), chosen_index(read(cpi), study.data.cpi_index), study
+    )
     warnings = plan_files.warnings_of(aligned, planned, study.model)
     for warning in warnings:
         print(f"warning: {warning}.", file=sys.stderr)
     warnings += [note for file in notes for note in read_json(file)]
     size = batches.batch_size(chosen, study.batch_size)
-    plan_files.write_study(folder, aligned, chosen, planned, list(study.scopes), size, warnings)
+    plan_files.write_study(folder, aligned, planned, list(study.scopes), size, warnings)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from fairshelf._agency.overlay import read_files
+from fairshelf._agency.overlay import read_files, read_indexes
 from fairshelf._errors import InputError
 from fairshelf._files import write_json
 from fairshelf._job import run
@@ -15,10 +15,11 @@ WARNING = "warning: "
 
 def main(role: Role, sources: list[Source], choice: Choice, table: Path, notes: Path) -> None:
     if not sources:
+        other = " The audit needs no sales: name `audit` as the target." if role == "sales" else ""
         raise InputError(
-            f"data.{role}: no file is listed and there is no snapshot. List a file, or run `fairshelf refresh`."
+            f"data.{role}: no file is listed and there is no snapshot. List a file, or run `fairshelf refresh`.{other}"
         )
-    reading = read_files(sources, role, choice)
+    reading = read_indexes(sources, choice) if role == "cpi" else read_files(sources, role, choice)
     for note in reading.notes:
         print(
             f"warning: {role}: {note.removeprefix(WARNING)}." if note.startswith(WARNING) else f"{role}: {note}",

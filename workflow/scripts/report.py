@@ -2,13 +2,15 @@
 
 from pathlib import Path
 
+from fairshelf._audit.findings import view_in
+from fairshelf._files import read_json
 from fairshelf._job import run
 from fairshelf._overview.report import write_report
 from fairshelf._study.report.results import StudyResults
 
 
-def main(given: list[Path], plan: Path, provenance: Path, page: Path) -> None:
-    write_report(StudyResults.load(given, plan, provenance), page)
+def main(given: list[Path], plan: Path, audit: Path, provenance: Path, page: Path) -> None:
+    write_report(StudyResults.load(given, plan, provenance), view_in(read_json(audit)), page)
 
 
 if __name__ == "__main__":

@@ -2,9 +2,10 @@
 
 
 rule preliminary_tables:
-    """Describe the series, and test them for unit roots."""
+    """Describe the series, test them for unit roots, and list those that are skipped."""
     input:
         series=all_series("window", S.scopes),
+        skipped=planned("skipped.parquet"),
         provenance=result("provenance.json"),
     output:
         tables=with_twins(*TABLES["preliminary"]),

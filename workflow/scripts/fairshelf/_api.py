@@ -29,7 +29,7 @@ _LARGEST_BASKET = 8
 def read(file: str | os.PathLike[str], role: Role, *, region: str | None = None, **data: Any) -> pd.DataFrame:
     """Read prices, sales or cpi from any file that the workflow reads, as a tidy frame.
 
-    `region` selects a region, or names it where the file does not. `data` takes cpi_index, store_kind and adjustment.
+    `region` selects a region, or names it where the file does not. `data` takes the settings under that key.
     """
     if role not in ROLES:
         raise InputError(f"The role is prices, sales or cpi, not {role!r}.")
@@ -44,7 +44,8 @@ def fit(prices: pd.DataFrame, sales: pd.DataFrame, cpi: pd.DataFrame, **settings
 
     Unless they are named, the regions and products are all those of `prices`.
     """
-    tables = [read_frame(frame, role).table for frame, role in zip((prices, sales, cpi), ROLES, strict=True)]
+    choice = check({"data": settings.get("data", {})}).data
+    tables = [read_frame(frame, role, choice).table for frame, role in zip((prices, sales, cpi), ROLES, strict=True)]
     products = tables[0].sort_values("line")["product"].unique().tolist()
     defaults = {"regions": "all", "products": products if len(products) <= _LARGEST_BASKET else "all"}
     return Study(tables, check(defaults | settings))

@@ -26,11 +26,12 @@ class PriceList(dict[str, pd.DataFrame]):
 def price_list(
     sales: pd.DataFrame | File | Sequence[File], cpi: pd.DataFrame | File | dict[str, str], **settings: Any
 ) -> PriceList:
-    """Price a shop. `settings` are those under `shelf` in config.yaml, and `cpi_index` and `glpsol`.
+    """Price a shop. `settings` are those under `shelf`, and `cpi_index`, `cpi_max_change` and `glpsol`.
 
     `sales`, `cpi` and the setting `products` may each be a frame or a file. Warnings about the data are Python's.
     """
-    others = {"data": {"cpi_index": settings.pop("cpi_index", "Food")}, "glpsol": settings.pop("glpsol", None)}
+    index = {key: settings.pop(key) for key in ("cpi_index", "cpi_max_change") if key in settings}
+    others = {"data": index, "glpsol": settings.pop("glpsol", None)}
     with tempfile.TemporaryDirectory() as scratch:
         given = settings | {"data": sales, "cpi": cpi}
         shelf = {

@@ -22,9 +22,13 @@ DIMENSIONS: dict[Role, tuple[str, ...]] = {
 }
 """In the order of a COORDINATE."""
 
+YARDSTICKS = ("Food", "All-items")
+"""The indexes that the audit takes wherever the files have them."""
+
 _FOOTNOTES = re.compile(r"(\s*\((map|carte|terminated|termine)\)|[\s,]*\d{1,2})$")
-# French files word these members in several ways.
+# French and retyped files word these members in several ways.
 _WORDINGS = {
+    "index": {r"all ?items": "All-items"},
     "adjustment": {r"non[ -]desaisonnalise\w*": "Unadjusted", r"desaisonnalise\w*": "Seasonally adjusted"},
     "sales_kind": {r"ventes (au detail )?totales( au detail)?|total des ventes( au detail)?": "Total retail sales"},
 }

@@ -1,12 +1,15 @@
 """Lays the files of one role over each other."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from fairshelf._agency import snapshots
-from fairshelf._agency.reader import VALUE, Reading, keys, read_file
+from fairshelf._agency.plausible import check_index
+from fairshelf._agency.reader import VALUE, Reading, keys, read_by_index, read_file
+from fairshelf._agency.selection import chosen_index
 from fairshelf._errors import InputError
 from fairshelf._read.text import fold
 from fairshelf._settings.data import Choice, Role, Source
@@ -14,7 +17,27 @@ from fairshelf._settings.data import Choice, Role, Source
 
 def read_files(sources: Sequence[Source], role: Role, choice: Choice) -> Reading:
     """Read every file. Where two have a value for the same month, the later one wins."""
-    readings = [_read(source, role, choice) for source in sources]
+    if role != "cpi":
+        return _laid_over([_read(source, role, choice) for source in sources], role)
+    found = read_indexes(sources, choice)
+    return replace(found, table=chosen_index(found.table, choice.cpi_index))
+
+
+def read_indexes(sources: Sequence[Source], choice: Choice) -> Reading:
+    """Read the chosen index, Food and All-items, as far as the files have them. The table gains a column `index`."""
+    files = [read_by_index(Path(source.path), choice, source.region) for source in sources]
+    tables, notes = [], []
+    for name in sorted({name for file in files for name in file}):
+        readings = [file[name] for file in files if name in file]
+        laid = _laid_over(readings, "cpi")
+        if len(readings) > 1:
+            check_index(laid.table, choice.cpi_max_change, laid.table["series"].unique())
+        tables.append(laid.table.assign(index=name))
+        notes += laid.notes
+    return Reading(pd.concat(tables, ignore_index=True), list(dict.fromkeys(notes)))
+
+
+def _laid_over(readings: list[Reading], role: Role) -> Reading:
     notes = [note for reading in readings for note in reading.notes]
     if len(readings) == 1:
         return readings[0]

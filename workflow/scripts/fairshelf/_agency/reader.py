@@ -11,8 +11,10 @@ import pandas as pd
 
 from fairshelf import _months
 from fairshelf._agency import members
-from fairshelf._agency.layouts import Layout, recognise
-from fairshelf._agency.series import Gathered, gather, wanted, wrong_role
+from fairshelf._agency.layouts.layout import Layout
+from fairshelf._agency.layouts.recognise import recognise
+from fairshelf._agency.plausible import check_index, check_last_value
+from fairshelf._agency.series import Gathered, WithYardsticks, gather, wanted, wrong_role
 from fairshelf._errors import InputError, some, suggest
 from fairshelf._read.column import without_totals
 from fairshelf._read.grid import Grid, grid_of, open_grids
@@ -53,22 +55,34 @@ def to_csv(table: pd.DataFrame) -> str:
 def read_file(path: Path, role: Role, choice: Choice, region: str | None = None, unnamed: str | None = None) -> Reading:
     """Read one file. `region` selects a region, or names it where the file does not. `unnamed` does only the latter."""
     with open_grids(path) as grids:
-        return _read(grids, str(path), role, choice, region, unnamed)
+        return _checked(_read(grids, str(path), role, choice, region, unnamed), role, choice)
 
 
-def read_frame(frame: pd.DataFrame, role: Role) -> Reading:
+def read_by_index(path: Path, choice: Choice, region: str | None) -> dict[str, Reading]:
+    """Read the chosen index, Food and All-items in one pass. A file that names no index is of the chosen one."""
+    wide = WithYardsticks(**choice.model_dump(include=set(Choice.model_fields)))
+    with open_grids(path) as grids:
+        found = _read(grids, str(path), "cpi", wide, region, None)
+    names = wanted("cpi", wide)["index"]
+    spelled = {fold(name): name for name in names} | {"": names[0]}
+    index = found.table["series"].map({name: spelled[fold(name)] for name in found.table["series"].unique()})
+    return {name: _checked(Reading(rows, found.notes), "cpi", choice) for name, rows in found.table.groupby(index)}
+
+
+def read_frame(frame: pd.DataFrame, role: Role, choice: Choice) -> Reading:
     """Put a frame through the same checks as a file."""
     name, rows = f"the frame of {role}", frame.astype(object).where(frame.notna(), None).itertuples(index=False)
-    return _read([grid_of(name, chain([frame.columns], rows))], name, role, Choice(), None, None)
+    return _checked(_read([grid_of(name, chain([frame.columns], rows))], name, role, choice, None, None), role, choice)
 
 
 def _read(
     grids: Iterable[Grid], path: str, role: Role, choice: Choice, region: str | None, unnamed: str | None
 ) -> Reading:
+    notes: list[str] = []
     tables, refusals = [], []
     for grid in grids:
         try:
-            layout = recognise(grid, role)
+            layout = recognise(grid, role, notes)
             if layout and (cause := wrong_role(layout, role)):
                 raise InputError(f"{grid.where}: {cause}")
         except InputError as refusal:
@@ -81,12 +95,20 @@ def _read(
         raise refusals[0] if refusals else _unrecognised(path, role)
     # A workbook's other sheets tend to be the user's own workings.
     tables = [table for table in tables if table[1].agency] or tables
-    notes: list[str] = []
-    frames = [_read_table(grid, layout, role, choice, region or unnamed, notes) for grid, layout in tables]
+    frames = [
+        _read_table(grid, layout, role, choice, region or layout.region or unnamed, notes) for grid, layout in tables
+    ]
     table = pd.concat(frames, ignore_index=True)
     if region:
         table = _only(table, members.canonical("region", region), path)
-    table = _once_each(table, role, notes)
+    return Reading(table, notes)
+
+
+def _checked(reading: Reading, role: Role, choice: Choice) -> Reading:
+    notes = list(reading.notes)
+    table = _once_each(reading.table, role, notes)
+    if role == "cpi":
+        check_index(table, choice.cpi_max_change, table["series"].unique())
     count = len(table.drop_duplicates(keys(role)[:-1]))
     notes.append(f"{count:,} series, {len(table):,} values, {table['period'].min()} to {table['period'].max()}")
     return Reading(table, notes)
@@ -95,7 +117,7 @@ def _read(
 def _unrecognised(path: str, role: Role) -> InputError:
     columns = ", ".join(["period", *keys(role)[:-1], VALUE[role]])
     return InputError(
-        f"{path}: no table was recognised. Expected a Statistics Canada download, FRED's two columns, "
+        f"{path}: no table was recognised. Expected a Statistics Canada download, one from FRED or the BLS, "
         f"or a header with the columns {columns}."
     )
 
@@ -106,16 +128,25 @@ def _read_table(
     where = grid.where
     notes.append(f"{where}: {layout.name} ({grid.form})")
     found = _without_remarks(gather(layout, role, choice, where, notes), where, notes)
-    cells = found.cells
+    cells, texts = found.cells, found.column("value").each(str, object)
     if cells.empty:
         raise InputError(f"{where}: the table has no observations of {VALUE[role]}.")
     table = _names(found, role, region, where)
     table["period"] = _periods(found, where)
     table[VALUE[role]] = _values(found, role, layout, where, notes)
     table = table.assign(line=cells["line"].to_numpy(), file=pd.Categorical([where]).repeat(len(cells)))
+    if len(last := np.flatnonzero((cells["line"] == grid.ending.line) & (texts == grid.ending.cell))):
+        upto = slice(last[-1] + 1)
+        values = table[VALUE[role]].to_numpy()[upto]
+        check_last_value(list(texts[upto]), values, f"{where}, line {grid.ending.line}", notes)
+    if role == "cpi" and layout.index not in (None, chosen := wanted(role, choice)["index"][0]):
+        notes.append(
+            f"warning: {where} is the {layout.index} CPI, and is taken for the {chosen} one. "
+            f"Set `data.cpi_index: {layout.index}`"
+        )
     if role == "prices" and layout.agency:
         _refuse_other_price_tables(table, where)
-    if taken := table["series"].iloc[0]:
+    if taken := some(filter(None, table["series"].unique())):
         notes.append(f"series taken: {taken}")
     if power := int(cells["power"].max()):
         notes.append(f"values multiplied by {10**power:,}")

@@ -27,6 +27,17 @@ class Selection:
         return {*self.products, *(product for basket in self.baskets for product in basket.products)}
 
 
+def chosen_index(indexes: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Return the rows of the index that `data.cpi_index` names."""
+    rows = indexes[indexes["index"] == members.canonical("index", name)]
+    if rows.empty:
+        raise InputError(
+            f"{some(indexes['file'].unique())}: there is no {name} series, only {some(indexes['index'].unique())}. "
+            "Download it, or choose another with `data.cpi_index`."
+        )
+    return rows.drop(columns="index").reset_index(drop=True)
+
+
 def select(
     prices: pd.DataFrame, regions: list[str] | str, products: list[str] | str, baskets: list[Basket]
 ) -> Selection:

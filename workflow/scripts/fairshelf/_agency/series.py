@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from fairshelf._agency import members
-from fairshelf._agency.layouts import Layout
+from fairshelf._agency.layouts.layout import Layout
 from fairshelf._errors import InputError, some, suggest
 from fairshelf._read.column import Column
-from fairshelf._read.numbers import NO_VALUE
+from fairshelf._read.numbers import NO_VALUE, is_number
 from fairshelf._read.text import clean, fold
 from fairshelf._settings.data import Choice, Role
 
@@ -36,10 +36,15 @@ class Gathered:
         return Column(self.texts[name], self.cells[name].to_numpy(), self.cells["line"].to_numpy())
 
 
+class WithYardsticks(Choice):
+    """Takes Food and All-items too, beside the index that is chosen."""
+
+
 def wanted(role: Role, choice: Choice) -> dict[str, list[str]]:
     """Return the members to take, by dimension, the most wanted first."""
     if role == "cpi":
-        return {"index": [members.canonical("index", choice.cpi_index)]}
+        others = members.YARDSTICKS if isinstance(choice, WithYardsticks) else ()
+        return {"index": list(dict.fromkeys([members.canonical("index", choice.cpi_index), *others]))}
     if role == "prices":
         return {}
     stores = [choice.store_kind] if choice.store_kind else ["44-45", "445", "4451", "44511"]
@@ -73,14 +78,18 @@ def gather(layout: Layout, role: Role, choice: Choice, where: str, notes: list[s
     namer = _Namer(layout, role, choice, where)
     found: dict[tuple[str, ...], tuple[int, dict[str, str]]] = {}
     targets: dict[tuple[str, ...], tuple[int, int, bool] | None] = {}
+    unnamed: dict[str, int] = {}
     dates: dict[str, int] = {}
     values: dict[str, int] = {}
+    nameless: dict[tuple[str, ...], str] = {}
     cells = array("i")
     for labels, date, value, line in layout.observations:
         if labels not in targets:
             given = dict(zip(layout.fields, labels, strict=True))
             names = namer.names(given)
             targets[labels] = None
+            if names is None and (blank := namer.blank(given)):
+                nameless[labels] = blank
             if names is not None:
                 series, _ = found.setdefault(tuple(map(fold, names.values())), (len(found), names))
                 targets[labels] = series, namer.power(given, line), fold(given.get("status", "")) in NO_VALUE
@@ -88,6 +97,10 @@ def gather(layout: Layout, role: Role, choice: Choice, where: str, notes: list[s
             series, power, withheld = target
             text = values.setdefault("" if withheld else value, len(values))
             cells.extend((series, dates.setdefault(date, len(dates)), text, power, line))
+        elif nameless and labels in nameless and is_number(value):
+            unnamed.setdefault(nameless.pop(labels), line)
+    for blank, line in unnamed.items():
+        notes.append(f"warning: {where}, line {line}: this row has a value and no {blank}, so all such are left out")
     if namer.passed_over:
         notes.append(f"passed over what is not the agency's: {some(namer.passed_over)}")
     best = namer.best(dict(found.values()), notes)
@@ -131,9 +144,13 @@ class _Namer:
                 return None
         return names if self._is_wanted(names) else None
 
+    def blank(self, given: dict[str, str]) -> str | None:
+        """Return a dimension that the file has, and that a series' labels leave empty."""
+        return next((each.replace("_", " ") for each in self.wanted if not given.get(each, "?").strip()), None)
+
     def _known_member(self, dimension: str, text: str, given: dict[str, str], region: str | None) -> str | None:
         """Names come before ids, since a spreadsheet turns the coordinate 6.10 into 6.1."""
-        if name := members.known(dimension, text, footnotes=self.layout.agency):
+        if name := members.known(dimension, text, footnotes=self.layout.agency or self.layout.displayed):
             return name
         coordinate = given.get("coordinate", "")
         if dimension != "region":
@@ -174,7 +191,7 @@ class _Namer:
         return 0
 
     def best(self, found: dict[int, dict[str, str]], notes: list[str]) -> dict[int, dict[str, str]]:
-        """Keep the most wanted member of each dimension that the table has."""
+        """Keep the most wanted member of each dimension that the table has, but every index that is wanted."""
         for dimension, choices in self.wanted.items():
             held = {fold(names[dimension]) for names in found.values() if dimension in names}
             first, seen = choices[0], self.seen[dimension]
@@ -183,7 +200,7 @@ class _Namer:
                 mend = f"Download it, or choose another with `data.{setting}`." if setting else "Download it."
                 hint = "" if first == "Food" else suggest(first, seen)
                 raise InputError(f"{self.where}: there is no {first} series. The file has: {some(seen)}. {mend}{hint}")
-            if chosen := next((choice for choice in choices if fold(choice) in held), None):
+            if self.role != "cpi" and (chosen := next((each for each in choices if fold(each) in held), None)):
                 found = {n: names for n, names in found.items() if fold(names.get(dimension, "")) == fold(chosen)}
                 if chosen != first:
                     notes.append(f"warning: the file has no '{first}' series, so '{chosen}' is taken")

@@ -10,9 +10,11 @@ from typing import Any
 from fairshelf._errors import InputError, some
 from fairshelf._files import FORMAT, checksum, read_json, write_json, write_text
 from fairshelf._read.locate import locate
-from fairshelf._settings.data import ROLES, Choice, Data, Role, Source
+from fairshelf._settings.data import Choice, Data, Role, Source
 
 MANIFEST = "manifest.json"
+OTHER_INDEXES = "other_indexes"
+"""A table that a snapshot may have beside those of the roles."""
 _NAME = r"\d+-\d{4}-\d\d-\d\d"
 
 
@@ -23,7 +25,8 @@ def names(folder: Path) -> list[str]:
 
 
 def choice_of(data: Choice) -> dict[str, Any]:
-    return data.model_dump(include=set(Choice.model_fields))
+    """Return the settings that decide which series a snapshot holds."""
+    return data.model_dump(include={"cpi_index", "store_kind", "adjustment"})
 
 
 def chosen(data: Data) -> Path | None:
@@ -44,9 +47,9 @@ def chosen(data: Data) -> Path | None:
         raise InputError(f"data.snapshot: {snapshot} was fetched with other settings under `data`: {fetched}.")
     if snapshot is None:
         return None
-    for role in ROLES:
-        file = file_of(snapshot, role)
-        if not file.is_file() or checksum(file) != manifest(snapshot)["tables"][role]["sha256"]:
+    for name, record in manifest(snapshot)["tables"].items():
+        file = file_of(snapshot, name)
+        if not file.is_file() or checksum(file) != record["sha256"]:
             raise InputError(
                 f"{file}: the file is missing or has changed since it was stored. "
                 f"Restore it, delete {snapshot}, or pin another with `data.snapshot`."
@@ -54,8 +57,8 @@ def chosen(data: Data) -> Path | None:
     return snapshot
 
 
-def file_of(snapshot: Path, role: Role) -> Path:
-    return snapshot / f"{role}.csv"
+def file_of(snapshot: Path, table: str) -> Path:
+    return snapshot / f"{table}.csv"
 
 
 def holds(file: Path) -> bool:
@@ -75,7 +78,7 @@ def manifest(snapshot: Path) -> dict[str, Any]:
     return content
 
 
-def store(folder: Path, files: Mapping[Role, str], record: dict[str, Any]) -> Path:
+def store(folder: Path, files: Mapping[str, str], record: dict[str, Any]) -> Path:
     """Store the CSV texts with their checksums. The snapshot appears whole or not at all."""
     folder.mkdir(parents=True, exist_ok=True)
     count = max((int(name.split("-")[0]) for name in names(folder)), default=0) + 1
@@ -97,4 +100,6 @@ def sources(data: Data, role: Role, snapshot: Path | None) -> list[Source]:
     """Return the files of one role, the one that wins last."""
     listed = [Source(path=item) if isinstance(item, str) else item for item in getattr(data, role)]
     found = [Source(path=locate(item.path, f"data.{role}"), region=item.region) for item in listed]
-    return found + ([Source(path=str(file_of(snapshot, role)))] if snapshot else [])
+    tables = [role, OTHER_INDEXES] if role == "cpi" else [role]
+    stored = [file_of(snapshot, name) for name in tables if name in manifest(snapshot)["tables"]] if snapshot else []
+    return found + [Source(path=str(file)) for file in stored]

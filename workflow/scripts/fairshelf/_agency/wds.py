@@ -15,6 +15,15 @@ MOST_SERIES = 300
 _PAUSE = 1 / 20
 """Seconds between requests. The service allows 25 a second."""
 _NIGHTLY = "It is closed for updates from midnight to 08:30 Eastern time. Try again after that."
+_CODES = {
+    1: "the date is not valid",
+    5: "there is no such table",
+    6: "the table is being published. Try again later",
+    7: "the table is not available",
+    8: "the number of months is not valid",
+}
+"""Values of `responseStatusCode`."""
+_FAILED, _NO_SUCH_SERIES, _PASSING = 3, {2, 4}, {3, 6}
 
 
 class Service:
@@ -27,32 +36,57 @@ class Service:
         self._client.close()
 
     def metadata(self, table: int) -> dict[str, Any]:
-        item = self._call("getCubeMetadata", [{"productId": table}], table)[0]
-        found = item.get("object")
+        for attempt in range(self._settings.retries + 1):
+            self._wait(attempt, 0)
+            item = self._call("getCubeMetadata", [{"productId": table}], table)[0]
+            found = item.get("object")
+            if not isinstance(found, dict) or found.get("responseStatusCode") not in _PASSING:
+                break
         if item.get("status") != "SUCCESS" or not isinstance(found, dict) or not found.get("dimension"):
             raise self._failure(table, f"it has no metadata for the table: {str(found)[:200]}")
         return found
 
-    def series(self, table: int, coordinates: Sequence[str], months: int) -> Iterator[tuple[str, list[dict[str, Any]]]]:
-        """Yield each coordinate with its points, of which a series that does not exist has none."""
+    def series(
+        self, table: int, coordinates: Sequence[str], months: int
+    ) -> Iterator[tuple[str, list[dict[str, Any]] | None]]:
+        """Yield each coordinate with its points: none if the series does not exist, and None if it keeps failing."""
         for start in range(0, len(coordinates), MOST_SERIES):
             asked = coordinates[start : start + MOST_SERIES]
-            body = [{"productId": table, "coordinate": coordinate, "latestN": months} for coordinate in asked]
-            reply = self._call("getDataFromCubePidCoordAndLatestNPeriods", body, table)
-            if failed := [item.get("object") for item in reply if not isinstance(item.get("object"), dict)]:
-                raise self._failure(table, f"it answered: {str(failed[0])[:200]}")
-            # Replies come in any order, and may be padded with points that have no month.
-            found = {
-                item["object"].get("coordinate"): item["object"] for item in reply if item.get("status") == "SUCCESS"
-            }
-            for coordinate in asked:
-                points = found.get(coordinate, {}).get("vectorDataPoint") or []
-                yield coordinate, [point for point in points if point and point.get("refPer")]
+            found: dict[str, list] = {}
+            for attempt in range(self._settings.retries + 1):
+                self._wait(attempt, 0)
+                codes = self._ask(table, [each for each in asked if each not in found], months, found)
+                if not codes or not codes <= _PASSING:
+                    break
+            if worst := max(codes - {_FAILED}, default=0):
+                tries = f"after {attempt + 1} tries, " if attempt else ""
+                raise self._failure(table, f"{tries}it gave code {worst}: {_CODES.get(worst, 'an unknown one')}")
+            yield from ((each, found.get(each, None if codes else [])) for each in asked)
+
+    def _ask(self, table: int, coordinates: list[str], months: int, found: dict[str, list]) -> set[int]:
+        """Add to `found` the series that come, and return the codes of those that fail."""
+        body = [{"productId": table, "coordinate": coordinate, "latestN": months} for coordinate in coordinates]
+        codes = set()
+        for item in self._call("getDataFromCubePidCoordAndLatestNPeriods", body, table):
+            if not isinstance(series := item.get("object"), dict):
+                raise self._failure(table, f"it answered: {str(series)[:200]}")
+            code = int(series.get("responseStatusCode") or (0 if item.get("status") == "SUCCESS" else _FAILED))
+            if code and code not in _NO_SUCH_SERIES:
+                codes.add(code)
+            else:  # Replies come in any order, and may be padded with points that have no month.
+                points = series.get("vectorDataPoint") or []
+                found[series.get("coordinate", "")] = [point for point in points if point and point.get("refPer")]
+        return codes
+
+    @staticmethod
+    def _wait(attempt: int, at_first: float) -> None:
+        if pause := min(2 ** (attempt - 2), 30) if attempt else at_first:
+            time.sleep(pause)
 
     def _call(self, method: str, body: list[dict[str, Any]], table: int) -> list[dict[str, Any]]:
         address, cause = f"{self._settings.url.rstrip('/')}/{method}", ""
         for attempt in range(self._settings.retries + 1):
-            time.sleep(min(2 ** (attempt - 2), 30) if attempt else _PAUSE)
+            self._wait(attempt, _PAUSE)
             try:
                 response = self._client.post(address, json=body)
             except (httpx.HTTPError, httpx.InvalidURL) as error:

@@ -23,7 +23,7 @@ def carried(values: np.ndarray) -> np.ndarray:
 
 
 def _as_rows(values: np.ndarray) -> np.ndarray:
-    return np.require(values, requirements="CW").reshape(-1, values.shape[-1])
+    return np.require(values, requirements=["C", "W"]).reshape(-1, values.shape[-1])
 
 
 @compiled

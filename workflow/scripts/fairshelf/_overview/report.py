@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from fairshelf import _months
-from fairshelf._audit.findings import outrun_findings
+from fairshelf._agency.members import canonical
+from fairshelf._audit.findings import View, audit_findings, year_to
 from fairshelf._pages.page import as_json, records, write_page
 from fairshelf._study.pricing.programme import STATUSES
 from fairshelf._study.report import caveats
@@ -29,9 +31,10 @@ FORECASTERS = {
 _MODEL = ["scope", "basis", "basket", "product"]
 
 
-def write_report(results: StudyResults, path: Path) -> None:
+def write_report(results: StudyResults, view: View | None, path: Path) -> None:
     settings, parts = results.settings, _by_region(results)
-    outrun = results["outrun"].drop(columns=["latest_excess_pct", "rank"])
+    audit = view.rows(results["audit"], everywhere=True) if view else results["audit"]
+    audit = audit[["region", "product", "is_food", "excess_pct", "price_base", "price_now", "change_pct", "period"]]
     study = as_json(
         regions=list(parts),
         lead=results.lead_region,
@@ -40,7 +43,8 @@ def write_report(results: StudyResults, path: Path) -> None:
         solvers=settings.solvers,
         scopes=settings.scopes,
         forecasters=FORECASTERS,
-        outrun=records(outrun),
+        audit=records(audit.assign(period=audit["period"].map(year_to))),
+        view=view and asdict(view),
     )
     paper_text, paper = beside_the_paper(results)
     write_page(
@@ -48,7 +52,9 @@ def write_report(results: StudyResults, path: Path) -> None:
         Path(__file__).with_name("templates") / "report.html.j2",
         results.provenance,
         extent=caveats.extent_of(results),
-        outrun=outrun_findings(results["outrun"], results.lead_region, results.anchor),
+        audit=audit_findings(results["audit"], view),
+        view=view,
+        index=canonical("index", settings.data.cpi_index),
         claims=claims(results),
         questions=open_questions(results),
         anchor=results.anchor,

@@ -1,6 +1,6 @@
 """Writes summary.md."""
 
-from fairshelf._audit.findings import outrun_findings
+from fairshelf._audit.findings import View, audit_findings
 from fairshelf._pages.finding import Finding
 from fairshelf._pages.markup import markdown, markdown_table
 from fairshelf._study.report import caveats
@@ -21,9 +21,9 @@ def summary_text(results: StudyResults, found: dict[str, list[Finding]]) -> str:
     return "\n\n".join(block.rstrip() for block in blocks) + "\n"
 
 
-def sections(results: StudyResults) -> dict[str, list[Finding]]:
+def sections(results: StudyResults, view: View | None) -> dict[str, list[Finding]]:
     return {
-        "Prices against inflation": outrun_findings(results["outrun"], results.lead_region, results.anchor),
+        "Prices against the CPI": audit_findings(results["audit"], view),
         "The paper's claims": claims(results),
         "The paper's open questions": open_questions(results),
     }

@@ -45,6 +45,20 @@ def _safe(text: str) -> Markup:
     return Markup(str(text).replace("<", "\\u003c"))
 
 
+def without_folders(value: Any, folders: set[Path]) -> Any:
+    """A page is passed around, and where its files lay is nobody else's business."""
+    if isinstance(value, dict):
+        return {key: without_folders(each, folders) for key, each in value.items()}
+    if isinstance(value, list):
+        return [without_folders(each, folders) for each in value]
+    if not isinstance(value, str):
+        return value
+    for folder in sorted(folders, reverse=True):
+        if folder.is_absolute() and folder.name:
+            value = value.replace(f"{folder}/", "")
+    return Path(value).name if value.startswith(("/", "~/")) else value
+
+
 def write_page(path: Path, template: Path, provenance: dict[str, Any], **content: Any) -> None:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader([template.parent, Path(__file__).with_name("templates")]),

@@ -19,11 +19,13 @@ import pyarrow.parquet as pq
 from fairshelf._errors import InputError
 from fairshelf._read.cells import parquet_texts
 from fairshelf._read.column import Column
-from fairshelf._read.grid import LONGEST_LINE, Grid, Text, bounded_lines
+from fairshelf._read.grid import LONGEST_LINE, Grid, Text, bounded_lines, open_quote
 from fairshelf._read.sheets import Row
 
 CHARACTERS = 1 << 25
 ROWS = 1 << 17
+_END = "\uffff"
+"""No character, so no text has it."""
 
 Block = list[Column]
 
@@ -69,10 +71,13 @@ def _of_text(grid: Grid, text: Text, width: int) -> Iterator[Block]:
             yield [Column(each.dictionary.to_pylist(), each.indices.to_numpy(), lines) for each in encoded]
             done += count
             continue
-        # A quoted cell may run on past the block's end.
-        source = chain(*(bounded_lines(part, grid.where) for part in (io.StringIO(block, newline=""), text.stream)))
+        # A quoted cell may run on past the block's end, but not past the file's.
+        parts = (io.StringIO(block, newline=""), text.stream)
+        source = chain(*(bounded_lines(part, grid.where) for part in parts), [_END])
         reader, rows = csv.reader(source, delimiter=text.separator, skipinitialspace=True), []
         while reader.line_num < count and (cells := next(reader, None)) is not None:
+            if cells and cells[-1].endswith(_END):
+                raise open_quote(grid.where, done + reader.line_num - 1)
             rows.append((done + reader.line_num, cells))
             if len(rows) == ROWS:
                 yield _of_rows(grid, rows, width)

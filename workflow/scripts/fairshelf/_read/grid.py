@@ -9,7 +9,7 @@ import zlib
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any, NamedTuple
@@ -38,6 +38,14 @@ class Text(NamedTuple):
     lines_read: int
 
 
+@dataclass
+class Ending:
+    """Once the rows have all been read, the last line and its last cell, if no line break or quote closes them."""
+
+    line: int = 0
+    cell: str = ""
+
+
 @dataclass(frozen=True)
 class Grid:
     """One table of a file: its first rows, and a stream of the rest. Each row has its line number."""
@@ -49,6 +57,7 @@ class Grid:
     text: Text | None = None
     parquet: IO[bytes] | None = None
     """These two let a long table be read in blocks, in place of `rest`."""
+    ending: Ending = field(default_factory=Ending)
 
     @property
     def delimited(self) -> bool:
@@ -133,7 +142,7 @@ def _parquet_rows(stream: IO[bytes], where: str, limit: Limit) -> Iterator[Row]:
         yield 1, schema.names
         line = 1
         for batch in file.iter_batches(1024):
-            columns = (parquet_texts(column, field) for column, field in zip(batch.columns, schema, strict=True))
+            columns = (parquet_texts(*each) for each in zip(batch.columns, schema, strict=True))
             for cells in zip(*columns, strict=True):
                 yield (line := line + 1), list(cells)
     except pa.ArrowException as error:
@@ -147,9 +156,32 @@ def _delimited(stream: IO[bytes], where: str, limit: Limit) -> Grid:
     if re.match(r"(?i)\s*<(!doctype|html|\?xml)", "".join(first[:3])):
         raise InputError(f"{where}: this is a web page or XML, not a table. Download the CSV again.")
     separator = max(_SEPARATORS, key=lambda separator: _fit(first, separator))
-    reader = csv.reader(chain(first, lines), delimiter=separator, skipinitialspace=True)
-    grid = _grid(where, f"{encoding} text with {_SEPARATORS[separator]}", ((reader.line_num, row) for row in reader))
-    return replace(grid, text=Text(text, separator, reader.line_num))
+    last, ending = "", Ending()
+
+    def watched() -> Iterator[str]:
+        nonlocal last
+        for last in chain(first, lines):  # noqa: UP028 - `rows` looks at the line
+            yield last
+        last = ""
+
+    def rows() -> Iterator[Row]:
+        for cells in reader:
+            if not last:  # Only a cell that is still open makes the reader ask for a line beyond its row's.
+                raise open_quote(where, reader.line_num)
+            if cells and last[-1] not in '\r\n"':
+                ending.line, ending.cell = reader.line_num, cells[-1]
+            yield reader.line_num, cells
+
+    reader = csv.reader(watched(), delimiter=separator, skipinitialspace=True)
+    grid = _grid(where, f"{encoding} text with {_SEPARATORS[separator]}", rows())
+    return replace(grid, text=Text(text, separator, reader.line_num), ending=ending)
+
+
+def open_quote(where: str, line: int) -> InputError:
+    return InputError(
+        f"{where}, line {line}: the file ends inside a quoted cell, so it is cut short, or a quote is never closed. "
+        "Download or export it again."
+    )
 
 
 def bounded_lines(text: io.TextIOBase | IO[str], where: str) -> Iterator[str]:

@@ -21,6 +21,9 @@ class Choice(Section):
     adjustment: Literal["seasonally_adjusted", "unadjusted"] | None = about(
         "null: seasonally adjusted where the file has it.", None
     )
+    cpi_max_change: float | None = about(
+        "A CPI that moves by more than this share in a month is refused. null: any move is believed.", 0.15, gt=0
+    )
 
 
 class Data(Choice):
@@ -29,6 +32,10 @@ class Data(Choice):
     cpi: list[str | Source] = about("Files of the CPI. The later file wins.", ["data/cpi.csv"])
     snapshot: str | None = about("The refresh to lay over the files: latest, a snapshot's name, or null.", "latest")
     snapshots: str = about("The folder in which `fairshelf refresh` keeps snapshots.", "snapshots")
+
+
+class Audit(Section):
+    base_year: int | None = about("The year that the headlines start from. null: the first whole one.", None, ge=1900)
 
 
 class Refresh(Section):

@@ -6,7 +6,7 @@ from pydantic import Field, field_validator
 
 from fairshelf._settings import study
 from fairshelf._settings.base import OnceEach, Section, about, refuse_twice
-from fairshelf._settings.data import Data, Refresh
+from fairshelf._settings.data import Audit, Data, Refresh
 from fairshelf._settings.shelf import Shelf
 
 Names = Annotated[list[str], Field(min_length=1), OnceEach] | Literal["all"]
@@ -20,6 +20,7 @@ class Settings(Section):
     regions: Names = about("Names in English or French, or all.", ["Canada"])
     products: Names = about("Names in English or French, or all.", study.PAPER_PRODUCTS)
     baskets: list[study.Basket] = about("Empty: the listed products, or food groups under `products: all`.", [])
+    audit: Audit = about("Actual prices against the CPI.", Audit())
     window: study.Window = about("The months of training and of pricing.", study.Window())
     scopes: Annotated[list[study.Scope], OnceEach] = about(
         "One model for each product, or for each basket.", ["single", "multi"], min_length=1

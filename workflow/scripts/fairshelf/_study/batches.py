@@ -109,10 +109,3 @@ def baskets(plan: Plan) -> pd.DataFrame:
     ]
     kinds = {"region": "str", "basket": "str", "product": "str", "weight": float}
     return pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
-
-
-def observed_prices(inputs: Inputs, selection: Selection) -> pd.DataFrame:
-    """Return every month of every chosen price with its CPI, whether or not it can be modelled."""
-    prices, cpi, products = inputs.prices.table, inputs.cpi.table, selection.every_product
-    prices = prices[prices["region"].isin(selection.regions) & prices["product"].isin(products) & (prices["price"] > 0)]
-    return prices[["region", "product", "period", "price"]].merge(cpi.loc[cpi["cpi"] > 0, ["region", "period", "cpi"]])

@@ -39,7 +39,7 @@ class Plan:
     window: Window
     base_month: str
     items: dict[str, list[Item]]
-    """By scope. The baskets are always there, since their cost is reported whatever is modelled."""
+    """By scope. The baskets are always there, so that what they lack is listed whatever is modelled."""
     skipped: pd.DataFrame
 
     @property

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from fairshelf import _tables
-from fairshelf._agency.selection import Selection
 from fairshelf._files import write_json
 from fairshelf._settings.study import Model
 from fairshelf._study import batches
@@ -26,9 +25,7 @@ def warnings_of(inputs: Inputs, plan: Plan, model: Model) -> list[str]:
     ]
 
 
-def write_study(
-    folder: Path, inputs: Inputs, selection: Selection, plan: Plan, scopes: list[str], size: int, warnings: list[str]
-) -> None:
+def write_study(folder: Path, inputs: Inputs, plan: Plan, scopes: list[str], size: int, warnings: list[str]) -> None:
     regions = sorted({item.region for name in scopes for item in plan.items[name]})
     shares = {name: batches.share_out(plan.items[name], size) for name in scopes}
     shares["regions"] = batches.share_out(list(map(Item, regions)), max(1, size // REGION_COST))
@@ -38,8 +35,6 @@ def write_study(
             for span in ("window", "history"):
                 rows = series_of(inputs, plan, items, to_the_end=span == "history")
                 _tables.write(rows, folder / span / kind / f"{batch}.parquet")
-    _tables.write(batches.baskets(plan), folder / "baskets.parquet")
-    _tables.write(batches.observed_prices(inputs, selection), folder / "observed.parquet")
     _tables.write(plan.skipped, folder / "skipped.parquet")
     roles = {"prices": inputs.prices, "sales": inputs.sales, "cpi": inputs.cpi}
     record = {

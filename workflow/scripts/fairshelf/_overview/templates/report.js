@@ -31,20 +31,21 @@ const backtest = new Table("backtest-table");
 const frontier = new Table("frontier-table");
 
 function showRanking() {
-  const name = byId("region").value, rows = study.outrun.filter((row) => row.region === name).map(labelled);
+  if (!study.view) return;
+  const name = byId("region").value, rows = study.audit.filter((row) => row.region === name).map(labelled);
   const foods = rows.filter((row) => row.is_food), above = foods.filter((row) => row.excess_pct > 0);
+  const { index, base_year } = study.view;
   byId("outrun-text").textContent = foods.length
-    ? `In ${name}, ${above.length} of ${foods.length} foods were above their ceiling, on average, from ` +
-      `${foods[0].first_period} to ${foods[0].period}.` +
-      (above.length ? ` ${above[0].product} was furthest above, by ${fixed(1)(above[0].excess_pct)}%.` : "")
-    : `No food in ${name} has a ceiling.`;
+    ? `In ${name}, ${above.length} of ${foods.length} foods outran the ${index} CPI between ${base_year} and ${foods[0].period}` +
+      (above.length ? `, led by ${above[0].product}, at ${fixed(1)(above[0].excess_pct)}% above it.` : ".")
+    : `No food in ${name} can be set against the ${index} CPI since ${base_year}.`;
   ranking.show(
     [
       { title: "Food", key: "label", choose: (row) => choose(row.product) },
-      { title: "Above ceiling", key: "excess_pct", format: percent },
-      { title: "Price", key: "actual_price", format: dollars },
-      { title: "Ceiling", key: "ceiling", format: dollars },
-      { title: "Months above", key: "months_above", format: fixed(0) },
+      { title: `Above the ${index} CPI`, key: "excess_pct", format: percent },
+      { title: `Price in ${base_year}`, key: "price_base", format: dollars },
+      { title: "Price now", key: "price_now", format: dollars },
+      { title: "Change", key: "change_pct", format: percent },
     ],
     rows,
   );
@@ -52,7 +53,7 @@ function showRanking() {
 
 function showHeatMap() {
   const rows = new Map(), lead = byId("region").value;
-  for (const row of study.outrun) {
+  for (const row of study.audit) {
     if (!rows.has(row.product)) rows.set(row.product, labelled(row));
     rows.get(row.product)[`in ${row.region}`] = row.excess_pct;
   }
@@ -73,7 +74,7 @@ function showFood() {
   const path = own.find((row) => chosen(row) && row.solver === byId("solver").value);
   const traces = [line("Actual price", data.months, food?.actual_price, 0), line("Ceiling", data.months, food?.ceiling, 1)];
   if (path?.solver === "sa") traces.push(band("5% to 95% of runs", study.months, path.price_low, path.price_high, "rgba(0,158,115,.2)"));
-  if (path) traces.push(points("Recommended", study.months, path.price, 2));
+  if (path) traces.push(points("Model's price (no advice)", study.months, path.price, 2));
   chart("price-chart", traces, { yaxis: { tickprefix: "$", tickformat: ".2f" }, xaxis: { hoverformat: "%Y-%m" } });
 
   const estimate = data.elasticities.find((row) => row.product === product && chosen(row));
@@ -88,7 +89,7 @@ function showFood() {
       { title: "Month", key: "period" },
       { title: "Actual", key: "actual", format: dollars },
       { title: "Ceiling", key: "ceiling", format: dollars },
-      { title: "Recommended", key: "price", format: dollars },
+      { title: "Model's price", key: "price", format: dollars },
       { title: "Sales", key: "status" },
     ],
     (path ? study.months : []).map((period, n) => ({
@@ -165,7 +166,7 @@ function showFrontier() {
 
 function showRegion() {
   const data = region();
-  const ranked = study.outrun.filter((row) => row.region === byId("region").value).map((row) => row.product);
+  const ranked = study.audit.filter((row) => row.region === byId("region").value).map((row) => row.product);
   const products = unique([...data.foods, ...data.priced].map((row) => row.product)).sort((a, b) => a.localeCompare(b));
   const first = !byId("product").value;
   offer("product", products);

@@ -50,6 +50,13 @@ def fit(terms: Terms, settings: Demand) -> Fit:
     return fitting.result()
 
 
+def compile_loops() -> None:
+    """Fit a made-up shelf, so that Numba stores what a real fit will need."""
+    units, dates = np.ones((2, 2, 8)), pd.Series(pd.date_range("2000-01-01", periods=8))
+    own, sold, group = units[:, None] * np.arange(8), units > 0, np.zeros(2, int)
+    fit(Terms(group, units, sold, ["price"], own, units, own[:, :0], np.zeros((2, 0), int), dates, 1), Demand())
+
+
 class _Fitting:
     def __init__(self, terms: Terms, settings: Demand) -> None:
         self.terms, self.settings, self.count = terms, settings, len(terms.group)

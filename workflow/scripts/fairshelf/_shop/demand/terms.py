@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,7 +35,7 @@ class Terms:
     steps_a_week: float
 
     def between(self, first: int, end: int) -> "Terms":
-        cut = {
+        cut: dict[str, Any] = {
             name: np.ascontiguousarray(getattr(self, name)[..., first:end])
             for name in ("units", "usable", "own", "nominal", "instruments")
         }

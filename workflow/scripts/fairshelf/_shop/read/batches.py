@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import add
 from pathlib import Path
 
 import pandas as pd
@@ -40,7 +41,7 @@ class Shop:
         return len(self.stores) * len(self.calendar)
 
     def habits(self) -> Habits:
-        rows = sum(part["product"].value_counts(sort=False) for part in self.sales)
+        rows = reduce(add, (part["product"].value_counts(sort=False) for part in self.sales))
         best = rows[rows > 0].nlargest(min(BEST_SELLERS, most_products(self._cells))).index
         sales = pd.concat(part[part["product"].isin(best)] for part in self.sales)
         return habits_of(self._of(self.places.loc[list(best)].assign(group=0, cube=0), sales))

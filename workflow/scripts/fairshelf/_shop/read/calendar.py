@@ -149,9 +149,10 @@ def _slumps(takings: np.ndarray) -> list[int]:
     return [step for step, (end, near) in ends.items() if 0 < end < near.min() / 2 and near.min() > near.max() / 2]
 
 
-def read_cpi(source: Source, choice: Choice) -> tuple[pd.Series, bool]:
-    """Return the index by month, and whether it is Statistics Canada's."""
-    table = read_file(Path(source.path), "cpi", choice, source.region, unnamed="the shop's region").table
+def read_cpi(source: Source, choice: Choice) -> tuple[pd.Series, bool, list[str]]:
+    """Return the index by month, whether it is Statistics Canada's, and any warnings."""
+    reading = read_file(Path(source.path), "cpi", choice, source.region, unnamed="the shop's region")
+    table = reading.table
     if table["region"].nunique() > 1:
         raise InputError(
             f"{source.path}: the file has several regions: {some(table['region'].unique())}. "
@@ -159,7 +160,7 @@ def read_cpi(source: Source, choice: Choice) -> tuple[pd.Series, bool]:
         )
     if (lowest := table.loc[table["cpi"].idxmin()])["cpi"] <= 0:
         raise InputError(f"{source.path}, line {lowest['line']}: the CPI is {lowest['cpi']:g} in {lowest['period']}.")
-    return table.set_index("period")["cpi"], bool(known("region", table["region"].iloc[0]))
+    return table.set_index("period")["cpi"], bool(known("region", table["region"].iloc[0])), reading.warnings
 
 
 def check_covered(days: list[datetime.date], cpi: pd.Series, where: str) -> None:

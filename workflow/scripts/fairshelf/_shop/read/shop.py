@@ -42,10 +42,10 @@ def read_shop(
     scratch: Path | None = None,
 ) -> tuple[Shop, Account]:
     """What memory cannot hold goes to nameless files in `scratch`, or else in the system's folder for such."""
-    cpi, from_the_agency = read_cpi(index, choice)
+    cpi, from_the_agency, doubts = read_cpi(index, choice)
     lines = read_lines(paths, export, scratch)
     check_covered(lines.days, cpi, index.path)
-    ledger = Ledger(lines.tables, lines.warnings)
+    ledger = Ledger(lines.tables, doubts + lines.warnings)
     for where, lacks in lines.passed_over.items():
         ledger.note("another table", 1, f"Passed over: {lacks or f'{where}.'}", warn=bool(lacks))
     counted = sales_lines(lines.parts, export, cpi.index[0], ledger, scratch)

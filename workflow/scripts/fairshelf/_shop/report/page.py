@@ -1,7 +1,6 @@
 """Writes price_list.html."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,7 @@ import pyarrow.compute as pc
 from fairshelf._agency.members import notice
 from fairshelf._errors import some
 from fairshelf._pages.finding import printable
-from fairshelf._pages.page import as_json, by_column, write_page
+from fairshelf._pages.page import as_json, by_column, without_folders, write_page
 from fairshelf._pages.results import Results
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.report import findings
@@ -48,19 +47,19 @@ def write_shop_page(results: Results, calendar: pd.DataFrame, history: list[Path
     write_page(
         path,
         Path(__file__).with_name("templates") / "price_list.html.j2",
-        _without_folders(results.provenance, folders),
+        without_folders(results.provenance, folders),
         period=findings.period_of(results),
         source=some((Path(file["path"]).name for file in inputs if file["role"] == "data"), 3),
         headlines=findings.headlines(results),
         decisions=findings.decisions(results, 3),
-        warnings=_without_folders(facts["warnings"], folders),
+        warnings=without_folders(facts["warnings"], folders),
         evidence=evidence(results),
         categories=findings.by_category(results),
         zones=findings.shared_zones(results),
         unshown=len(results["price_list"]) - lines["prices"].sum(),
         any_gone=len(gone) > 0,
         reconciliation=reconciliation(results),
-        notes=printable(results["shelf_notes"], headings).map(_without_folders, folders=folders),
+        notes=printable(results["shelf_notes"], headings).map(without_folders, folders=folders),
         limits=LIMITS,
         notices=[notice("cpi", facts["agency_cpi_to"])] if facts["agency_cpi_to"] else [],
         stored={"prices-data": data},
@@ -110,17 +109,3 @@ def _charts(lines: pd.DataFrame, sold: Path, history: list[Path], calendar: pd.D
         for line, places in rows.groupby("line").indices.items():
             charts[line][name] = steps[places].tolist(), values[places].tolist()
     return charts
-
-
-def _without_folders(value: Any, folders: set[Path]) -> Any:
-    """A page is passed around, and where its files lay is nobody else's business."""
-    if isinstance(value, dict):
-        return {key: _without_folders(each, folders) for key, each in value.items()}
-    if isinstance(value, list):
-        return [_without_folders(each, folders) for each in value]
-    if not isinstance(value, str):
-        return value
-    for folder in sorted(folders, reverse=True):
-        if folder.is_absolute() and folder.name:
-            value = value.replace(f"{folder}/", "")
-    return Path(value).name if value.startswith(("/", "~/")) else value

@@ -20,8 +20,9 @@ def limits(results: StudyResults) -> list[str]:
     found = [
         "These elasticities describe and do not show cause. They relate one food's price to a region's retail sales in "
         "dollars, with no quantities and no instrument.",
-        "A price above its ceiling has risen faster than the index since one chosen month. That is no proof of unfair "
-        "conduct: costs, seasons and that month's own price all move it.",
+        "The solvers' prices show what the paper's method does, and are no advice on what to charge. Their ceiling "
+        "grows one month's price, so the findings on what outran the CPI compare whole years instead.",
+        "A price that outran the CPI is no proof of unfair conduct: harvests and suppliers' costs move it too.",
     ]
     if _from_the_agency(results):
         found.append(

@@ -14,6 +14,7 @@ from matplotlib.rcsetup import cycler
 from fairshelf._files import atomic
 from fairshelf._study.report.results import StudyResults
 
+NO_ADVICE = "The solvers' prices show what the paper's method does, and are no advice."
 _STYLE: Any = {
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -59,7 +60,7 @@ def cpi_and_sales(results: StudyResults, region: str) -> Figure:
 
 def prices_and_ceilings(results: StudyResults, region: str) -> Figure:
     products, settings = _leading_products(results, region, 6), results.settings
-    figure = Figure((7, 0.6 + 1.9 * ((len(products) + 1) // 2)))
+    figure = Figure((7, 0.8 + 1.9 * ((len(products) + 1) // 2)))
     priced = results.where("recommendations", region=region, scope=settings.scopes[0], basis=settings.bases[0])
     for place, product in enumerate(products, 1):
         axes = figure.add_subplot((len(products) + 1) // 2, min(2, len(products)), place)
@@ -76,7 +77,7 @@ def prices_and_ceilings(results: StudyResults, region: str) -> Figure:
         axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
         if place == 1:
             figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=4)
-    figure.suptitle(f"Prices against their ceilings, {region} ({settings.scopes[0]}, {settings.bases[0]})")
+    figure.suptitle(f"Prices against their ceilings, {region} ({settings.scopes[0]}, {settings.bases[0]})\n{NO_ADVICE}")
     return figure
 
 
@@ -126,5 +127,5 @@ def frontier(results: StudyResults, region: str) -> Figure:
         axes.set(title=basis, xlabel="Cost of the basket (dollars)", ylabel="Monthly sales (billions of dollars)")
         if place == 1:
             figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=5)
-    figure.suptitle(f"The price of fairness: {basket}, {region}")
+    figure.suptitle(f"The price of fairness: {basket}, {region}\n{NO_ADVICE}")
     return figure

@@ -13,8 +13,8 @@ from fairshelf._study.report.results import StudyResults
 CAPTIONS = {
     "summary_statistics": "Summary statistics over the window",
     "correlations": "Correlation of each price with the CPI",
-    "price_metrics": "Recommended prices against actual prices",
-    "sales_metrics": "Sales at the recommended prices against actual sales",
+    "price_metrics": "The solvers' prices, which are no advice, against actual prices",
+    "sales_metrics": "Sales at the solvers' prices against actual sales",
     "baseline_comparison": "Accuracy of the sales forecasts over the test months",
     "elasticities": "Price elasticities of sales",
     "paper_comparison": "Values published by Rittikar, beside those computed in this run",

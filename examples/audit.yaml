@@ -1,0 +1,9 @@
+# Which foods outran the CPI, in every province. Save the entire tables of prices and of the CPI, which docs/audit.md
+# links to, in downloads/. Then: fairshelf run audit --configfile examples/audit.yaml
+results: results/audit
+data:
+  prices: [downloads/18100245-eng.zip]
+  cpi: [downloads/18100004-eng.zip]
+  sales: []
+regions: all
+products: all
