@@ -33,7 +33,7 @@ def opened(browser, run, name="report.html", width=1200):
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", faults.append)
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda request: request.url == address or faults.append(request.url))
+    page.on("request", lambda request: request.url.startswith((address, "blob:")) or faults.append(request.url))
     start = time.perf_counter()
     page.goto(address)
     page.wait_for_selector("body[data-ready]")
