@@ -25,6 +25,7 @@ include: "workflow/rules/study/tables.smk"
 include: "workflow/rules/study/report.smk"
 include: "workflow/rules/audit.smk"
 include: "workflow/rules/shop.smk"
+include: "workflow/rules/review.smk"
 include: "workflow/rules/overview.smk"
 
 

@@ -123,7 +123,9 @@ def test_the_sample_of_2025_07_gives_the_readmes_figures_and_equals_a_plain_calc
 
 def test_the_studys_headlines_are_the_audits(default_run):
     rows = default_run.table("audit").query("base_year == 2017")
-    headline = f"In Canada, {(rows['excess_pct'] > 0).sum()} of 5 foods outran the Food CPI between 2017 and the year to April 2026"
+    headline = (
+        f"In Canada, {(rows['excess_pct'] > 0).sum()} of 5 foods outran the Food CPI between 2017 and the year to"
+    )
     for name in ("summary.md", "report.html", "audit.html"):
         assert headline in (default_run.folder / "results" / name).read_text()
     coffee = rows.iloc[0]

@@ -16,7 +16,7 @@ from fairshelf._shop.pricing.rules import LIMITS, rulebook
 from fairshelf._shop.steps import priced
 from shops import STOCKED, as_rows
 
-FACTS = {"period": "2024-01-01", "currency": "$"}
+FACTS = {"period": "2024-01-01", "currency": "$", "unit": "week"}
 
 
 def shelves(seed, products, stores=1, rough=False):

@@ -22,7 +22,11 @@ RELEASED = {"max_bill_rise": None, "find_zones": False}
 
 def price_list(standing, elasticities, objective, rules):
     tables = priced(
-        standing, elasticities, Shelf(objective=objective, rules=rules), {"period": "2024-01-01", "currency": "$"}, None
+        standing,
+        elasticities,
+        Shelf(objective=objective, rules=rules),
+        {"period": "2024-01-01", "currency": "$", "unit": "week"},
+        None,
     )
     return tables["price_list"], tables["shelf_totals"]
 

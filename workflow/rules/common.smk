@@ -17,6 +17,7 @@ from fairshelf._agency import snapshots
 from fairshelf._errors import InputError
 from fairshelf._files import checksum, read_json
 from fairshelf._job import FAILURES
+from fairshelf._read.locate import locate
 from fairshelf._settings.load import check
 from fairshelf._settings.shelf import Export
 from fairshelf._settings.data import ROLES, Choice
@@ -64,8 +65,10 @@ TABLES = {
     "demand": ["shelf_elasticities", "shelf_accuracy", "shelf_backtest"],
     "zones": ["shelf_zones", "shelf_discontinued"],
     "prices": ["price_list", "shelf_totals", "shelf_solver"],
+    "trial": ["shelf_trial"],
+    "review": ["shelf_review", "shelf_review_prices"],
 }
-SHOP_STAGES = ["shop", "demand", "zones", "prices"]
+SHOP_STAGES = ["shop", "demand", "zones", "prices"] + (["trial"] if S.shelf.trial else [])
 FITTED = ["standing", "whole", "earlier", "later", "accuracy", "rivals"]
 FIGURES = ["cpi_and_sales", "prices_and_ceilings", "elasticities", "backtest", "frontier"]
 TYPESET = ["summary_statistics", "correlations", "price_metrics", "sales_metrics", "baseline_comparison"]
@@ -187,7 +190,7 @@ def warm_start(wildcards):
 
 def study_tables():
     """The frontier is the LP's work, so a sweep without the LP has none."""
-    left_out = SHOP_STAGES if "lp" in S.solvers else [*SHOP_STAGES, "frontier"]
+    left_out = [*SHOP_STAGES, "trial", "review"] + ([] if "lp" in S.solvers else ["frontier"])
     return tables(*(stage for stage in TABLES if stage not in left_out))
 
 
@@ -289,7 +292,8 @@ def joining_settings():
 
 
 def planning_settings():
-    used = S.shelf.model_dump(mode="json", include={"objective", "rules", "pass_on_costs", "time_limit", "batch_size"})
+    names = {"objective", "rules", "pass_on_costs", "trial", "time_limit", "batch_size"}
+    used = S.shelf.model_dump(mode="json", include=names)
     pledge = SHOP_CHECKSUMS.get("pledge", {})
     return job_settings("plan_prices", settings=used | {"pledge": next(iter(pledge), None)}, pledge_checksum=pledge)
 
@@ -318,14 +322,41 @@ def shown_tables():
     return [file for file in tables(*SHOP_STAGES) if file not in map(table, ["shelf_sales", "shelf_availability"])]
 
 
+@cache
+def earlier_list():
+    """It is followed by its checksum. As an input, a list in the results folder would be made afresh."""
+    if not S.shelf.review:
+        stop("the review needs the list that it is to judge. Name a copy of its table as `shelf.review: {list: FILE}`.")
+    try:
+        path = locate(S.shelf.review.list, "shelf.review.list")
+        return {path: checksum(path)}
+    except (InputError, OSError) as error:
+        stop(error)
+
+
+def review_files(wildcards):
+    check_shop()
+    earlier_list()
+    return [result("price_review.html"), headlines("review"), *with_twins(*TABLES["review"])]
+
+
+def review_settings(wildcards):
+    used = S.shelf.model_dump(include={"review", "objective", "decimal", "date_order"})
+    return job_settings("review_list", earlier=next(iter(earlier_list())), checksum=earlier_list(), settings=used)
+
+
+def review_record(wildcards):
+    return job_settings("provenance", record=shop_record(list=earlier_list()))
+
+
 def study_provenance():
     """Each wing records its own settings alone, so that another's rerun nothing of it."""
     return provenance(S.model_dump(mode="json", exclude={"shelf"}), CHECKSUMS, SNAPSHOT)
 
 
-def shop_record():
+def shop_record(**more):
     used = S.model_dump(mode="json", include={"version", "results", "shelf", "glpsol"})
-    return provenance(used | {"data": SHOP_INDEX}, SHOP_CHECKSUMS)
+    return provenance(used | {"data": SHOP_INDEX}, SHOP_CHECKSUMS | more)
 
 
 def memory(megabytes):
@@ -358,6 +389,8 @@ def prepare_console():
             pages[headlines("audit")] = result("audit.html")
         if SHOP and targets & {"all", "price_list"}:
             pages[headlines("shop")] = result("price_list.html")
+        if "price_review" in targets:
+            pages[headlines("review")] = result("price_review.html")
         _console.announce(log_of("run"), pages)
 
 

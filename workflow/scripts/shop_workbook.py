@@ -8,6 +8,7 @@ from fairshelf._job import run
 from fairshelf._pages.results import Results
 from fairshelf._shop.report import findings
 from fairshelf._shop.report.evidence import evidence
+from fairshelf._shop.report.trial import trial_findings
 from fairshelf._shop.report.workbook import write_tags, write_workbook
 
 
@@ -18,6 +19,7 @@ def main(given: list[Path], facts: Path, provenance: Path, workbook: Path, tags:
     said = {
         "Needs a decision": findings.decisions(results, 3),
         "Against today": list(map(str, findings.headlines(results))),
+        "The trial": [f"{finding.headline}. {finding.text}" for finding in trial_findings(results)],
         "How far to trust it": [finding.headline for finding in evidence(results)[:2]],
     }
     write_json(headlines, {"warnings": results.facts["warnings"], "findings": said})

@@ -97,7 +97,7 @@ def _publish(parts: Iterator[pa.Table], path: Path) -> None:
         pyarrow.csv.CSVWriter(csv_file, first.schema, write_options=options) as csv,
     ):
         for part in chain([first], parts):
-            parquet.write_table(part)
+            parquet.write_table(part, row_group_size=max(len(part), 1))
             csv.write_table(pa.table([_harmless(column) for column in part.columns], schema=first.schema))
 
 

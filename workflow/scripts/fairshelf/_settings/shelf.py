@@ -177,6 +177,18 @@ class Rules(Section):
         return self
 
 
+class Trial(Section):
+    control_share: float = about(
+        "The share of sales that stays at today's prices, cut to the ceiling.", 0.5, gt=0, lt=1
+    )
+    seed: int = about("Another seed gives another draw.", 0, ge=0)
+
+
+class Review(Section):
+    list: str = about("A copy of an earlier run's tables/price_list.parquet or .csv.")
+    start: When | None = about("The day on which its prices went up. null: the list's own `period`.", None)
+
+
 class Shelf(Export):
     data: str | Names | None = about("The grocer's sales: files or patterns of CSV, xlsx, Parquet, zip or gz.", None)
     cpi: str | Source | None = about("A file of the monthly CPI.", None)
@@ -187,6 +199,8 @@ class Shelf(Export):
     demand: Demand = about("The demand model.", Demand())
     next_promotions: list[Promotion] = about("Promotions that will run in the period being priced.", [])
     rules: Rules = about("What a price must obey.", Rules())
+    trial: Trial | None = about("Try the list on part of the shop. null: price all of it.", None)
+    review: Review | None = about("The list that the `price_review` target judges.", None)
     time_limit: int = about("Seconds that GLPK has for one programme, before the fallback takes over.", 60, ge=1)
     batch_size: int = about("About how many prices, each a product in a store, go to one job.", 40_000, ge=1)
 

@@ -25,6 +25,10 @@ class ShopData:
         return steps_in(self.calendar, weeks)
 
 
+def labels_of(calendar: pd.DataFrame, unit: str) -> pd.Series:
+    return calendar["date"].dt.strftime("%Y-%m" if unit == "month" else "%Y-%m-%d")
+
+
 def steps_a_week(calendar: pd.DataFrame) -> float:
     dates = calendar["date"].to_numpy()
     return float(7 * (len(dates) - 1) / ((dates[-1] - dates[0]) / np.timedelta64(1, "D")))

@@ -15,22 +15,37 @@ from fairshelf._shop.pricing.price_list import price_list
 from fairshelf._shop.read.batches import Shop
 from fairshelf._shop.read.files import shop_sources
 from fairshelf._shop.read.header import check_headers
-from fairshelf._shop.read.shop import read_shop
+from fairshelf._shop.read.shop import Account, read_shop
+from fairshelf._shop.review.review import review
+from fairshelf._shop.review.waiting import trial_length
 
 
 def run_steps(
     shelf: Shelf, choice: Choice, glpsol: str | None
 ) -> tuple[dict[str, pd.DataFrame], dict[str, Any], list[str]]:
     """Return the tables, the pledge and the warnings."""
-    files = shop_sources(shelf)
-    data, products = ([source.path for source in files[role]] for role in ("data", "products"))
-    check_headers(shelf, data, products)
-    shop, account = read_shop(list(map(Path, data)), next(map(Path, products), None), shelf, files["cpi"][0], choice)
+    shop, account = _read(shelf, choice)
     standing, demand = fitted(shop, shelf)
     rows, pledge = under_ceilings(standing, account.facts, shelf)
     tables = priced(rows, demand.elasticities, shelf, account.facts, glpsol)
-    sales = pd.concat(account.sales, ignore_index=True).astype(dict.fromkeys(["period", *SERIES], "str"))
+    parts = list(account.sales)
+    if shelf.trial:
+        unit = account.facts["unit"]
+        tables["shelf_trial"] = trial_length(tables["price_list"], parts, shop.calendar, unit, shelf.objective)
+    sales = pd.concat(parts, ignore_index=True).astype(dict.fromkeys(["period", *SERIES], "str"))
     return tables | demand.tables() | {"shelf_sales": sales} | account.tables, pledge, account.facts["warnings"]
+
+
+def reviewed(earlier: Path, shelf: Shelf, choice: Choice) -> dict[str, pd.DataFrame]:
+    shop, account = _read(shelf, choice)
+    return review(earlier, account.sales, shop.items, shop.calendar, account.facts, shelf)
+
+
+def _read(shelf: Shelf, choice: Choice) -> tuple[Shop, Account]:
+    files = shop_sources(shelf)
+    data, products = ([source.path for source in files[role]] for role in ("data", "products"))
+    check_headers(shelf, data, products)
+    return read_shop(list(map(Path, data)), next(map(Path, products), None), shelf, files["cpi"][0], choice)
 
 
 def fitted(shop: Shop, shelf: Shelf) -> tuple[pd.DataFrame, DemandFit]:

@@ -23,6 +23,7 @@ const signed = (digits, unit = "") => (value) => {
   return (/[1-9]/.test(text) ? (value < 0 ? "−" : "+") : "") + text + unit;
 };
 const dollars = (value) => "$" + fixed(2)(value);
+const moneyIn = (currency) => (value) => currency + (/\p{L}$/u.test(currency) ? " " : "") + fixed(2)(value);
 const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 

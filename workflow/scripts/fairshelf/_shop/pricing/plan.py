@@ -12,6 +12,7 @@ from fairshelf._settings.shelf import Rules, Shelf, no_cost
 from fairshelf._shop import holds
 from fairshelf._shop.prices.pledge import with_ceilings
 from fairshelf._shop.pricing.rules import as_the_data_have_it
+from fairshelf._shop.pricing.trial import arms_of
 from fairshelf._shop.pricing.zones import price_groups, zones_of
 
 NO_STORE = {"store": {"": None}, "zone": {"": None}}
@@ -57,6 +58,8 @@ def plan_of(standing: pd.DataFrame, settings: Shelf) -> Plan:
     rows["zone"] = rows["store"].map(zones.set_index("store")["zone"])
     # Nothing ties one zone to another but a limit on the changes in all.
     rows["problem"] = pd.factorize(rows["zone"])[0] if rules.max_changes is None else 0
+    if settings.trial:
+        rows["arm"] = arms_of(rows, settings.trial)
     tag_cost = rules.min_gain * (rows["units"] * (1 if objective == "units" else rows["current_price"])).mean()
 
     apart = standing.loc[gone, ["store", "product", "name", "category", "current_price"]]

@@ -15,7 +15,7 @@ TOTALS = ["measure", "now", "change", "change_low", "change_high", "ceiling_cost
 def price_list(
     priced: pd.DataFrame, elasticities: pd.DataFrame, brief: Brief, facts: dict[str, Any]
 ) -> dict[str, pd.DataFrame]:
-    """`priced` has the rows of every batch. `facts` has the `period` that is priced, and the `currency`."""
+    """`priced` has the rows of every batch. `facts` has the `period` that is priced, its `unit` and the `currency`."""
     rows = priced.sort_values("row", ignore_index=True)
     prices = rows["price"].to_numpy()
     table = rows[["store", "product", "current_price", "ceiling", "price", "binding_rule", "gave_way", "reason"]]
@@ -24,7 +24,10 @@ def price_list(
     table = table.join(effects).join(rows[["name", "category", "base_cost"]]).join(_excess(rows, prices))
     table["index_ceiling"] = (rows["base_price"] * rows["growth"]).round(8)
     notes = attention(rows, prices, brief.rules.max_change, facts["currency"])
-    table = table.assign(zone=rows["zone"], period=facts["period"], attention=notes)
+    table = table.assign(zone=rows["zone"], period=facts["period"], attention=notes, period_unit=facts["unit"])
+    if "arm" in rows:
+        names = {"list": "list_price", "cut": "control_price", "units_at_cut": "units_at_control"}
+        table = table.join(rows[["arm", "list", "cut", "units_at_list", "units_at_cut"]].rename(columns=names))
     return {"price_list": table.replace(NO_STORE), "shelf_totals": totals}
 
 

@@ -68,6 +68,21 @@ def explain(curves: Curves, book: Rulebook, prices: np.ndarray, held: pd.Series,
     )
 
 
+def with_control(reasons: pd.DataFrame, book: Rulebook, prices: np.ndarray, control: np.ndarray) -> pd.DataFrame:
+    """Give a trial's control its own reason, and say which rules give way at the `prices` that go on the shelf."""
+    cut, broken = prices != book.current, book.broken(prices)[list(ORDER)]
+    kind = broken.groupby(list(ORDER), sort=False).ngroup()
+    lists = [", ".join(compress(ORDER, flags)) or None for flags in broken.drop_duplicates().to_numpy()]
+    text = np.where(
+        cut, "In the trial's control: cut to the CPI ceiling, no more.", "In the trial's control: unchanged."
+    )
+    return reasons.assign(
+        binding_rule=reasons["binding_rule"].mask(control, np.where(cut, "ceiling", "trial")),
+        gave_way=pd.array(lists, "str").take(kind),
+        reason=reasons["reason"].mask(control, text),
+    )
+
+
 def _sentence(
     change: float, forced: bool, binding: str, wish: float, gave_way: list[str], held: object, objective: str
 ) -> str:

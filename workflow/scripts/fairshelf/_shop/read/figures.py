@@ -1,7 +1,7 @@
 """Reads the numbers of one table, and finds its currency."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -26,10 +26,10 @@ class Figures:
     Only the `used` rows must have numbers in them.
     """
 
-    def __init__(self, header: Header, decimal: str | None) -> None:
+    def __init__(self, header: Header, decimal: str | None, keys: Collection[str] = ("units", *MONEY)) -> None:
         self.header, self.decimal, self.where = header, decimal, header.grid.where
         self._flags = [key for key in header.places if key.startswith(("promotion ", "instrument "))]
-        self.keys = [key for key in header.places if key in ("units", *MONEY)] + self._flags
+        self.keys = [key for key in header.places if key in keys] + self._flags
         self._shapes: dict[str, dict[tuple[str, type], tuple[str, int]]] = {key: {} for key in (*self.keys, "currency")}
         self._fitting: dict[str, set[str]] = {}
 

@@ -82,16 +82,17 @@ def _read(path: Path, export: Export, ledger: Ledger) -> pd.DataFrame:
     return table.assign(store=table["store"].astype("str").fillna(""))
 
 
+def respelled(given: pd.Series, sold: pd.Series) -> pd.Series:
+    """Spell names as the sales do, or else NaN. A spreadsheet may have dropped a code's leading zeros."""
+    exact = dict(zip(sold.str.casefold(), sold, strict=True)) | {"": ""}
+    bare = sold[sold.str.isdigit() & ~sold.isin(given)]
+    bare = bare.set_axis(bare.str.lstrip("0"))
+    unique = bare[~bare.index.duplicated(keep=False)].to_dict()
+    return given.str.casefold().map(exact).fillna(given.str.lstrip("0").map(unique))
+
+
 def _matched(given: pd.DataFrame, items: pd.DataFrame, path: Path, ledger: Ledger) -> pd.DataFrame:
-    """Respell stores and products as the sales have them. A spreadsheet may have dropped a code's leading zeros."""
-    found = given.copy()
-    for key in SERIES:
-        sold = pd.Series(items[key].unique())
-        exact = dict(zip(sold.str.casefold(), sold, strict=True)) | {"": ""}
-        bare = sold[sold.str.isdigit() & ~sold.isin(given[key])]
-        bare = bare.set_axis(bare.str.lstrip("0"))
-        unique = bare[~bare.index.duplicated(keep=False)].to_dict()
-        found[key] = given[key].str.casefold().map(exact).fillna(given[key].str.lstrip("0").map(unique))
+    found = given.assign(**{key: respelled(given[key], pd.Series(items[key].unique())) for key in SERIES})
     if (items["store"] == "").all():
         found["store"] = ""
     known = found[SERIES].notna().all(axis=1)

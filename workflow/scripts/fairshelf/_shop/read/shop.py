@@ -11,6 +11,7 @@ import pandas as pd
 from fairshelf._errors import InputError, some
 from fairshelf._settings.data import Choice, Source
 from fairshelf._settings.shelf import Export
+from fairshelf._shop.data import labels_of
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.read.availability import availability
 from fairshelf._shop.read.batches import Shop
@@ -55,7 +56,7 @@ def read_shop(
     calendar, unit = with_cpi(periods.calendar, cpi, ledger), periods.unit
     shop = Shop(sales, calendar, items, availability(sales, calendar, stores), scratch)
 
-    labels = calendar["date"].dt.strftime("%Y-%m" if unit == "month" else "%Y-%m-%d")
+    labels = labels_of(calendar, unit)
     tables = {
         "shelf_availability": _public_spells(shop.spells, labels),
         "shelf_reconciliation": ledger.reconciliation(),

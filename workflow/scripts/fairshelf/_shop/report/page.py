@@ -15,6 +15,7 @@ from fairshelf._pages.results import Results
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.report import findings
 from fairshelf._shop.report.evidence import LIMITS, evidence, reconciliation
+from fairshelf._shop.report.trial import trial_findings
 from fairshelf._tables import Paths, read_in_parts
 
 MOST_CHARTS, MOST_LINES = 2000, 60_000
@@ -53,6 +54,7 @@ def write_shop_page(results: Results, calendar: pd.DataFrame, history: list[Path
         headlines=findings.headlines(results),
         decisions=findings.decisions(results, 3),
         warnings=without_folders(facts["warnings"], folders),
+        trial=trial_findings(results),
         evidence=evidence(results),
         categories=findings.by_category(results),
         zones=findings.shared_zones(results),
@@ -68,9 +70,11 @@ def write_shop_page(results: Results, calendar: pd.DataFrame, history: list[Path
 
 def _lines(rows: pd.DataFrame, measure: str) -> pd.DataFrame:
     """Make one line of the stores of a zone in which a product has the same price, today and on the list."""
-    rows = rows[[*_SHOWN, "zone", "name", "bill_now", "bill_change", f"{measure}_change"]]
+    rows = rows[[*_SHOWN, "zone", "name", "bill_now", "bill_change", f"{measure}_change", *rows.filter(["arm"])]]
     rows = findings.in_order_of_need(rows).assign(label=findings.labels(rows), store=rows["store"].fillna(""))
-    groups = rows.groupby(["zone", "product", "current_price", "price"], dropna=False, sort=False)
+    groups = rows.groupby(
+        ["zone", "product", "current_price", "price", *rows.filter(["arm"])], dropna=False, sort=False
+    )
     # The store with the lowest ceiling is the one that explains the price.
     lines = rows.loc[groups["ceiling"].idxmin(), [*_SHOWN, "label"]].reset_index(drop=True)
     sums = groups.agg(change=(f"{measure}_change", "sum"), bill=("bill_now", "sum"), prices=("store", "size"))

@@ -9,6 +9,7 @@ from fairshelf._pages.results import Results
 from fairshelf._shop.report import findings
 from fairshelf._shop.report.evidence import LIMITS, evidence
 from fairshelf._shop.report.spreadsheet import write_sheets
+from fairshelf._shop.report.trial import trial_findings
 from fairshelf._tables import FORMULA
 
 HEADINGS = {
@@ -22,6 +23,9 @@ HEADINGS = {
     "binding_rule": "Binding rule",
     "gave_way": "Gave way",
     "reason": "Reason",
+    "arm": "Arm of the trial",
+    "list_price": "List's price",
+    "control_price": "Control's price",
     "name": "Name",
     "category": "Category",
     "zone": "Zone",
@@ -54,7 +58,7 @@ MOST_ROWS = 1_000_000
 
 
 def write_workbook(results: Results, path: Path) -> None:
-    prices = findings.in_order_of_need(results["price_list"])[list(HEADINGS)]
+    prices = findings.in_order_of_need(results["price_list"]).filter(list(HEADINGS))
     prices = prices.drop(
         columns=[name for name in prices if name not in ("gave_way", "attention") and prices[name].isna().all()]
     )
@@ -63,7 +67,7 @@ def write_workbook(results: Results, path: Path) -> None:
     ]
     summary += [(f"{line.label}: {line.value}", line.detail) for line in findings.headlines(results)]
     summary += [("Check the data", f"{warning}.") for warning in results.facts["warnings"]]
-    summary += [(finding.headline, finding.text) for finding in evidence(results)]
+    summary += [(finding.headline, finding.text) for finding in (*trial_findings(results), *evidence(results))]
     summary += [("Limit", limit) for limit in LIMITS]
     cut = []
     for title, name in (("Price list", "price_list"), *TABLES.items()):

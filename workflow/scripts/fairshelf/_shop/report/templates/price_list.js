@@ -1,5 +1,5 @@
 const list = stored("prices-data");
-const money = (value) => list.currency + (/\p{L}$/u.test(list.currency) ? " " : "") + fixed(2)(value);
+const money = moneyIn(list.currency);
 const prices = new Table("price-table", { search: "Find a product, category or rule", limit: 15 });
 const models = new Table("elasticity-table", { search: "Find a product", limit: 15, onShow: drawElasticities });
 const [lines, products] = [list.rows, list.products].map(rowsOf);

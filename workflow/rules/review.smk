@@ -1,0 +1,91 @@
+# Whether a price list worked.
+
+
+rule trial_length:
+    """Find, from the shop's own past, how long the trial needs."""
+    input:
+        listed=table("price_list"),
+        sales=table("shelf_sales"),
+        calendar=as_read("calendar.parquet"),
+        facts=result("work", "shop", "facts.json"),
+    output:
+        tables=with_twins(*TABLES["trial"]),
+    log:
+        log_of("trial_length"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=growing(700, 6),
+        runtime=growing(5, 0.05),
+    params:
+        settings=job_settings("trial_length", objective=S.shelf.objective),
+    script:
+        "../scripts/trial_length.py"
+
+
+rule review_list:
+    """Set an earlier list against the sales since."""
+    input:
+        sales=table("shelf_sales"),
+        series=table("shelf_availability"),
+        calendar=as_read("calendar.parquet"),
+        facts=result("work", "shop", "facts.json"),
+    output:
+        tables=with_twins(*TABLES["review"]),
+    log:
+        log_of("review_list"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=growing(700, 6),
+        runtime=growing(5, 0.05),
+    params:
+        settings=review_settings,
+    script:
+        "../scripts/review_list.py"
+
+
+rule review_provenance:
+    """Record the review's inputs, settings and package versions."""
+    output:
+        provenance=result("price_review_provenance.json"),
+    log:
+        log_of("review_provenance"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(100),
+        runtime=1,
+    params:
+        settings=review_record,
+    script:
+        "../scripts/provenance.py"
+
+
+rule review_page:
+    """Write the review's page."""
+    input:
+        given=tables("review"),
+        facts=result("work", "shop", "facts.json"),
+        provenance=result("price_review_provenance.json"),
+    output:
+        page=captioned(result("price_review.html"), "Price list"),
+        headlines=headlines("review"),
+    log:
+        log_of("review_page"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=growing(500, 60),
+        runtime=5,
+    params:
+        settings=job_settings("review_page"),
+    script:
+        "../scripts/review_page.py"
+
+
+rule price_review:
+    """Whether an earlier list worked: the tables and the page."""
+    input:
+        review_files,

@@ -1,0 +1,1 @@
+"""What a list did on the shelves, and how long a trial needs to show it."""

@@ -1,0 +1,17 @@
+"""Find, from the shop's own past, how long the trial needs."""
+
+from pathlib import Path
+
+from fairshelf._files import read_json
+from fairshelf._job import run
+from fairshelf._shop.review.waiting import trial_length
+from fairshelf._tables import publish_all, read, read_in_parts
+
+
+def main(listed: Path, sales: Path, calendar: Path, facts: Path, objective: str, tables: list[Path]) -> None:
+    lengths = trial_length(read(listed), read_in_parts(sales), read(calendar), read_json(facts)["unit"], objective)
+    publish_all(tables, shelf_trial=lengths)
+
+
+if __name__ == "__main__":
+    run(main, snakemake)  # type: ignore[name-defined]
