@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 import fairshelf
+import rounds
 from measure import SHARED
 from trials import persistent_coverage, trial
 
@@ -81,9 +82,40 @@ def real_shops() -> None:
         )
 
 
+def trials() -> None:
+    """Forty draws in eight shops of 1,200 products. The true effect is taken with the weeks' deals, and without."""
+    found = rounds.draws(8, 5, products=1200)
+    for truth in ("true", "true_regular"):
+        held = found.eval(f"low_pct <= {truth} <= high_pct").mean()
+        print(f"{truth}: mean {found[truth].mean():+.2f}, held by {held:.0%} of the intervals")
+    errors = found.eval("found_pct - true"), found.eval("found_without_deals_pct - true_regular")
+    print("Bias and standard deviation, with and without deals:", *(f"{e.mean():+.2f} {e.std():.2f}" for e in errors))
+    print(f"Median width {found.eval('high_pct - low_pct').median():.2f}; {found['verdict'].value_counts().to_dict()}")
+    same = rounds.draws(4, 10, lambda rows: rows["control_price"], products=1200)
+    print(f"The same prices in both arms: {same['verdict'].value_counts().to_dict()}")
+    losing = rounds.draws(2, 5, lambda rows: (0.85 * rows["control_price"]).round(2), products=1200)
+    print(f"A list that cuts every price by 15%: {losing['verdict'].value_counts().to_dict()}")
+
+
+def placebos() -> None:
+    if not (folder := SHARED / "samples" / "retail").is_dir():
+        print(f"skipped: it needs the files of docs/samples.md in {folder}")
+        return
+    cpi = fairshelf.read(folder / "us_food_cpi.csv", "cpi", region="United States")
+    found = rounds.placebos(pd.read_csv(folder / "orange_juice.csv.gz"), cpi, 100, **REAL["orange_juice"])
+    print(
+        "Share of 100 draws whose interval holds zero:",
+        found.eval("low_pct <= 0 <= high_pct").groupby(found["measure"]).mean(),
+    )
+
+
+def learning() -> None:
+    print(pd.concat(map(rounds.learning, range(4))).groupby(level=0).mean().round(3).to_string())
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
-    for section in (seeds, traits, short_and_persistent, real_shops):
+    for section in (seeds, traits, short_and_persistent, real_shops, trials, placebos, learning):
         if section.__name__ in (sys.argv[1:] or [section.__name__]):
             print(f"\n== {section.__name__}", flush=True)
             section()

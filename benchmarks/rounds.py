@@ -93,9 +93,8 @@ def draws(
         rows = rows.assign(price=rows["list_price"].where(rows["arm"] == LIST, rows["control_price"]))
         sales, market = shop.traded(rows, luck=number)
         row = review_of(rows, sales, market.cpi())["shelf_review"].set_index("measure").loc["profit"].to_dict()
-        lengths = shop.tables["shelf_trial"].set_index("weeks")
         truth = dict(zip(("true", "true_regular"), shop.true_effects(rows, number), strict=True))
-        found.append(row | truth | {"foreseen_reach": lengths["shows_pct"][WEEKS] / 1.43})
+        found.append(row | truth)
     return pd.DataFrame(found)
 
 
@@ -122,6 +121,7 @@ def learning(seed: int, **traits: Any) -> pd.DataFrame:
         today = as_array(market, tables["price_list"], "current_price")
         found[name] = {
             "stated error": own["std_error"].mean(),
+            "own weight": own["own_weight"].mean(),
             "true error": (own["elasticity"] - truth).abs().mean(),
             "intervals that hold, %": 100 * truth.between(own["low"], own["high"]).mean(),
             "today's price found, %": 100 * (np.abs(today - market.regular) < 0.005)[~np.isnan(today)].mean(),

@@ -16,9 +16,13 @@ AISLES = {
 }
 
 
-def simulate() -> dict[str, pd.DataFrame]:
+def two_years() -> tuple[Supermarket, pd.DataFrame]:
     market = Supermarket(Traits(products=60, stores=4, per_category=10, median_units=8), seed=0)
-    sales = market.trade(2 * YEAR).drop(columns="category")
+    return market, market.trade(2 * YEAR).drop(columns="category")
+
+
+def simulate() -> dict[str, pd.DataFrame]:
+    market, sales = two_years()
     names = [(f"Simulated {name}", aisle) for aisle, names in AISLES.items() for name in names.split(", ")]
     products = pd.DataFrame(names, columns=["name", "category"]).assign(product=market.products)
     return {

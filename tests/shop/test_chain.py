@@ -7,6 +7,8 @@ import re
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow.csv
+import pyarrow.parquet
 import pytest
 
 import chain
@@ -18,6 +20,7 @@ from fairshelf._shop import cube
 from fairshelf._shop.read import availability, lines
 from fairshelf._shop.report import workbook
 from fairshelf._shop.report.spreadsheet import write_sheets
+from fairshelf._tables import publish_all
 from helpers import assert_same_tables, snakemake
 from shops import cleaned, read, saved, tables_of
 from supermarket import Supermarket, Traits
@@ -97,8 +100,22 @@ def test_batches_of_any_size_give_the_very_same_tables(tmp_path, monkeypatch, la
     rows = market.trade(60).drop(columns=lacking)
     monkeypatch.setattr(cube, "CELLS", 2000)
     monkeypatch.setattr(cube, "LARGEST_GROUP", 15)
+    monkeypatch.setattr(cube, "ENOUGH_TO_TEST", 25)
     assert len(list(read(saved(tmp_path, rows))[0].batches(1))) >= 4
-    assert_same_tables(*(tables_of(rows, market.cpi(), batch_size=size) for size in (1, 10**6)), rtol=0)
+    small, large = (tables_of(rows, market.cpi(), batch_size=size) for size in (1, 10**6))
+    assert_same_tables(small, large, rtol=0)
+    assert 20 < small["shelf_accuracy"]["model_wape"].count() <= 30
+
+
+def test_a_csv_twin_is_what_arrows_writer_gives(tmp_path):
+    names = ['say "hi", twice\n', "=1+1", "", None, "é"]
+    columns = {"text": names, "kind": pd.Categorical(names), "none": None, "flag": [True, False] * 2 + [True]}
+    columns |= {"number": [0.1, np.nan, -0.0, 1e21, 1 / 3], "count": pd.array([1, None, 3, 1, 5], "Int64")}
+    publish_all([tmp_path / "t.parquet"], t=[pd.DataFrame(columns)[part] for part in (slice(2), slice(0), slice(2, 5))])
+    table = pyarrow.parquet.read_table(tmp_path / "t.parquet").to_pandas().replace("=1+1", "'=1+1")
+    options = pyarrow.csv.WriteOptions(quoting_header="none")
+    pyarrow.csv.write_csv(pyarrow.Table.from_pandas(table), tmp_path / "arrow.csv", options)
+    assert (tmp_path / "t.csv").read_bytes() == (tmp_path / "arrow.csv").read_bytes()
 
 
 def test_too_many_products_are_refused_at_the_block_that_shows_it(tmp_path, in_small_parts, monkeypatch):

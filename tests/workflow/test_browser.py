@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import pandas as pd
 import pytest
 
+import rounds
 from helpers import EGGS, HOSTILE, MILK, bundled, snakemake
 
 pytestmark = pytest.mark.browser
@@ -279,3 +280,24 @@ def test_a_food_opens_by_keyboard_with_its_csv_and_picture_and_a_link_reopens_it
         assert "in Ontario" in again.text_content("#history-text")
         page.go_back()
         page.wait_for_selector("#history-title:has-text('in Canada')")
+
+
+def test_a_trial_and_its_review_show_their_tables_numbers(browser, tmp_path):
+    shop = rounds.Round(0, {}, products=120)
+    sales, market = shop.traded(shop.rows)
+    for name, table in (("list", shop.rows), ("sales", pd.concat([shop.sales, sales])), ("cpi", market.cpi())):
+        table.astype("str").replace("SIM-00001", HOSTILE).to_csv(tmp_path / f"{name}.csv", index=False)
+    shelf = {"data": "sales.csv", "cpi": "cpi.csv", "review": {"list": "list.csv"}, "trial": {}}
+    run = snakemake(tmp_path, "price_review", "price_list", config={"shelf": shelf})
+    found = run.table("shelf_review")
+    for width in (1200, 375):
+        with opened(browser, run, "price_review.html", width) as page:
+            assert page.text_content("#verdict strong").lower() == f"{found['verdict'].dropna().iloc[0]}."
+            assert column(page, "effects", 2) == pytest.approx(found["found_pct"].tolist(), abs=0.051)
+            assert drawn(page, "effect-chart", "Promised")["x"] == pytest.approx(
+                found["promised_pct"].tolist(), abs=1e-5
+            )
+            page.fill("#shelf-table input", "script")
+            assert {row[0] for row in cells(page, "shelf-table")} == {HOSTILE}
+    with opened(browser, run, "price_list.html") as page:
+        assert "to show the promised gain" in page.text_content("#trial summary")

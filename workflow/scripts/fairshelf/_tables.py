@@ -7,7 +7,6 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.csv
 import pyarrow.parquet as pq
 
 from fairshelf._files import FORMAT, atomic
@@ -85,27 +84,38 @@ def publish_all(paths: Iterable[Path], **tables: pd.DataFrame | Iterable[pd.Data
     by_name = {path.stem: path for path in paths if path.suffix == ".parquet"}
     for name, table in tables.items():
         frames = [table] if isinstance(table, pd.DataFrame) else table
-        _publish((_arrow(without_places(frame)) for frame in frames), by_name[name])
+        _publish(map(without_places, frames), by_name[name])
 
 
-def _publish(parts: Iterator[pa.Table], path: Path) -> None:
-    first, options = next(parts), pyarrow.csv.WriteOptions(quoting_header="none")
+def _publish(parts: Iterator[pd.DataFrame], path: Path) -> None:
+    first = next(parts)
     with (
         atomic(path) as parquet_file,
         atomic(path.with_suffix(".csv")) as csv_file,
-        pq.ParquetWriter(parquet_file, first.schema, compression="zstd") as parquet,
-        pyarrow.csv.CSVWriter(csv_file, first.schema, write_options=options) as csv,
+        pq.ParquetWriter(parquet_file, _arrow(first).schema, compression="zstd") as parquet,
+        csv_file.open("wb") as csv,
     ):
+        csv.write(f"{','.join(first.columns)}\n".encode())
         for part in chain([first], parts):
-            parquet.write_table(part, row_group_size=max(len(part), 1))
-            csv.write_table(pa.table([_harmless(column) for column in part.columns], schema=first.schema))
+            parquet.write_table(_arrow(part), row_group_size=max(len(part), 1))
+            if len(part):
+                csv.write(_lines(pa.Table.from_pandas(part, preserve_index=False)))
 
 
-def _harmless(column: pa.ChunkedArray) -> pa.ChunkedArray:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    if pa.types.is_string(column.type) and pc.any(pc.match_substring_regex(pc.unique(column), FORMULA)).as_py():
-        return pc.replace_substring_regex(column, FORMULA, r"'\1")
-    return column
+def _lines(table: pa.Table) -> pa.Buffer:
+    """Return what Arrow's CSV writer would. Spelling each distinct value once takes half the time."""
+    cells = []
+    for column, end in zip(table.columns, [*"," * (table.num_columns - 1), "\n"], strict=True):
+        encoded = column.combine_chunks().dictionary_encode()
+        texts = encoded.dictionary.cast(pa.string())
+        if encoded.dictionary.type in (pa.string(), pa.large_string()):
+            # An apostrophe keeps a spreadsheet from running text as a formula.
+            texts = pc.replace_substring(pc.replace_substring_regex(texts, FORMULA, r"'\1"), '"', '""')
+            texts = pc.binary_join_element_wise('"', texts, '"', "")
+        texts = pa.concat_arrays([pc.binary_join_element_wise(texts.fill_null(""), end, ""), pa.array([end])])
+        cells.append(texts.take(encoded.indices.cast(pa.int32()).fill_null(len(texts) - 1)))
+    lines = pc.binary_join_element_wise(*cells, "")
+    return lines.buffers()[2][: pc.sum(pc.binary_length(lines)).as_py()]
 
 
 def without_places(frame: pd.DataFrame) -> pd.DataFrame:

@@ -53,11 +53,11 @@ def _legacy_page(stream: IO[bytes], where: str, most: int) -> str | None:
     runs: list[bytes] = []
     lines = first_line = 0
     while len(runs) < 1000 and stream.tell() < most and (chunk := stream.read(1 << 20)):
-        text = decoder.decode(chunk)
-        for match in () if text.isascii() else re.finditer("[\udc80-\udcff]+", text):
+        text = "" if chunk.isascii() and not decoder.getstate()[0] else decoder.decode(chunk)
+        for match in re.finditer("[\udc80-\udcff]+", text):
             first_line = first_line or lines + text.count("\n", 0, match.start()) + 1
             runs.append(match[0].encode("utf-8", "surrogateescape"))
-        lines += text.count("\n")
+        lines += chunk.count(b"\n")
     if not runs:
         return None
     odd = b"".join(runs)

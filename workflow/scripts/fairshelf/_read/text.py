@@ -9,6 +9,7 @@ _RESPELLED = str.maketrans({"œ": "oe", "’": "'", "‘": "'", "–": "-", "—
 _INVISIBLE = dict.fromkeys([0, 0x200B, 0xFEFF])
 
 
+@lru_cache(maxsize=1 << 16)
 def clean(text: str) -> str:
     """Compose accents, and reduce every run of white space to one space."""
     return " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())

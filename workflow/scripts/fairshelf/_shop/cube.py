@@ -12,6 +12,8 @@ CELLS = 150_000
 """Categories join a cube until it has this many cells."""
 LARGEST_GROUP, MOST_CELLS, LEAST_GROUP = 400, 1_000_000, 20
 """A category with more products or cells than the first two is fitted in parts, unless it is as small as the third."""
+ENOUGH_TO_TEST = 2000
+"""Testing the model on its past takes as long as fitting it, so a larger shop is tested on about this many products."""
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Cube:
     """price, and any cost, promotions and instruments. They are NaN where the export has no row."""
     given: dict[str, np.ndarray]
     """By product and store, any cost and current_price from the file of products."""
+    tested: bool
 
     def starting_with(self, prefix: str) -> dict[str, np.ndarray]:
         return {name: values for name, values in self.columns.items() if name.startswith(prefix)}
@@ -38,13 +41,14 @@ def most_products(cells: int) -> int:
 
 
 def places_of(items: pd.DataFrame, cells: int) -> pd.DataFrame:
-    """Return, by product, its `group` and its `cube`."""
+    """Return, by product, its `group`, its `cube`, and whether the model is `tested` on it."""
     categories = items.groupby("product")["category"].first().fillna("").sort_values(kind="stable")
     sizes = categories.groupby(categories).transform("size")
     part = categories.groupby(categories).cumcount() % -(-sizes // min(LARGEST_GROUP, most_products(cells)))
     group = pd.DataFrame({"category": categories, "part": part}).groupby(["category", "part"]).ngroup()
     cube = group.map((group.value_counts().sort_index().cumsum().shift(fill_value=0) * cells) // CELLS)
-    return pd.DataFrame({"group": group, "cube": cube})
+    tested = (cube.rank(method="dense") - 1) % max(1, len(cube) // ENOUGH_TO_TEST) == 0
+    return pd.DataFrame({"group": group, "cube": cube, "tested": tested})
 
 
 def cubes(shop: ShopData) -> Iterator[Cube]:
@@ -87,7 +91,16 @@ def _cube(
         return edges.cumsum(axis=2, dtype=np.int8)[..., :-1] > 0
 
     trading = during(on_sale, products.get_indexer(on_sale["product"]), len(products)) & ~during(shut, 0, 1)
-    return Cube(products, stores, groups.to_numpy(), np.nan_to_num(columns.pop("units")), trading, columns, given)
+    return Cube(
+        products,
+        stores,
+        groups.to_numpy(),
+        np.nan_to_num(columns.pop("units")),
+        trading,
+        columns,
+        given,
+        items["tested"].all(),
+    )
 
 
 def group_sums(values: np.ndarray, group: np.ndarray) -> np.ndarray:

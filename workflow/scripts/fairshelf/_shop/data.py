@@ -15,7 +15,7 @@ class ShopData:
     calendar: pd.DataFrame
     """step, date, part, sold and cpi. The last row is the period to be priced."""
     items: pd.DataFrame
-    """store, product, name, category, group, cube, and the cost and current_price that the file of products gives."""
+    """store, product, name, category, group, cube, tested, and any cost and current_price from the file of products."""
     spells: pd.DataFrame
     """When each store was shut and each product on sale."""
     stores: list[str]

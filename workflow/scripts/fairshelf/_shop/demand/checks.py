@@ -12,6 +12,8 @@ LAST_WEEKS = 26
 LEAST_PRODUCTS = 3
 OWN_SPREAD = 0.5
 """How far an elasticity may lie from what was predicted, which keeps one best seller from deciding the slope."""
+_KINDS = {"holdout_rows": int, "model_wape": float, "naive_wape": float, "product": "str"}
+UNTESTED = pd.DataFrame(columns=list(_KINDS)).astype(_KINDS)
 
 
 def accuracy(terms: Terms, coefficients: np.ndarray, held_out: int) -> pd.DataFrame:

@@ -53,12 +53,15 @@ def joined(found: dict[str, pd.DataFrame], calendar: pd.DataFrame, settings: She
     about = standing.groupby("product").agg({"category": "first", "units": "sum"})
     whole, earlier, later, accuracy = (found[name].set_index("product") for name in (*SPANS, "accuracy"))
 
-    own, earlier = (own_elasticities(about.join(evidence), settings.demand) for evidence in (whole, earlier))
+    own, earlier = (
+        own_elasticities(about.join(evidence, how="inner"), settings.demand) for evidence in (whole, earlier)
+    )
     first = calendar["date"].iloc[_cut(calendar, settings)[0]]
     backtest = checks.found_on_predicted(
-        earlier["elasticity"].where(earlier["held"].isna()), later.loc[own.index], f"{first:%Y-%m-%d}"
+        earlier["elasticity"].where(earlier["held"].isna()), later.loc[earlier.index], f"{first:%Y-%m-%d}"
     )
-    products = own[["observations", "held"]].join(accuracy).reset_index()
+    products = own[["observations", "held"]].join(accuracy).fillna({"holdout_rows": 0})
+    products = products.astype({"holdout_rows": int}).reset_index()
     weighted = settings.demand.drift or settings.demand.counts
     products.insert(1, "method", "2SLS" if settings.instruments else "GLS" if weighted else "OLS")
     standing = _promoted(standing.join(own["held"], on="product"), settings.next_promotions)
@@ -78,9 +81,12 @@ def _fit_cube(shop: ShopData, cube: Cube, habits: Habits, settings: Shelf) -> di
     terms, steps = terms_of(shop, cube, prices, settings.demand), cube.units.shape[2]
     cut, held_out = _cut(shop.calendar, settings)
     spans = zip(SPANS, [(0, steps), (0, cut), (min(cut, steps - 1), steps)], strict=True)
-    fits = {name: model.fit(terms.between(*span), settings.demand) for name, span in spans}
+    fits = {
+        name: model.fit(terms.between(*span), settings.demand) for name, span in spans if cube.tested or name == "whole"
+    }
     tables = {name: fit.evidence for name, fit in fits.items()}
-    tables["accuracy"] = checks.accuracy(terms, fits["earlier"].coefficients, held_out)
+    if cube.tested:
+        tables["accuracy"] = checks.accuracy(terms, fits["earlier"].coefficients, held_out)
 
     slopes, part = fits["whole"].coefficients, shop.calendar["part"].to_numpy()[:-1]
     whole_periods = cube.trading & ~part
@@ -90,11 +96,17 @@ def _fit_cube(shop: ShopData, cube: Cube, habits: Habits, settings: Shelf) -> di
     error = baseline.unsteadiness(cube.units, trading, units[..., None] * lift, shop.steps_in(13))
     columns |= {"units": units, "units_error": error[:, None]}
     columns |= {name: slopes[:, [terms.names.index(name)]] for name in prices.promotions}
-    return {name: table.assign(product=cube.products) for name, table in tables.items()} | {
-        "standing": by_series(cube, columns),
-        "history": history_of(cube, prices),
-        "rivals": _rival_rows(cube, terms, fits["whole"]),
-    }
+    tables = {name: table.assign(product=cube.products) for name, table in tables.items()}
+    untested = dict.fromkeys(SPANS, tables["whole"][:0]) | {"accuracy": checks.UNTESTED}
+    return (
+        untested
+        | tables
+        | {
+            "standing": by_series(cube, columns),
+            "history": history_of(cube, prices),
+            "rivals": _rival_rows(cube, terms, fits["whole"]),
+        }
+    )
 
 
 def _rival_rows(cube: Cube, terms: Terms, fit: model.Fit) -> pd.DataFrame:

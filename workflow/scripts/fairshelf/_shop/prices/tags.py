@@ -45,8 +45,17 @@ def tags(paid: np.ndarray, labels: list[int], ending: int | None) -> np.ndarray:
         before, after = either_side(differs)
         lasts = (differs == 1) & ((shifted(before, 1) == 1) | (shifted(after, -1) == 1))
         apart = either_side(np.where(np.isnan(differs), np.nan, lasts))[0] == 1
-        found[:, sharing == label] = np.where(apart, own, shared)
+        found[:, sharing == label] = np.where(apart | _split(exact), own, shared)
     return found
+
+
+def _split(exact: np.ndarray) -> np.ndarray:
+    """Say when stores charge two prices for a product, as in a trial: from when each is seen twice until most agree."""
+    before, after = either_side(exact)
+    repeated = np.where((exact == shifted(before, 1)) | (exact == shifted(after, -1)), exact, np.nan)
+    two = np.fmax.reduce(repeated, axis=1) - np.fmin.reduce(repeated, axis=1) > 0.005
+    most = 2 * (~np.isnan(repeated)).sum(axis=1) > exact.shape[1] + 1
+    return either_side(np.where(two, 1, np.where(most, 0, np.nan)))[0][:, None] == 1
 
 
 def _snapped(means: np.ndarray, ending: int | None) -> np.ndarray:

@@ -56,7 +56,9 @@ class Shop:
             product = part["product"].cat
             dealt.deal(batch.reindex(product.categories, fill_value=0).to_numpy()[product.codes], part)
         for number, places in self.places.groupby(batch):
-            yield self._of(places - places.min(), dealt.read(number))
+            yield self._of(
+                places.assign(**places[["group", "cube"]] - places[["group", "cube"]].min()), dealt.read(number)
+            )
 
     def _of(self, places: pd.DataFrame, sales: pd.DataFrame) -> ShopData:
         product = self.spells["product"]

@@ -22,7 +22,8 @@ def last_named(rows: pd.DataFrame) -> pd.DataFrame:
     """Return, by product, the name and category on the latest line that has one."""
     latest = {}
     for key in ("name", "category"):
-        dates = rows.loc[rows[key] != "", ["product", key, "date"]].groupby(["product", key], as_index=False).max()
+        dates = rows.loc[(rows[key] != "").to_numpy(), ["product", key, "date"]]
+        dates = dates.groupby(["product", key], as_index=False, sort=False).max()
         latest[key] = (
             dates.astype({"product": "str", key: "str"}).sort_values(["date", key]).groupby("product")[key].last()
         )
@@ -88,7 +89,7 @@ def respelled(given: pd.Series, sold: pd.Series) -> pd.Series:
     bare = sold[sold.str.isdigit() & ~sold.isin(given)]
     bare = bare.set_axis(bare.str.lstrip("0"))
     unique = bare[~bare.index.duplicated(keep=False)].to_dict()
-    return given.str.casefold().map(exact).fillna(given.str.lstrip("0").map(unique))
+    return given.str.casefold().map(exact).astype("str").fillna(given.str.lstrip("0").map(unique).astype("str"))
 
 
 def _matched(given: pd.DataFrame, items: pd.DataFrame, path: Path, ledger: Ledger) -> pd.DataFrame:

@@ -15,7 +15,7 @@ MOST_ROWS = 50_000
 _NAMES = {"units": "Units", "revenue": "Revenue", "profit": "Profit", "bill": "Shoppers' bill"}
 _METHODS = {
     "trial": "The list is set against the control, by the arm that each shelf was drawn for. The intervals follow from "
-    "that draw. They are of these weeks, deals included.",
+    "that draw. The promise was for regular prices, so they allow for the result both with and without deals.",
     "model": "There was no trial, so this is weaker evidence. Periods with no deal are set against what the model "
     "expected at the old prices, so whatever else has changed since, such as the season, is counted too.",
 }
@@ -71,6 +71,8 @@ def write_review_page(results: Results, path: Path) -> None:
     cells = pd.DataFrame({"Measure": found["measure"].map(_NAMES)})
     for heading, name in (("Promised", "promised"), ("Found", "found"), ("95% from", "low"), ("95% to", "high")):
         cells[heading] = found[f"{name}_pct"].map(_percent).astype("str")
+    if (found["method"] == "trial").any():
+        cells["Found, without deals"] = found["found_without_deals_pct"].map(_percent).astype("str")
     order = pd.DataFrame({"under": ~rows["above_ceiling"], "fine": ~rows["status"].isin([OLD, OTHER])})
     rows = rows.loc[order.sort_values(list(order), kind="stable").index[:MOST_ROWS]]
     folders = {Path(file["path"]).parent for file in results.provenance["inputs"]}

@@ -32,36 +32,43 @@ def promised(before: pd.DataFrame, after: pd.DataFrame) -> pd.Series:
     return 100 * (after - before).sum(min_count=1) / before.sum().abs()
 
 
-def _with_bill(found: pd.DataFrame, expected: pd.DataFrame, listed: pd.DataFrame, shelves: pd.DataFrame) -> None:
-    """A price that was not seen, or seen only on offer, has no part in the bill."""
-    price = shelves["shelf_price"].mask(shelves["status"] == CHEAPER)
-    found["bill"] = measures(listed["units_now"], price, listed)["bill"]
-    expected["bill"] = expected["bill"].where(price.notna())
+def _without_deals(listed: pd.DataFrame, seen: Seen, shelves: pd.DataFrame) -> pd.DataFrame:
+    """Return what was found in one period with no deal. A price seen only on offer, or never, is not in the bill."""
+    units, revenue = seen.rows["plain_units"], seen.rows["plain_revenue"]
+    bill = measures(units, shelves["shelf_price"].mask(shelves["status"] == CHEAPER), listed)["bill"]
+    return pd.DataFrame({"units": units, "revenue": revenue, "profit": revenue - units * listed["cost"], "bill": bill})
 
 
 def in_a_trial(listed: pd.DataFrame, seen: Seen, shelves: pd.DataFrame) -> pd.DataFrame:
-    """Every sale counts, deals too, in the arm that its shelf was drawn for, whatever price it then had."""
+    """Every sale counts, in the arm that its shelf was drawn for, whatever price it then had.
+
+    A list gains more or less during a deal than it promised at regular prices, and the next weeks will have other
+    deals. So the interval is wide enough for the periods with no deal too.
+    """
     expected, at_list = by_arm(listed)
-    promise, arms = promised(expected, at_list), Arms(listed, expected["revenue"].to_numpy())
-    found = seen.rows[["units", "revenue", "profit"]].copy()
-    expected[list(found)] *= found["revenue"].sum() / expected["revenue"].sum()
-    _with_bill(found, expected, listed, shelves)
-    effects = {
-        name: arms.effect(
-            arms.sums(found[name].to_numpy()), arms.sums(expected[name].where(found[name].notna()).to_numpy())
-        )
-        for name in found
+    arms, plain = Arms(listed, expected["revenue"].to_numpy()), _without_deals(listed, seen, shelves)
+
+    def effects(found: pd.DataFrame) -> dict[str, Effect]:
+        scale = found["revenue"].sum() / (expected["revenue"][found["revenue"].notna()].sum() or 1)
+        due = expected.mul([scale, scale, scale, 1]).where(found.notna())
+        return {name: arms.effect(*(arms.sums(each[name].to_numpy()) for each in (found, due))) for name in found}
+
+    whole, regular = effects(seen.rows[["units", "revenue", "profit"]].join(plain["bill"])), effects(plain)
+    both = {
+        name: Effect(each.found, np.fmin(each.low, regular[name].low), np.fmax(each.high, regular[name].high))
+        for name, each in whole.items()
     }
-    return _table(promise, effects, "trial")
+    table = _table(promised(expected, at_list), both, "trial")
+    return table.assign(found_without_deals_pct=[each.found for each in regular.values()])
 
 
 def against_the_model(listed: pd.DataFrame, seen: Seen, shelves: pd.DataFrame, first: int) -> pd.DataFrame:
     """Set the periods with no deal against what was expected at the old prices. Whatever else changed counts too."""
-    expected = measures(listed["units_now"], listed["current_price"], listed)
+    expected, found = (
+        measures(listed["units_now"], listed["current_price"], listed),
+        _without_deals(listed, seen, shelves),
+    )
     promise = promised(expected, measures(listed["units_now"] + listed["units_change"], listed["price"], listed))
-    units, revenue = seen.rows["plain_units"], seen.rows["plain_revenue"]
-    found = pd.DataFrame({"units": units, "revenue": revenue, "profit": revenue - units * listed["cost"]})
-    _with_bill(found, expected, listed, shelves)
     swing, effects = _swing(seen.takings[:first], len(seen.takings) - first), {}
     for name in found:
         both = pd.DataFrame({"found": found[name], "expected": expected[name]}).dropna()
@@ -71,7 +78,8 @@ def against_the_model(listed: pd.DataFrame, seen: Seen, shelves: pd.DataFrame, f
             scatter = np.linalg.norm(both["found"] - both["expected"] - change * both["expected"].abs()) / whole
             reach = Z * np.hypot(scatter, swing * (name != "bill"))
             effects[name] = Effect(100 * change, 100 * (change - reach), 100 * (change + reach))
-    return _table(promise, effects, "model")
+    table = _table(promise, effects, "model")
+    return table.assign(found_without_deals_pct=table["found_pct"])
 
 
 def _swing(takings: np.ndarray, periods: int) -> float:

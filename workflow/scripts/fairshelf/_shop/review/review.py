@@ -53,7 +53,7 @@ def review(
     )
     table = in_a_trial(listed, seen, shelves) if trial else against_the_model(listed, seen, shelves, first)
     if first == len(periods):
-        table[["found_pct", "low_pct", "high_pct"]] = float("nan")
+        table[["found_pct", "low_pct", "high_pct", "found_without_deals_pct"]] = float("nan")
     judged = settings.objective if listed["cost"].notna().any() or settings.objective != "profit" else "revenue"
     verdict = _verdict(table.set_index("measure").loc[judged])
     table = table.assign(start=f"{start:%Y-%m-%d}", periods=len(periods) - first)

@@ -67,7 +67,8 @@ def _without_deals(since: pd.DataFrame, listed: pd.DataFrame, first: int, end: i
     cells = listed.index.get_indexer(since["row"]), since["step"].to_numpy() - first
     units, revenue, deal, priced = np.zeros((4, len(listed), end - first))
     units[cells], revenue[cells], priced[cells] = since["units"], since["revenue"], since["price"].notna()
-    deal[cells] = since["price"].to_numpy() < DEAL * listed[["price", "current_price"]].min(axis=1).to_numpy()[cells[0]]
+    tags = np.minimum(listed["price"].to_numpy()[cells[0]], since.groupby("row")["price"].transform("max").to_numpy())
+    deal[cells] = since["price"].to_numpy() < DEAL * tags
     deals, stores = (
         pd.DataFrame(each).groupby(listed["product"].to_numpy()).transform("sum") for each in (deal, priced)
     )
