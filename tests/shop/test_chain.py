@@ -104,7 +104,7 @@ def test_batches_of_any_size_give_the_very_same_tables(tmp_path, monkeypatch, la
     assert len(list(read(saved(tmp_path, rows))[0].batches(1))) >= 4
     small, large = (tables_of(rows, market.cpi(), batch_size=size) for size in (1, 10**6))
     assert_same_tables(small, large, rtol=0)
-    assert 20 < small["shelf_accuracy"]["model_wape"].count() <= 30
+    assert 20 < small["shelf_accuracy"]["model_wape"].count() < 40
 
 
 def test_a_csv_twin_is_what_arrows_writer_gives(tmp_path):

@@ -35,6 +35,7 @@ def write_study(folder: Path, inputs: Inputs, plan: Plan, scopes: list[str], siz
             for span in ("window", "history"):
                 rows = series_of(inputs, plan, items, to_the_end=span == "history")
                 _tables.write(rows, folder / span / kind / f"{batch}.parquet")
+    _tables.write(batches.baskets(plan), folder / "baskets.parquet")
     _tables.write(plan.skipped, folder / "skipped.parquet")
     roles = {"prices": inputs.prices, "sales": inputs.sales, "cpi": inputs.cpi}
     record = {

@@ -72,7 +72,7 @@ def _without_deals(since: pd.DataFrame, listed: pd.DataFrame, first: int, end: i
     deals, stores = (
         pd.DataFrame(each).groupby(listed["product"].to_numpy()).transform("sum") for each in (deal, priced)
     )
-    on_deal = (deal > 0) | (2 * deals > stores).to_numpy()
+    on_deal = (deal > 0) | (2 * deals > stores).to_numpy(bool)
     plain = ~on_deal & ~np.pad(on_deal, ((0, 0), (1, 0)))[:, :-1]
     means = {
         f"plain_{name}": ratio((each * plain).sum(axis=1), plain.sum(axis=1), np.nan)
