@@ -50,7 +50,7 @@ def fred(grid: Grid) -> Layout | None:
 
 def bls(grid: Grid, notes: list[str]) -> Layout | None:
     """A row for each month, or for each year, or for each series."""
-    ids = dict.fromkeys(_id(cell) for _, cells in grid.head for cell in cells[:3] if _BLS_ID.fullmatch(_id(cell)))
+    ids = dict.fromkeys(_id(cell) for _, cells in grid.head for cell in cells[:8] if _BLS_ID.fullmatch(_id(cell)))
     header = next((n for n, (_, cells) in enumerate(grid.head) if _columns(cells)), None)
     if not ids or header is None:
         return None
@@ -99,7 +99,7 @@ def _bls_rows(grid: Grid, area: str, notes: list[str]) -> Iterator[Observation]:
     series, item, names, columns = "", "", [], {}
     notes.append("annual and half-year averages, and changes, are passed over")
     for line, cells in grid.rows_after(-1):
-        if parts := next(filter(None, (_BLS_ID.fullmatch(_id(cell)) for cell in cells[:3])), None):
+        if parts := next(filter(None, (_BLS_ID.fullmatch(_id(cell)) for cell in cells[:8])), None):
             series, item = parts[0], item if parts[0] == series else ""
             if parts["area"] != area:
                 raise InputError(f"{grid.where}, line {line}: {series} is of another area. Download one at a time.")
@@ -117,5 +117,5 @@ def _bls_rows(grid: Grid, area: str, notes: list[str]) -> Iterator[Observation]:
                 continue
             for place, month in columns.items():
                 value = re.sub(r"\s*\(\w\)$", "", cells[place]) if place < len(cells) else ""  # a footnote
-                date = f"{row.get('year', '').strip()}{period} {month}".strip()
+                date = f"{row.get('year', '').strip().removesuffix('.0')}{period} {month}".strip()
                 yield (item or _item(series) or series,), date, value, line

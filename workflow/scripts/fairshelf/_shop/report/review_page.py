@@ -14,8 +14,9 @@ from fairshelf._shop.review.shelves import CHEAPER, OLD, OTHER, REACHED, UNSOLD
 MOST_ROWS = 50_000
 _NAMES = {"units": "Units", "revenue": "Revenue", "profit": "Profit", "bill": "Shoppers' bill"}
 _METHODS = {
-    "trial": "The list is set against the control, by the arm that each shelf was drawn for. The intervals follow from "
-    "that draw. The promise was for regular prices, so they allow for the result both with and without deals.",
+    "trial": "Each figure is against the control, which has the ceiling's cuts alone, and not against the old prices. "
+    "Shelves count in the arm that they were drawn for, and the intervals follow from that draw. The promise was for "
+    "regular prices, so they allow for the result both with and without deals.",
     "model": "There was no trial, so this is weaker evidence. Periods with no deal are set against what the model "
     "expected at the old prices, so whatever else has changed since, such as the season, is counted too.",
 }
@@ -54,7 +55,9 @@ def on_the_shelves(results: Results) -> list[Headline]:
     rows = results["shelf_review_prices"]
     changes = rows.loc[rows["listed_price"] != rows["old_price"], "status"].value_counts()
     reached, old, other, cheaper, unsold = (changes.get(key, 0) for key in (REACHED, OLD, OTHER, CHEAPER, UNSOLD))
-    text = f"{old:,} kept the old price, and {other:,} have another. {cheaper + unsold:,} were not seen."
+    text = (
+        f"Still at the old price: {old:,}. At another: {other:,}. Seen only on offer, or never: {cheaper + unsold:,}."
+    )
     if old + other > reached / 4:
         text += " The result is of the shelves as they were, so it understates what the whole list would do."
     above = rows[rows["above_ceiling"]]

@@ -23,12 +23,12 @@ def _wait(results: Results) -> Finding:
             f"By this shop's own past noise, that long shows a gain of {shows:.1f}% four times in five. Choose the "
             "length now, and review once: looking every week finds gains that are not there."
         )
-        return Finding(f"The trial needs {counted(weeks, 'week')} to show the promised gain", text)
+        return Finding(f"The trial needs {counted(int(weeks), 'week')} to show the promised gain", text)
     weeks, shows = lengths[["weeks", "shows_pct"]].iloc[-1]
     if not weeks:
         return Finding("The export is too short to say how long the trial needs", text)
     seen = f"only a gain of {shows:.1f}%" if shows > 0 else "nothing, as there are too few shelves to draw"
-    text += f"By this shop's own past noise, even {counted(weeks, 'week')} would show {seen}."
+    text += f"By this shop's own past noise, even {counted(int(weeks), 'week')} would show {seen}."
     return Finding("This shop is too small for a trial to show the promised gain", text)
 
 
