@@ -3,7 +3,8 @@ CORES ?= 8
 VENV ?= .venv
 BIN := $(VENV)/bin
 # A second pytest worker pays for itself. More would only fight Snakemake's jobs for the cores.
-PYTEST := $(BIN)/python -m pytest -n 2 --dist loadgroup
+# The tests' many runs share one cache of compiled loops.
+PYTEST := NUMBA_CACHE_DIR="$(abspath $(VENV))/numba" $(BIN)/python -m pytest -n 2 --dist loadgroup
 INSTALL = $(BIN)/python -m pip install $(1) >>$(VENV)/install.log 2>&1 || { tail -n 20 $(VENV)/install.log; exit 1; }
 
 .PHONY: study install test test-slow test-browser test-package test-cluster lint bench accuracy pins schema
