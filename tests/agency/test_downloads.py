@@ -130,7 +130,8 @@ def as_served(layout):
     """The agency quotes every cell. Its sales come adjusted first here, or a cut would leave a whole file of others."""
     if layout in ("fred", "bls_grid", "bls_long", "tidy_prices"):
         make, role, _ = small.LAYOUTS.get(layout) or (globals()[layout], "cpi", None)
-        return small.text(make()[:18], lineterminator="\n"), role
+        rows = small.numbers(make(), lambda cell: f"{float(cell):.2f}") if layout == "tidy_prices" else make()
+        return small.text(rows[:18], lineterminator="\n"), role
     make, role, _ = small.LAYOUTS[layout]
     rows = make()
     if layout == "database_sales":
