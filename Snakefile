@@ -16,6 +16,8 @@ report: "workflow/report/workflow.rst"
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/params.smk"
+include: "workflow/rules/console.smk"
 include: "workflow/rules/agency.smk"
 include: "workflow/rules/study/plan.smk"
 include: "workflow/rules/study/models.smk"

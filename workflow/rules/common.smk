@@ -5,25 +5,20 @@ import sys
 from functools import cache
 from pathlib import Path
 
-from snakemake.cli import get_argument_parser
-
 # In a clone the library lies beside the scripts, and must win over any copy that is installed.
 SCRIPTS = Path(str(workflow.current_basedir)).resolve().parent / "scripts"
 if (SCRIPTS / "fairshelf").is_dir():
     sys.path.insert(0, str(SCRIPTS))
 
-from fairshelf import _console
 from fairshelf._agency import snapshots
 from fairshelf._errors import InputError
 from fairshelf._files import checksum, read_json
-from fairshelf._job import FAILURES
 from fairshelf._read.locate import locate
 from fairshelf._settings.load import check
-from fairshelf._settings.shelf import Export
 from fairshelf._settings.data import ROLES, Choice
 from fairshelf._shop.read.files import shop_sources
 from fairshelf._shop.read.header import check_headers
-from fairshelf._wiring import job_settings, prepare_jobs, provenance, remembered
+from fairshelf._wiring import prepare_jobs, remembered
 
 
 def stop(cause):
@@ -164,26 +159,6 @@ def raw_files(wildcards):
     return declared(CHECKSUMS[wildcards.role])
 
 
-def read_settings(wildcards):
-    role = wildcards.role
-    return job_settings("read", sources=SOURCES[role], choice=CHOICE, checksums=CHECKSUMS[role])
-
-
-def plan_settings():
-    used = S.model_dump(include={"regions", "products", "baskets", "window", "scopes", "model", "batch_size", "glpsol"})
-    used["ceiling"] = {"base_month": S.ceiling.base_month}
-    return job_settings("plan", study=used | {"data": {"cpi_index": S.data.cpi_index}}, needs_glpk="lp" in S.solvers)
-
-
-def pricing_settings(script, **more):
-    return job_settings(script, ceiling=S.ceiling, band=S.sales_band, **more)
-
-
-def testing_settings(script):
-    used = dict(bases=S.bases, model=S.model, train_end=S.window.train_end, test=S.cointegration)
-    return job_settings(script, cache=os.path.join(CACHE, "bounds"), **used)
-
-
 def warm_start(wildcards):
     return {"lp": work(f"lp/{MODEL}").format(**wildcards)} if S.annealing.start == "lp" else {}
 
@@ -228,21 +203,6 @@ def audit_files():
     return [result("audit.html"), headlines("audit"), *with_twins(*TABLES["audit"])]
 
 
-def audit_selection():
-    used = S.model_dump(mode="json", include={"regions", "products", "baskets", "audit"})
-    return used | {"ceiling": {"anchor": S.ceiling.anchor, "base_month": S.ceiling.base_month or S.window.start}}
-
-
-def audit_settings():
-    return job_settings("audit_tables", settings=audit_selection() | {"data": {"cpi_index": S.data.cpi_index}})
-
-
-def audit_record():
-    data = S.data.model_dump(mode="json")
-    used = S.model_dump(include={"version", "results"}) | audit_selection() | {"data": data | {"sales": []}}
-    return provenance(used, {role: CHECKSUMS[role] for role in AUDITED}, SNAPSHOT)
-
-
 def price_list_files(wildcards):
     return [
         result("price_list.xlsx"),
@@ -270,32 +230,6 @@ def shop_files(wildcards):
     check_shop()
     # Their checksums are among the settings. Snakemake would go by the time stamp of a file of over a gigabyte.
     return [ancient(path) for path in declared(path for role in SHOP_EXPORTS for path in SHOP_CHECKSUMS[role])]
-
-
-def shop_settings(wildcards):
-    export = S.shelf.model_dump(include=set(Export.model_fields))
-    files = {role: list(SHOP_CHECKSUMS[role]) for role in ("data", "products")}
-    checksums = [SHOP_CHECKSUMS[role] for role in SHOP_EXPORTS]
-    used = dict(
-        export=export, index=SHOP["cpi"][0], choice=SHOP_INDEX, checksums=checksums, batch_size=S.shelf.batch_size
-    )
-    return job_settings("read_shop", **files, **used)
-
-
-def fitting_settings():
-    return job_settings("fit_demand", settings=S.shelf.for_fitting().model_dump(include={"base_period", "demand"}))
-
-
-def joining_settings():
-    used = S.shelf.model_dump(include={"promotions", "instruments", "demand", "next_promotions"})
-    return job_settings("join_demand", settings=used)
-
-
-def planning_settings():
-    names = {"objective", "rules", "pass_on_costs", "trial", "time_limit", "batch_size"}
-    used = S.shelf.model_dump(mode="json", include=names)
-    pledge = SHOP_CHECKSUMS.get("pledge", {})
-    return job_settings("plan_prices", settings=used | {"pledge": next(iter(pledge), None)}, pledge_checksum=pledge)
 
 
 def as_read(name):
@@ -338,69 +272,3 @@ def review_files(wildcards):
     check_shop()
     earlier_list()
     return [result("price_review.html"), headlines("review"), *with_twins(*TABLES["review"])]
-
-
-def review_settings(wildcards):
-    used = S.shelf.model_dump(include={"review", "objective", "decimal", "date_order"})
-    return job_settings("review_list", earlier=next(iter(earlier_list())), checksum=earlier_list(), settings=used)
-
-
-def review_record(wildcards):
-    return job_settings("provenance", record=shop_record(list=earlier_list()))
-
-
-def study_provenance():
-    """Each wing records its own settings alone, so that another's rerun nothing of it."""
-    return provenance(S.model_dump(mode="json", exclude={"shelf"}), CHECKSUMS, SNAPSHOT)
-
-
-def shop_record(**more):
-    used = S.model_dump(mode="json", include={"version", "results", "shelf", "glpsol"})
-    return provenance(used | {"data": SHOP_INDEX}, SHOP_CHECKSUMS | more)
-
-
-def memory(megabytes):
-    """Ask for twice as much on each retry."""
-    return lambda wildcards, attempt: megabytes * 2 ** (attempt - 1)
-
-
-def growing(least, per_megabyte):
-    """Ask for memory or time by the size of the job's input, and for twice as much on each retry."""
-    return lambda wildcards, input, attempt: round(least + per_megabyte * input.size_mb) * 2 ** (attempt - 1)
-
-
-def mark_warning(record):
-    if record.levelname == "WARNING":
-        record.msg = f"warning: {record.msg}"
-    return True
-
-
-def prepare_console():
-    """Tell `fairshelf run` which findings the targets lead to, and mark Snakemake's own warnings for it."""
-    if sum(word.startswith("--configfile") for word in sys.argv) > 1:
-        print("warning: Snakemake keeps only the last --configfile. Name all the files after one.", file=sys.stderr)
-    if _console.QUIET in os.environ:
-        logger.addFilter(mark_warning)
-        # Snakemake tells the workflow its targets only after it has read this file.
-        targets, pages = set(get_argument_parser().parse_known_args(sys.argv[1:])[0].targets or ["all"]), {}
-        if "all" in targets:
-            pages[headlines("study")] = result("report.html")
-        elif "audit" in targets:
-            pages[headlines("audit")] = result("audit.html")
-        if SHOP and targets & {"all", "price_list"}:
-            pages[headlines("shop")] = result("price_list.html")
-        if "price_review" in targets:
-            pages[headlines("review")] = result("price_review.html")
-        _console.announce(log_of("run"), pages)
-
-
-def gather_failures():
-    os.makedirs(CACHE, exist_ok=True)
-    os.environ[FAILURES] = os.path.join(CACHE, "failures")
-    Path(os.environ[FAILURES]).write_text("")
-
-
-def print_failures():
-    """Print each cause once, after Snakemake's own account of the job."""
-    for cause in dict.fromkeys(Path(os.environ[FAILURES]).read_text(encoding="utf-8").splitlines()):
-        print(f"fairshelf: {cause}", file=sys.stderr)
