@@ -182,6 +182,7 @@ def test_an_index_that_leaps_is_refused_with_its_line_unless_the_setting_allows_
         read(tidy([100, 112, 141, 170]))
     for most in (0.3, None):
         assert len(read(tidy([100, 112, 141, 170]), cpi_max_change=most).table) == 4
+    assert len(read(tidy([100, 112, 141, 170]), cpi_index="Fresh fruit").table) == 4
     assert len(read(tidy([100, *[".."] * 23, 130])).table) == 2
     with pytest.raises(InputError, match="look like a rate of change"):
         read(tidy([2.0, 2.1, 2.2, 2.1]))

@@ -31,7 +31,7 @@ def read_indexes(sources: Sequence[Source], choice: Choice) -> Reading:
         readings = [file[name] for file in files if name in file]
         laid = _laid_over(readings, "cpi")
         if len(readings) > 1:
-            check_index(laid.table, choice.cpi_max_change, laid.table["series"].unique())
+            check_index(laid.table, choice.cpi_max_change, name)
         tables.append(laid.table.assign(index=name))
         notes += laid.notes
     return Reading(pd.concat(tables, ignore_index=True), list(dict.fromkeys(notes)))

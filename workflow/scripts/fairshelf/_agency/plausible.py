@@ -1,14 +1,13 @@
 """Refuses values that were read without fault, and still cannot be right."""
 
 import re
-from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
 from fairshelf import _months
 from fairshelf._agency.layouts.american import not_an_index
-from fairshelf._agency.members import YARDSTICKS
+from fairshelf._agency.members import YARDSTICKS, canonical
 from fairshelf._errors import InputError
 from fairshelf._read.numbers import is_number
 
@@ -38,11 +37,11 @@ def _decimals(text: str) -> int:
     return len(found[1]) if (found := re.search(r"[.,](\d*)", text)) else 0
 
 
-def check_index(rows: pd.DataFrame, most: float | None, names: Iterable[str] = ()) -> None:
-    """`rows` are of one index, in the order of region and period. `names` are what the files call it."""
+def check_index(rows: pd.DataFrame, most: float | None, name: str) -> None:
+    """`rows` are of the index of that name, in the order of region and period."""
     if most is None:
         return
-    if set(names) - {"", *YARDSTICKS}:
+    if canonical("index", name) not in YARDSTICKS:
         most *= NARROW
     for region, its in rows.groupby("region"):
         levels = its[its["cpi"] > 0]

@@ -108,7 +108,7 @@ def _checked(reading: Reading, role: Role, choice: Choice) -> Reading:
     notes = list(reading.notes)
     table = _once_each(reading.table, role, notes)
     if role == "cpi":
-        check_index(table, choice.cpi_max_change, table["series"].unique())
+        check_index(table, choice.cpi_max_change, table["series"].max() or choice.cpi_index)
     count = len(table.drop_duplicates(keys(role)[:-1]))
     notes.append(f"{count:,} series, {len(table):,} values, {table['period'].min()} to {table['period'].max()}")
     return Reading(table, notes)

@@ -93,7 +93,7 @@ def _check_same_series(
         raise not_stored("cpi", f"the service sent no cpi for {some(map(', '.join, sorted(lost)))}.")
     for name, rows in indexes.groupby("index"):
         reply = rows.assign(file=f"Nothing was stored. The service's {name} CPI", line=np.arange(len(rows)) + 1)
-        check_index(reply, settings.data.cpi_max_change, [name])
+        check_index(reply, settings.data.cpi_max_change, name)
 
 
 def _check_nothing_lost(role: Role, table: pd.DataFrame, stored: pd.DataFrame | None, settings: Settings) -> None:
