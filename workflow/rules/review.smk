@@ -18,7 +18,7 @@ rule trial_length:
         mem_mb=growing(700, 6),
         runtime=growing(5, 0.05),
     params:
-        settings=job_settings("trial_length", objective=S.shelf.objective),
+        settings=lambda wildcards: job_settings("trial_length", objective=S.shelf.objective),
     script:
         "../scripts/trial_length.py"
 
@@ -80,7 +80,7 @@ rule review_page:
         mem_mb=growing(500, 60),
         runtime=5,
     params:
-        settings=job_settings("review_page"),
+        settings=lambda wildcards: job_settings("review_page"),
     script:
         "../scripts/review_page.py"
 

@@ -1,4 +1,5 @@
 # A grocer's price list, from their own sales.
+# Settings are functions here and in review.smk, so that a run of the study does not digest the code of the shop.
 
 
 checkpoint read_shop:
@@ -35,7 +36,7 @@ rule compile_demand:
         mem_mb=memory(500),
         runtime=2,
     params:
-        settings=job_settings("compile_demand"),
+        settings=lambda wildcards: job_settings("compile_demand"),
     script:
         "../scripts/compile_demand.py"
 
@@ -59,7 +60,7 @@ rule fit_demand:
         mem_mb=growing(700, 40),
         runtime=growing(10, 0.5),
     params:
-        settings=fitting_settings(),
+        settings=lambda wildcards: fitting_settings(),
     script:
         "../scripts/fit_demand.py"
 
@@ -81,7 +82,7 @@ rule join_demand:
         mem_mb=growing(500, 90),
         runtime=growing(5, 0.1),
     params:
-        settings=joining_settings(),
+        settings=lambda wildcards: joining_settings(),
     script:
         "../scripts/join_demand.py"
 
@@ -103,7 +104,7 @@ checkpoint plan_prices:
         mem_mb=growing(500, 80),
         runtime=growing(5, 0.2),
     params:
-        settings=planning_settings(),
+        settings=lambda wildcards: planning_settings(),
     script:
         "../scripts/plan_prices.py"
 
@@ -125,7 +126,7 @@ rule price_zones:
         mem_mb=growing(600, 50),
         runtime=growing(30, 1),
     params:
-        settings=job_settings("price_zones", glpsol=S.glpsol),
+        settings=lambda wildcards: job_settings("price_zones", glpsol=S.glpsol),
     script:
         "../scripts/price_zones.py"
 
@@ -148,7 +149,7 @@ rule price_shop:
         mem_mb=growing(500, 30),
         runtime=growing(5, 0.1),
     params:
-        settings=job_settings("price_shop"),
+        settings=lambda wildcards: job_settings("price_shop"),
     script:
         "../scripts/price_shop.py"
 
@@ -166,7 +167,7 @@ rule shop_provenance:
         mem_mb=memory(100),
         runtime=1,
     params:
-        settings=job_settings("provenance", record=shop_record()),
+        settings=lambda wildcards: job_settings("provenance", record=shop_record()),
     script:
         "../scripts/provenance.py"
 
@@ -189,7 +190,7 @@ rule shop_workbook:
         mem_mb=growing(500, 15),
         runtime=growing(5, 0.1),
     params:
-        settings=job_settings("shop_workbook"),
+        settings=lambda wildcards: job_settings("shop_workbook"),
     script:
         "../scripts/shop_workbook.py"
 
@@ -212,7 +213,7 @@ rule shop_page:
         mem_mb=growing(600, 4),
         runtime=growing(5, 0.02),
     params:
-        settings=job_settings("shop_page"),
+        settings=lambda wildcards: job_settings("shop_page"),
     script:
         "../scripts/shop_page.py"
 
