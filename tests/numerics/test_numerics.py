@@ -40,7 +40,7 @@ def test_an_empty_run_counts_the_periods_of_trading_and_what_they_would_have_sol
     listed, trading = (np.array([list(map(int, text))], bool) for text in ("010001100", "111011111"))
     run, due = gaps.empty_runs(listed, 5.0 * listed, trading)
     assert run.tolist() == [[1, 0, 2, 2, 2, 0, 0, 2, 2]]
-    assert due.tolist() == (3 * run).tolist()  # 15 units in the 5 periods of trading from the first sale to the last
+    assert due.tolist() == (2 * run).tolist()  # 10 of the 15 units, in 5 periods of trading from first sale to last
 
 
 def test_acceptance_is_the_metropolis_rule():

@@ -29,7 +29,7 @@ SALT = "Simulated salt, 1 kg"
 def test_fulton_fish_market(tmp_path, instruments, expected):
     fish = pd.read_csv(sample("econometrics/fulton_fish.csv"))
     rows = fish.assign(
-        period=pd.to_datetime(fish["Date"], format="%y%m%d"),
+        period=pd.to_datetime(fish["Date"].astype(str), format="%y%m%d"),
         product="whiting",
         units=np.exp(fish["q"]),
         price=np.exp(fish["p"]),
@@ -174,6 +174,28 @@ def test_a_slow_sellers_empty_days_count():
     rows = case("slow-seller", period="day")
     assert rows.loc["Party cake", "units_now"] == pytest.approx(0.15)
     assert rows["revenue_now"].sum() == pytest.approx(9)
+
+
+def weekly(products, weeks):
+    dates = pd.date_range("2024-01-01", periods=weeks, freq="7D")
+    return pd.MultiIndex.from_product([range(products), dates], names=["product", "period"]).to_frame(index=False)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_long_tail_of_rare_purchases_is_not_taken_for_launches(tmp_path, seed):
+    random, rows = np.random.default_rng(seed), weekly(600, 52)
+    purchases = random.poisson(np.where(rows["product"] == 0, 3, 0.03))
+    rows = rows.assign(units=purchases * random.integers(1, 4, len(rows)), price=2.0)
+    expected = fitted(saved(tmp_path, rows.query("units > 0")))[0]["units"].sum()
+    assert 0.6 < expected / (rows["units"].sum() / 52) < 1.25
+
+
+def test_deals_that_are_seen_only_when_they_sell_are_no_evidence(tmp_path):
+    random, rows = np.random.default_rng(0), weekly(80, 104)
+    rows["price"] = np.where(random.uniform(size=len(rows)) < 0.15, 3.2, 4.0)
+    rows["units"] = random.poisson(np.where(rows["product"] < 5, 30, 0.3) * (rows["price"] / 4) ** -3)
+    found = own(fitted(saved(tmp_path, rows.query("units > 0")))[1])["deal_elasticity"]
+    assert found.mean() == pytest.approx(-3, abs=0.5)
 
 
 def test_expected_units_stay_near_those_ever_sold(tmp_path):

@@ -4,6 +4,9 @@ import numpy as np
 
 from fairshelf._numerics.metropolis import compiled
 
+FIRST_AND_LAST = 5
+"""About the units of a series' first and last purchases. These bound its span at any rate of sale, so show none."""
+
 
 def neighbours(known: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the places of the nearest known values at or before, and at or after: -1 and the length if none."""
@@ -88,8 +91,8 @@ def mean(values: np.ndarray, axis: int = -1) -> np.ndarray:
 def empty_runs(listed: np.ndarray, sold: np.ndarray, trading: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return, at each step that is not `listed`, its run's length in steps of trading, and what would have sold."""
     lengths, lives = _runs(_as_rows(listed), _as_rows(np.broadcast_to(trading, listed.shape)))
-    run = lengths.reshape(listed.shape)
-    return run, run * sold.sum(axis=-1, keepdims=True) / lives.reshape(*listed.shape[:-1], 1).clip(1)
+    run, between = lengths.reshape(listed.shape), (sold.sum(axis=-1, keepdims=True) - FIRST_AND_LAST).clip(0)
+    return run, run * between / lives.reshape(*listed.shape[:-1], 1).clip(1)
 
 
 @compiled

@@ -18,6 +18,8 @@ from fairshelf._shop.prices.standing import by_series, history_of, standing_of
 
 SPANS = ("whole", "earlier", "later")
 """The model is fitted to all the periods, and for its test to those before and after a cut."""
+TAGS_SEEN = 0.75
+"""A deal that sold nothing leaves no trace, so deals seem to sell far more where fewer of a product's tags are seen."""
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,8 @@ def _fit_cube(shop: ShopData, cube: Cube, habits: Habits, settings: Shelf) -> di
         name: model.fit(terms.between(*span), settings.demand) for name, span in spans if cube.tested or name == "whole"
     }
     tables = {name: fit.evidence for name, fit in fits.items()}
+    hidden = (prices.tagged & terms.usable).sum(axis=(1, 2)) < TAGS_SEEN * terms.usable.sum(axis=(1, 2))
+    tables["whole"].loc[hidden, "deal_variance"] = np.inf
     if cube.tested:
         tables["accuracy"] = checks.accuracy(terms, fits["earlier"].coefficients, held_out)
 

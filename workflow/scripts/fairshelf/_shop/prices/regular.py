@@ -45,6 +45,8 @@ class Prices:
     """The log of the tag over the regular price."""
     known: np.ndarray
     """Where `regular` may serve as a base or as today's price."""
+    tagged: np.ndarray
+    """Where a sale in this store, or in one that shares its prices, showed the tag."""
     promotions: dict[str, np.ndarray]
     never_regular: np.ndarray
     """By product and store, whether every sale was flagged."""
@@ -99,7 +101,8 @@ def regular_prices(cube: Cube, habits: Habits) -> Prices:
     known = np.where(fluid, ~np.isnan(own) & ~flagged, known)
     depth = np.where(fluid, 0, np.nan_to_num(np.log(tag / regular)))
     unseen = paid.shape[2] - 1 - neighbours(~np.isnan(standing))[0][..., -1]
-    return Prices(regular, depth, known, promotions, never, np.sqrt(unseen * habits.movement) * ~fluid[..., 0])
+    doubt = np.sqrt(unseen * habits.movement) * ~fluid[..., 0]
+    return Prices(regular, depth, known, ~np.isnan(tag), promotions, never, doubt)
 
 
 def _promotions(cube: Cube) -> dict[str, np.ndarray]:
