@@ -1,9 +1,21 @@
+import pandas as pd
 import pytest
 
 from helpers import HOSTILE, ROOT, Run, catalogue_data, fairshelf, snakemake
 from shops import SIMULATED, saved
 from simulate_shop import simulate
 from trials import trial
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(content, name="sales.csv"):
+        if isinstance(content, pd.DataFrame):
+            content = content.to_csv(index=False)
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return tmp_path / name
+
+    return write
 
 
 @pytest.fixture(scope="session")

@@ -2,8 +2,6 @@
 
 import datetime
 import gzip
-import io
-import zipfile
 
 import numpy as np
 import openpyxl
@@ -14,34 +12,9 @@ import small_files as small
 from fairshelf._errors import InputError
 from fairshelf._read import blocks
 from fairshelf._settings.shelf import Shelf
-from fairshelf._shop.read.files import exports
 from helpers import sample
 from shops import CASES, cleaned, listed
-
-SALES = ["period", "store", "product", "units", "revenue"]
-
-
-def sales_of(files, **settings):
-    return cleaned(files, **settings)[1].tables["shelf_sales"]
-
-
-def totals(sales):
-    return sales.groupby("product")[["units", "revenue"]].sum().round(2).apply(tuple, axis=1).to_dict()
-
-
-def rules(account):
-    return account.tables["shelf_notes"].set_index("rule")
-
-
-@pytest.fixture
-def write(tmp_path):
-    def write(content, name="sales.csv"):
-        if isinstance(content, pd.DataFrame):
-            content = content.to_csv(index=False)
-        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-        return tmp_path / name
-
-    return write
+from tills import HEAD, lines_of, rules, sales_of, till, totals, zipped
 
 
 def test_lines_that_differ_in_time_and_ticket_are_no_repeats():
@@ -151,47 +124,13 @@ def test_real_exports_give_their_known_totals(name, period):
     assert units is None or sales["units"].sum() == units
 
 
-def till(seed, lines=400, days=42):
-    """Random lines, with time stamps, weights and returns. Each return has a sale on its own day."""
-    random = np.random.default_rng(seed)
-    prices = pd.Series({"007": 1.25, "Bun": 0.8, "Crème, 1 L": 4.49, "Pears": 3.3})
-    product = random.choice(prices.index, lines)
-    stamps = pd.Timestamp("2024-01-01") + pd.to_timedelta(np.sort(random.integers(0, days * 1440, lines)), "min")
-    units = np.where(product == "Pears", random.integers(100, 2500, lines) / 1000, random.integers(1, 5, lines))
-    rows = pd.DataFrame(
-        {"period": stamps, "store": random.choice(["01", "02"], lines), "product": product, "units": units}
-    )
-    rows["price"] = (prices[product].to_numpy() * random.choice([1, 1, 0.8], lines)).round(2)
-    rows = pd.concat([rows, rows.sample(lines // 40, random_state=seed).eval("units = -units")]).sort_values("period")
-    return rows.assign(total=rows.eval("units * price").round(5), ticket=range(len(rows))).reset_index(drop=True)
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_till_lines_shuffled_and_split_over_files_equal_their_weekly_sums(write, seed):
-    random = np.random.default_rng(seed)
-    lines = till(seed, random.integers(40, 600)).sample(frac=1, random_state=seed)
-    part = random.integers(0, 1 + seed % 4, len(lines))
-    files = [write(rows[random.permutation(rows.columns)], f"{number}.csv") for number, rows in lines.groupby(part)]
-    monday = lines["period"].dt.to_period("W").dt.start_time.dt.strftime("%Y-%m-%d")
-    sums = lines.groupby(["product", "store", monday], as_index=False)[["units", "total"]].sum().round(8)
-    found = sales_of(files, period="week")[SALES]
-    expected = sums.rename(columns={"total": "revenue"}).query("units != 0")[SALES].reset_index(drop=True)
-    pd.testing.assert_frame_equal(found, expected)
-    pd.testing.assert_frame_equal(found, sales_of(write(sums), columns={"revenue": "total"})[SALES])
-
-
-def zipped(**members):
-    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
-        for name, content in members.items():
-            archive.writestr(name.replace("_", "."), content)
-    return buffer.getvalue()
-
-
 def cells(rows, form="%Y-%m-%d %H:%M"):
     return [list(rows), *rows.assign(period=rows["period"].dt.strftime(form)).astype(str).to_numpy().tolist()]
 
 
 LINES = till(1, 300).drop(columns=["ticket", "total"])
+
+
 TILL_SAVES = {
     **{
         name: small.SAVES[name](cells(LINES))
@@ -245,52 +184,6 @@ def test_repeats_over_one_percent_of_the_units_are_warned_of(write):
         _, account = cleaned(write(pd.concat([lines, lines[:count]])))
         assert rules(account).loc["repeated rows", "rows"] == count
         assert sum(warning.startswith("repeated rows") for warning in account.facts["warnings"]) == warned
-
-
-@pytest.mark.parametrize("repeats", ["drop", "add"])
-@pytest.mark.parametrize("differ", ["not", "in row numbers", "in form", "by a cut in the day"])
-def test_overlapping_exports_do_not_count_twice(write, repeats, differ):
-    lines = till(4)
-    first, second = lines[:253], lines[150:]
-    if differ == "by a cut in the day":
-        second = lines[lines["period"].dt.date >= first["period"].dt.date.iloc[-1]]
-    if differ == "in row numbers":
-        first, second = (rows.assign(row=range(len(rows))) for rows in (first, second))
-    later = second.to_parquet() if differ == "in form" else second
-    files = [write(later, "a"), write(first, "b")]
-    pd.testing.assert_frame_equal(sales_of(files, repeats=repeats), sales_of(write(lines), repeats=repeats))
-
-
-def test_a_later_export_that_marks_a_sale_refunded_wins(write):
-    lines = till(5).assign(status="paid")
-    later = lines[100:].assign(status=lambda rows: rows["status"].mask(rows["ticket"] == 150, "refunded"))
-    settings = {"exclude": [{"column": "status", "values": ["refunded"]}]}
-    found = sales_of([write(lines[:300], "a"), write(later, "b")], **settings)
-    pd.testing.assert_frame_equal(found, sales_of(write(lines.drop(150))))
-
-
-def test_a_sheet_that_sums_up_another_is_refused(write):
-    lines = till(6)[["period", "product", "units", "total"]]
-    sums = (
-        lines.groupby(["product", lines["period"].dt.to_period("W").dt.start_time]).sum(numeric_only=True).reset_index()
-    )
-    with pytest.raises(InputError, match="one seems to sum up the other"):
-        cleaned([write(lines, "a"), write(sums, "b")], columns={"revenue": "total"})
-
-
-def test_one_months_dates_are_settled_by_the_others_and_a_fault_names_its_file(write):
-    header = "period,product,units,price\n"
-    files = [write(f"{header}03/02/2024,Bun,1,2\n", "a.csv"), write(f"{header}25/02/2024,Bun,1,2\n", "b.csv")]
-    assert sales_of(files, period="day")["period"].tolist() == ["2024-02-03", "2024-02-25"]
-    with pytest.raises(InputError, match=r"line 2 of .*\.csv: .* is not a date in the form of the others"):
-        cleaned([*files, write(f"{header}02/26/2024,Bun,1,2\n", "c.csv")])
-
-
-def test_patterns_find_each_file_once(write, tmp_path):
-    files = [str(write("x", name)) for name in ("a.csv", "b[1].csv", "~$a.csv")]
-    assert exports([files[1], str(tmp_path / "*.csv")]) == [files[1], files[0]]
-    with pytest.raises(InputError, match="no file matches"):
-        exports(str(tmp_path / "*.xlsx"))
 
 
 @pytest.mark.parametrize("back", ["-3,2.5", "-3,-2.5", "3,-2.5"])
@@ -391,69 +284,9 @@ def test_money_carries_the_shops_own_sign(write, heading, prices, settings, sign
             cleaned(file)
 
 
-def test_a_file_of_products_gives_names_categories_costs_and_todays_prices(write):
-    sales = write(till(7))
-    products = (
-        "Code;store;name;category;cost;Shelf\n7;;Spy gum;Sweets;0,5;1,29\n7;2;;;;1,39\nbun;;;Bakery;0;\nGone;;;;1;2\n"
-    )
-    given = {"path": str(write(products, "products.csv")), "columns": {"product": "Code", "current_price": "Shelf"}}
-    rows = listed(sales, products=given).set_index(["product", "store"])
-    assert rows.loc["007", ["name", "category", "cost", "current_price"]].to_numpy().tolist() == [
-        ["Spy gum", "Sweets", 0.5, 1.29],
-        ["Spy gum", "Sweets", 0.5, 1.39],
-    ]
-    assert rows.loc["Bun", "cost"].isna().all()
-    notes = rules(cleaned(sales, products=given)[1])
-    assert notes.loc[["listed but never sold", "sold but not listed"], "rows"].tolist() == [1, 2]
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ("product,cost\nBun,1\nBUN,2", "line 3: the cost of 'Bun' is 2.0, and on line 2 it is 1.0"),
-        ("product,cost\nA1,1", "none of its rows names a product"),
-        ("sku,cost\nBun,1", "no column 'product', which `shelf.products.columns.product` names. Did you mean 'sku'"),
-        ("product,colour\nBun,red", "none of the columns name, category"),
-        ("product,cost\nBun,cheap", "line 2: 'cheap' is not a number"),
-    ],
-)
-def test_a_bad_file_of_products_is_refused_with_its_cause(write, text, cause):
-    with pytest.raises(InputError, match=cause):
-        cleaned(write(till(7)), products=str(write(text, "products.csv")))
-
-
 def test_settings_need_a_price_or_a_total():
     with pytest.raises(ValueError, match="`revenue`"):
         Shelf(columns={"price": None})
-
-
-HEAD = "period,product,units,price"
-
-
-def lines_of(text, head=HEAD):
-    return "\n".join([head, *text.split(" / ")])
-
-
-def test_two_tills_whose_lines_look_alike_are_both_counted(write):
-    north = lines_of(" / ".join(["2024-01-01,Bread,1,3"] * 3 + ["2024-01-02,Bread,1,3"] * 2))
-    files = [write(north, "n"), write(lines_of("2024-01-01,Bread,1,3 / 2024-01-02,Bread,1,3"), "s")]
-    _, account = cleaned(files, repeats="add")
-    assert account.tables["shelf_sales"]["units"].sum() == 7
-    assert account.facts["warnings"][0].startswith("same days in two exports")
-
-
-def test_exports_that_are_both_cut_in_one_day_count_its_lines_once(write):
-    lines = till(8, 900)
-    cut = pd.Timestamp("2024-01-20")
-    parts = lines[lines["period"] < cut + pd.Timedelta(hours=15)], lines[lines["period"] > cut + pd.Timedelta(hours=11)]
-    files = [write(part, name) for part, name in zip(parts, "ab", strict=True)]
-    pd.testing.assert_frame_equal(sales_of(files, repeats="add"), sales_of(write(lines)))
-
-
-def test_a_sum_that_the_older_export_had_only_in_part_is_replaced(write):
-    days = pd.DataFrame({"period": pd.date_range("2024-01-01", periods=60), "product": "Bun", "units": 9, "price": 1})
-    older = days[:30].assign(units=[9] * 29 + [4])
-    assert sales_of([write(older, "a"), write(days[29:], "b")])["units"].sum() == 540
 
 
 @pytest.mark.parametrize(
@@ -529,9 +362,3 @@ def test_week_numbers_and_months_among_days_are_refused(write):
 )
 def test_other_ways_to_write_a_date(write, stamp):
     assert sales_of(write(f'{HEAD}\n"{stamp}",Bun,1,3'), period="day")["period"].tolist() == ["2024-01-15"]
-
-
-def test_a_file_of_products_may_have_the_usual_headings(write):
-    products = write("product,Dept,Unit cost,Shelf price\nBun,Bakery,0.5,0.89", "products.csv")
-    items = cleaned(write(till(7)), products=str(products))[0].items.query("product == 'Bun'")
-    assert items[["category", "cost", "current_price"]].iloc[0].tolist() == ["Bakery", 0.5, 0.89]
