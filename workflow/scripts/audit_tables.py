@@ -30,7 +30,7 @@ def main(
         settings.ceiling.anchor,
         str(settings.ceiling.base_month),
     )
-    baskets = comparison.basket_cost(fair, seen.baskets[seen.baskets["priced"]].drop(columns="priced"))
+    baskets = comparison.basket_cost(fair, seen.priced)
     publish_all(tables, fairness=fair, outrun=comparison.outrun(fair), basket_cost=baskets, **made)
     write(monthly_prices(seen), monthly)
     write(seen.indexes, indexes)

@@ -103,7 +103,7 @@ def _publish(parts: Iterator[pd.DataFrame], path: Path) -> None:
 
 
 def _lines(table: pa.Table) -> pa.Buffer:
-    """Return what Arrow's CSV writer would. Spelling each distinct value once takes half the time."""
+    """Return what Arrow's CSV writer would. Each distinct value is spelled once."""
     cells = []
     for column, end in zip(table.columns, [*"," * (table.num_columns - 1), "\n"], strict=True):
         encoded = column.combine_chunks().dictionary_encode()

@@ -18,7 +18,7 @@ from fairshelf._agency.wds import Service
 from fairshelf._errors import InputError, some, suggest
 from fairshelf._read.numbers import is_empty, is_number, read_number
 from fairshelf._read.text import fold
-from fairshelf._settings.data import Choice, Role
+from fairshelf._settings.data import Role
 from fairshelf._settings.root import Settings
 
 Wish = dict[str, list[str] | None]
@@ -40,7 +40,7 @@ def not_stored(role: Role, cause: str) -> InputError:
 
 def fetch(service: Service, role: Role, settings: Settings, wish: Wish, first: str) -> Fetched:
     """Fetch from the month `first` on."""
-    table, choice = members.TABLES[role], WithYardsticks(**settings.data.model_dump(include=set(Choice.model_fields)))
+    table, choice = members.TABLES[role], WithYardsticks.of(settings.data)
     preferred, failed = wanted(role, choice), []
     cube = service.metadata(table)
     try:

@@ -60,7 +60,7 @@ def read_file(path: Path, role: Role, choice: Choice, region: str | None = None,
 
 def read_by_index(path: Path, choice: Choice, region: str | None) -> dict[str, Reading]:
     """Read the chosen index, Food and All-items in one pass. A file that names no index is of the chosen one."""
-    wide = WithYardsticks(**choice.model_dump(include=set(Choice.model_fields)))
+    wide = WithYardsticks.of(choice)
     with open_grids(path) as grids:
         found = _read(grids, str(path), "cpi", wide, region, None)
     names = wanted("cpi", wide)["index"]

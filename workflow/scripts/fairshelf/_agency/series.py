@@ -3,6 +3,7 @@
 import re
 from array import array
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -38,6 +39,10 @@ class Gathered:
 
 class WithYardsticks(Choice):
     """Takes Food and All-items too, beside the index that is chosen."""
+
+    @classmethod
+    def of(cls, choice: Choice) -> Self:
+        return cls(**choice.model_dump(include=set(Choice.model_fields)))
 
 
 def wanted(role: Role, choice: Choice) -> dict[str, list[str]]:

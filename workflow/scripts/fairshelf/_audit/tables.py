@@ -1,5 +1,6 @@
 """From prices and indexes to the audit's tables. No model has a say in them."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -25,6 +26,17 @@ class Observed:
     baskets: pd.DataFrame
     """region, basket, product and weight, and whether the product is `priced` there at all."""
 
+    @property
+    def priced(self) -> pd.DataFrame:
+        return self.baskets[self.baskets["priced"]].drop(columns="priced")
+
+    def by_region(self) -> Iterator[tuple[str, dict[str, pd.DataFrame]]]:
+        """Yield the prices by month and `product`, and the costs by month and `basket`."""
+        held = self.priced
+        for region, its in self.prices.groupby("region"):
+            prices = its.pivot(index="period", columns="product", values="price")
+            yield region, {"product": prices, "basket": _costs(prices, held[held["region"] == region])}
+
 
 def observed(prices: pd.DataFrame, indexes: pd.DataFrame, selection: Selection) -> Observed:
     chosen = prices["region"].isin(selection.regions) & prices["product"].isin(selection.every_product)
@@ -46,15 +58,13 @@ def audit_tables(seen: Observed) -> dict[str, pd.DataFrame]:
     rows: dict[str, list[dict]] = {"product": [], "basket": []}
     notes = seen.baskets[~seen.baskets["priced"]].to_dict("records")
     notes = [note | {"reason": "it has no price in this region, so the basket goes without it"} for note in notes]
-    held, steps = seen.baskets[seen.baskets["priced"]], []
-    for region, its in seen.prices.groupby("region"):
-        prices = its.pivot(index="period", columns="product", values="price")
-        steps.append(sample_change.steps(prices, region))
-        wide = {"product": prices, "basket": _costs(prices, held[held["region"] == region])}
+    held, steps = seen.priced, []
+    for region, wide in seen.by_region():
+        steps.append(sample_change.steps(wide["product"], region))
         for name in sorted(seen.indexes["index"].unique()) or [None]:
             of_region = (seen.indexes["region"] == region) & (seen.indexes["index"] == name)
             index, place = seen.indexes[of_region].set_index("period")["cpi"], {"region": region, "index": name}
-            if not (end := last_shared(prices, index)):
+            if not (end := last_shared(wide["product"], index)):
                 notes.append(place | {"reason": "the index shares no month with the prices"})
                 continue
             for item, values in wide.items():
@@ -80,10 +90,10 @@ def audit_tables(seen: Observed) -> dict[str, pd.DataFrame]:
 
 def monthly_prices(seen: Observed) -> pd.DataFrame:
     """Return each product's price and each basket's cost, by region and period."""
-    parts, held = [seen.prices.assign(basket=None)], seen.baskets[seen.baskets["priced"]]
-    for region, its in seen.prices.groupby("region"):
-        costs = _costs(its.pivot(index="period", columns="product", values="price"), held[held["region"] == region])
-        parts.append(costs.reset_index().melt("period", var_name="basket", value_name="price").assign(region=region))
+    parts = [seen.prices.assign(basket=None)]
+    for region, wide in seen.by_region():
+        costs = wide["basket"].reset_index().melt("period", var_name="basket", value_name="price")
+        parts.append(costs.assign(region=region))
     return pd.concat(parts).astype({"product": "str", "basket": "str", "price": float})
 
 
@@ -110,7 +120,7 @@ def facts_of(
                 f"the prices run to {newest}, but most share no month after {end} with the {view.index} CPI"
             )
     contents: dict[str, dict[str, list[str]]] = {}
-    for row in seen.baskets[seen.baskets["priced"]].itertuples():
+    for row in seen.priced.itertuples():
         amount = "" if row.weight == 1 else f"{row.weight:g} × "
         contents.setdefault(row.region, {}).setdefault(row.basket, []).append(amount + row.product)
     return {"view": view and asdict(view), "baskets": contents, "warnings": warnings}

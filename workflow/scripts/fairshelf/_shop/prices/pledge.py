@@ -1,11 +1,11 @@
 """The ceilings, and the file of base prices that keeps them from creeping up as an export moves on."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 import pandas as pd
 from pydantic import BaseModel, Field, PositiveFloat, ValidationError
-from typing_extensions import TypedDict  # Pydantic needs this one before Python 3.12.
 
 from fairshelf._errors import InputError
 from fairshelf._files import FORMAT, read_json
@@ -16,7 +16,8 @@ BASES = ["base_price", "base_cost", "base_cpi"]
 Positive = Annotated[PositiveFloat, Field(allow_inf_nan=False)]
 
 
-class _Base(TypedDict):
+@dataclass
+class _Base:
     store: str
     product: str
     base_price: Positive
@@ -85,7 +86,7 @@ def _read(path: Path, cpi: dict[str, float]) -> pd.DataFrame:
         raise InputError(
             f"{path}: it was made with another index than `shelf.cpi`, not just another base year. Use that index."
         )
-    bases = pd.DataFrame(pledge.prices, columns=[*SERIES, *BASES])
+    bases = pd.DataFrame(map(vars, pledge.prices), columns=[*SERIES, *BASES])
     bases = bases.astype(dict.fromkeys(SERIES, "str") | dict.fromkeys(BASES, float))
     if (twice := _folded(bases).duplicated()).any():
         raise InputError(f"{path}: '{bases['product'][twice].iloc[0]}' has two base prices in one store. Keep one.")

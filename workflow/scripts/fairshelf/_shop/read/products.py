@@ -7,13 +7,11 @@ import pandas as pd
 
 from fairshelf._errors import InputError, some
 from fairshelf._read.grid import open_grids
-from fairshelf._read.text import clean
 from fairshelf._settings.shelf import Export
 from fairshelf._shop.names import SERIES
-from fairshelf._shop.read.columns import gather, names
-from fairshelf._shop.read.figures import Figures
 from fairshelf._shop.read.header import headers, product_columns
 from fairshelf._shop.read.ledger import Ledger
+from fairshelf._shop.read.listing import listing
 
 _KINDS = {"name": "str", "category": "str", "cost": float, "current_price": float}
 
@@ -55,21 +53,9 @@ def _read(path: Path, export: Export, ledger: Ledger) -> pd.DataFrame:
         for header in headers(grids, product_columns(export), path):
             if header.missing or not header.places.keys() & _KINDS.keys():
                 continue
-            blocks = [(columns, columns["product"].each(clean)) for columns, _ in gather(header)]
-            figures = Figures(header, export.decimal)
-            for columns, named in blocks:
-                figures.see(columns, named)
-            for columns, named in blocks:
-                frame = pd.DataFrame(names(columns, named, header.grid.where)).astype("str")
-                frames.append(frame.assign(line=columns["product"].lines, **figures.read(columns, named))[named])
-            if not blocks:
-                frames.append(pd.DataFrame(columns=["product", "line"]).astype({"product": "str", "line": int}))
+            frames.append(listing(header, export.decimal, ("cost", "current_price")))
             taken = ", ".join(f"'{header.cells[place]}' as {key}" for key, place in header.places.items())
-            ledger.note(
-                "file of products",
-                sum(int(named.sum()) for _, named in blocks),
-                f"From {header.grid.where} come {taken}.",
-            )
+            ledger.note("file of products", len(frames[-1]), f"From {header.grid.where} come {taken}.")
     if not frames:
         raise InputError(
             f"{path}: it has none of the columns {', '.join(_KINDS)}. Name its own under `shelf.products.columns`."

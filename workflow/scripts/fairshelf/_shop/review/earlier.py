@@ -8,13 +8,11 @@ import pandas as pd
 from fairshelf._errors import InputError, some
 from fairshelf._read.grid import open_grids
 from fairshelf._read.periods import settle_days
-from fairshelf._read.text import clean, fold
 from fairshelf._settings.shelf import Shelf
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.pricing.trial import CONTROL, LIST
-from fairshelf._shop.read.columns import gather, names
-from fairshelf._shop.read.figures import Figures
 from fairshelf._shop.read.header import Header, Wanted, headers
+from fairshelf._shop.read.listing import listing
 from fairshelf._tables import FORMULA
 
 _NEEDED = ("product", "current_price", "price", "ceiling")
@@ -39,18 +37,11 @@ def read_list(path: Path, settings: Shelf) -> tuple[pd.DataFrame, pd.Timestamp]:
 
 
 def _rows(header: Header, decimal: str | None) -> pd.DataFrame:
-    blocks = [(columns, columns["product"].each(clean)) for columns, _ in gather(header)]
-    figures, frames = Figures(header, decimal, _NUMBERS), [pd.DataFrame()]
-    for columns, named in blocks:
-        figures.see(columns, named)
-    for columns, named in blocks:
-        texts = {key: columns[key].each(fold, object) for key in ("arm", "period", "period_unit") if key in columns}
-        frame = pd.DataFrame(names(columns, named, header.grid.where) | texts | figures.read(columns, named))
-        frames.append(frame.assign(line=columns["product"].lines)[named])
-    rows = pd.concat(frames, ignore_index=True).reindex(columns=[*_TEXTS, *_NUMBERS, "line"])
+    rows = listing(header, decimal, _NUMBERS, ("arm", "period", "period_unit"))
+    rows = rows.reindex(columns=[*_TEXTS, *_NUMBERS, "line"])
     # The CSV has an apostrophe before a name that a spreadsheet would run.
     rows[_TEXTS] = rows[_TEXTS].astype("str").fillna("").replace(f"^'{FORMULA[1:]}", r"\1", regex=True)
-    return rows.astype({"line": int})
+    return rows
 
 
 def _check(rows: pd.DataFrame, path: Path) -> None:
