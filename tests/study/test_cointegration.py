@@ -6,7 +6,7 @@ import pytest
 import statsmodels.api as sm
 
 from fairshelf._settings.study import Cointegration
-from fairshelf._study.evaluation.verdicts import with_i2_warning
+from fairshelf._study.evaluation.integration import with_i2_warning
 from fairshelf._study.models import ardl, bounds
 from fairshelf._study.models.ardl import Order, Series
 from fairshelf._study.models.bounds import bounds_test

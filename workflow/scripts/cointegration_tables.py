@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from fairshelf._job import run
-from fairshelf._study.evaluation.verdicts import with_i2_warning
+from fairshelf._study.evaluation.integration import with_i2_warning
 from fairshelf._tables import in_order, publish_all, read
 
 

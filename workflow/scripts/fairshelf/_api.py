@@ -14,7 +14,7 @@ from fairshelf._settings.data import ROLES, Role
 from fairshelf._settings.load import check
 from fairshelf._settings.root import Settings
 from fairshelf._study import batches
-from fairshelf._study.evaluation import model_checks, preliminary, univariate, verdicts
+from fairshelf._study.evaluation import integration, model_checks, preliminary, univariate, verdicts
 from fairshelf._study.models.estimates import estimate
 from fairshelf._study.panel import Panel
 from fairshelf._study.plan import plan_study
@@ -94,7 +94,7 @@ class Study:
         series = preliminary.side_by_side(pd.concat(self._rows))
         stationarity = preliminary.stationarity(series, settings.window.train_end, list(settings.bases))
         tests, *_ = self._checked(model_checks.long_run_relations)
-        return verdicts.with_i2_warning(tests, stationarity, batches.baskets(self._plan))
+        return integration.with_i2_warning(tests, stationarity, batches.baskets(self._plan))
 
     def forecast(self) -> pd.DataFrame:
         """Forecast the test months at their actual prices: the ARDL's rows of `forecasts`."""

@@ -15,7 +15,7 @@ KEYS = ["region", "scope", "basis", "basket", "product"]
 """What names a model, or one product of it. Pandas joins null to null, which these keys rely on."""
 
 FORMULA = r"^(\s*[=+\-@]|[\t\r])"
-_ROWS_AT_ONCE = 100_000
+_ROWS_AT_ONCE = 40_000
 
 Paths = Path | Iterable[Path]
 

@@ -79,17 +79,20 @@ def _reached(script: Path) -> set[Path]:
 @cache
 def _scan(file: Path) -> tuple[str, list[Path]]:
     """Return a file's digest, with the modules that it imports and the data files and templates that it names."""
-    text, modules, named = file.read_bytes(), [], set()
-    for node in ast.walk(ast.parse(text if file.suffix == ".py" else "")):
+    text, modules = file.read_bytes(), []
+    pending = ast.parse(text).body if file.suffix == ".py" else []
+    while pending:  # `ast.walk` would visit every expression too, at each start of Snakemake.
+        node = pending.pop()
         if isinstance(node, ast.Import):
             modules += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
             modules += [f"{node.module}", *(f"{node.module}.{alias.name}" for alias in node.names)]
-        elif isinstance(node, ast.Constant):
-            named.add(node.value)
+        for block in ("body", "orelse", "handlers", "finalbody", "cases"):
+            pending += getattr(node, block, [])
     used = [LIBRARY.parent / f"{name.replace('.', '/')}.py" for name in modules if name.startswith("fairshelf.")]
-    used += [data for data in file.parent.glob("*.csv") if data.name in named]
-    if "templates" in named:
+    if b'.csv"' in text:
+        used += [data for data in file.parent.glob("*.csv") if f'"{data.name}"'.encode() in text]
+    if b'"templates"' in text:
         used += file.parent.glob("templates/*")
     return hashlib.sha256(text).hexdigest(), [path for path in used if path.is_file()]
 

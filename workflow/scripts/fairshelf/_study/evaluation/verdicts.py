@@ -71,20 +71,3 @@ def _first_objection(row: Any, fails_checks: bool) -> tuple[str, str]:
     if fails_checks:
         return "negative, but the model is doubtful", "The relation lasts, but its standard error may mislead."
     return "negative, and passes the checks", "That is what demand would look like, but it does not show cause."
-
-
-def with_i2_warning(tests: pd.DataFrame, stationarity: pd.DataFrame, baskets: pd.DataFrame) -> pd.DataFrame:
-    """Name each model's series whose changes still seem to have a unit root. The bounds do not cover those."""
-    # With the dozen lags that AIC gives a seasonal price, the test has too little power to go by alone.
-    unrejected = stationarity[["p_value", "p_value_one_lag"]].min(axis=1) > LEVEL
-    suspect = stationarity[(stationarity["form"] == "difference") & unrejected]
-    flagged = set(zip(suspect["region"], suspect["basis"], suspect["product"].fillna("sales"), strict=True))
-    contents = baskets.groupby(["region", "basket"])["product"].agg(list).to_dict()
-
-    def warning(row: Any) -> str | None:
-        names = ["sales", *([row.product] if row.scope == "single" else contents[row.region, row.basket])]
-        found = [name for name in names if (row.region, row.basis, name) in flagged]
-        return f"looks I(2): {'; '.join(found)}" if found else None
-
-    warnings = pd.array([warning(row) for row in tests.itertuples()], dtype="str")
-    return in_order(tests.assign(warning=warnings), "specification")
