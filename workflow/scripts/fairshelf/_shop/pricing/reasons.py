@@ -123,7 +123,8 @@ def _note(row: Any, currency: str) -> str:
     parts = []
     if row.losing:
         what = f"The ceiling of {ceiling}" if row.ceiling < row.cost else f"The price of {price}"
-        parts.append(f"{what} is below the cost of {cost}, so each sale loses {money(row.cost - row.price, currency)}.")
+        loss = money(row.cost - row.price, currency)
+        parts.append(f"{what} is below the cost of {cost}, so each sale at {price} loses {loss}.")
     if row.steep:
         parts.append(f"The ceiling cuts the price by {row.cut:.0%}.")
     if not row.steep and row.ceiling >= row.cost:
