@@ -105,7 +105,12 @@ shelf:                        # a grocer's own sales, for `snakemake price_list`
   period: null                # day, week or month; null: the file's own, or weeks where most days have no row
   exclude: []                 # items of {column, values}: rows to leave out, such as tips and refunded orders
   returns: []                 # likewise, rows that are returns though their numbers are not negative
-  products: null              # a second file, by product and perhaps store: name, category, cost, current_price, competitor_price
+  items: null                 # the till's own item export, or several; the list is written back into it. See docs/till.md
+  products: null              # files of names, categories, costs and today's prices, by product. They win over items
+  tax:
+    included: false           # whether the price on the shelf includes tax
+    rate: null                # for products that have no rate of their own, such as 0.13
+    in_sales: null            # whether the sales' amounts include columns.tax; null: as the amounts show
   currency: null              # null: the sign that the file uses, or else $
   promotions: []              # column names
   instruments: []             # column names
@@ -115,6 +120,7 @@ shelf:                        # a grocer's own sales, for `snakemake price_list`
   base_period: {start: null, end: null}   # null: the data's first year
   pledge: null                # a copy of an earlier run's price_pledge.json, whose base prices then stay
   pass_on_costs: false        # let a supplier's rise through the ceiling
+  margin: null                # the share of the price to assume as margin, where a product has no cost
   objective: profit           # or revenue, or units
   next_promotions: []         # items of {product, store, values: {COLUMN: 1}}
   demand:

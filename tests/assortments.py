@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 
 from fairshelf._settings.shelf import Shelf
+from fairshelf._settings.shelf_pricing import PricingSettings
 from fairshelf._shop import steps
 from fairshelf._shop.demand.frames import ASSORTMENT
 from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.prices.ceiling import CEILINGS
+from fairshelf._shop.pricing.plan import plan_prices
 from shops import as_rows
 
 FACTS = ShopFacts("week", "2023-12-25", "2024-01-01", "$", {"2024-01": 100.0}, 100.0, None, ())
@@ -17,6 +19,7 @@ _USUAL = {
     "always_promoted": False,
     "current_price_error": 0.0,
     "units_error": 0.0,
+    "tax_rate": 0.0,
     "year_units": 5000.0,
 }
 
@@ -29,7 +32,8 @@ def assortment(columns):
 
 
 def priced(rows, elasticities, **settings):
-    return steps.priced(rows, elasticities, Shelf(**settings), FACTS, None)
+    plan = plan_prices(rows, FACTS, PricingSettings.of(Shelf(**settings)))
+    return steps.priced(plan, elasticities, FACTS, None)
 
 
 def one_product_tables(elasticity=-2.0, rules=None, error=0.0, **columns):

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 
 from fairshelf._settings.data import Choice
 from fairshelf._settings.shelf import Shelf
-from fairshelf._settings.shelf_reading import product_amounts
+from fairshelf._settings.shelf_catalogue import product_amounts
 from fairshelf._shop.steps import reviewed
 from helpers import ROOT, snakemake
 from shops import tables_of

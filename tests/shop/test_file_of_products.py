@@ -3,7 +3,7 @@
 import pytest
 
 from fairshelf._errors import InputError
-from fairshelf._settings.shelf_reading import product_amounts
+from fairshelf._settings.shelf_catalogue import product_amounts
 from shops import cleaned, fitted, listed
 from tills import rules, till
 

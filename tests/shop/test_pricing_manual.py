@@ -106,8 +106,8 @@ def test_each_step_of_pricing_gives_its_declared_columns():
     shelf = Shelf(objective="revenue")
     shop, account = read(CASES / "discontinued.csv")
     assortment, demand = fitting_steps.fitted(shop, shelf)
-    assortment, _ = with_ceilings(assortment, account.facts, CeilingSettings.of(shelf))
-    plan = plan_prices(assortment, PricingSettings.of(shelf))
+    assortment, *_ = with_ceilings(assortment, account.facts, CeilingSettings.of(shelf))
+    plan = plan_prices(assortment, account.facts, PricingSettings.of(shelf))
     priced, solved = price_batch(plan.rows, demand.elasticities, plan.settings, None)
     made = plan.tables | price_list(priced, demand.elasticities, account.facts, plan.settings)
     made |= {"planned": plan.rows, "priced": priced, "shelf_solver": solved}

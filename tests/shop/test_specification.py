@@ -19,6 +19,7 @@ from fairshelf._shop.demand.pool import pool_batches
 from fairshelf._shop.prices import current, dips, patterns, regular, tags
 from fairshelf._shop.prices import frames as price_frames
 from fairshelf._shop.read import frames as read_frames
+from fairshelf._shop.read.catalogue import frames as catalogue_frames
 from fairshelf._shop.schema import Column, Schema
 from helpers import ROOT
 from shops import SIMULATED, read, saved
@@ -82,8 +83,11 @@ def test_every_frame_from_reading_to_demand_has_its_declared_columns(tmp_path):
     frames |= {name.replace("_", " "): frame for name, frame in vars(fit).items()}
     frames |= {"elasticities": demand.elasticities, **account.tables, **demand.tables()}
     frames["current prices"] = price_frames.CURRENT_PRICES.select(assortment)
-    declared = [vars(module).values() for module in (read_frames, batches, price_frames, demand_frames)]
+    declared = [
+        vars(module).values() for module in (read_frames, catalogue_frames, batches, price_frames, demand_frames)
+    ]
     schemas = {each.name: each for values in declared for each in values if isinstance(each, Schema)}
+    del schemas["sold"]  # It does not leave `read/`.
     assert schemas.keys() == frames.keys()
     assert [fault for name, schema in schemas.items() for fault in schema.faults(frames[name])] == []
     assert not any(frame.empty for frame in frames.values())

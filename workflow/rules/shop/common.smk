@@ -24,6 +24,8 @@ SHOP_STAGES = ["shop", "demand", "zones", "prices"] + (["trial"] if S.shelf.tria
 BATCH_FRAMES = ["baselines", "estimates", "rival_estimates", "forecast_errors"]
 SHOP_EXPORTS = ["data", "cpi", "products"]
 SHOP_FACTS = result("work", "shop", "facts.json")
+# The same, with the warnings that arise once demand is fitted.
+LIST_FACTS = result("work", "shop", "list_facts.json")
 ASSORTMENT = work("shop/assortment")
 ELASTICITIES = work("shop/elasticities")
 

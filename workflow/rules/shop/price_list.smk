@@ -9,6 +9,7 @@ checkpoint plan_prices:
     output:
         folder=directory(result("work", "shop", "zones")),
         pledge=result("price_pledge.json"),
+        list_facts=LIST_FACTS,
         tables=with_twins(*TABLES["zones"]),
     log:
         log_of("plan_prices"),
@@ -90,7 +91,7 @@ rule shop_workbook:
     """Write the price list as a spreadsheet, and its changes for the till."""
     input:
         given=shown_tables(),
-        facts=SHOP_FACTS,
+        facts=LIST_FACTS,
         provenance=result("price_list_provenance.json"),
     output:
         workbook=captioned(result("price_list.xlsx"), "Price list"),
@@ -115,7 +116,7 @@ rule shop_page:
         calendar=as_read("calendar.parquet"),
         history=fitted("history"),
         given=tables(*SHOP_STAGES),
-        facts=SHOP_FACTS,
+        facts=LIST_FACTS,
         provenance=result("price_list_provenance.json"),
     output:
         page=captioned(result("price_list.html"), "Price list"),

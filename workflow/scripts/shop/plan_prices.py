@@ -20,10 +20,13 @@ def main(
     settings: PricingSettings,
     folder: Path,
     pledge: Path,
+    list_facts: Path,
     tables: list[Path],
 ) -> None:
-    rows, pledged = with_ceilings(read(assortment), ShopFacts.read(facts), ceilings)
-    plan = plan_prices(rows, settings)
+    known = ShopFacts.read(facts)
+    rows, pledged, pledge_warnings = with_ceilings(read(assortment), known, ceilings)
+    plan = plan_prices(rows, known, settings)
+    known.with_warnings([*pledge_warnings, *plan.warnings]).write(list_facts)
     for number, batch in enumerate(plan.batches(), 1):
         write(batch, folder / f"part-{number:04d}.parquet")
     write_text(folder / "settings.json", plan.settings.model_dump_json(indent=2) + "\n")

@@ -18,6 +18,9 @@ class Shelf(Export):
     base_period: BasePeriod = about("The prices that the ceiling grows from.", BasePeriod())
     pledge: str | None = about("A copy of the price_pledge.json of an earlier run, whose base prices then stay.", None)
     pass_on_costs: bool = about("Let a supplier's rise through the ceiling.", False)
+    margin: float | None = about(
+        "The share of the price to assume as margin, where there is no cost.", None, gt=0, lt=1
+    )
     objective: Objective = about("What to make the most of.", "profit")
     demand: Demand = about("The demand model.", Demand())
     next_promotions: list[Promotion] = about("Promotions that will run in the period being priced.", [])

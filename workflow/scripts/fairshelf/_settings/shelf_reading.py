@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, WithJsonSchema, model_validator
 
 from fairshelf._settings.base import Section, about
+from fairshelf._settings.shelf_catalogue import Files
 from fairshelf._settings.shelf_stage import Names, StageSettings
 
 
@@ -40,31 +41,10 @@ class RowRule(Section):
     order: str | None = about("A column that names the order, if only an order's first line has the value.", None)
 
 
-_IS_AMOUNT = object()
-Amount = Annotated[str | None, _IS_AMOUNT]
-"""The heading of a column of money. Such a field of `ProductColumns` is all that a new column needs: it is then read,
-checked, and handed to the later stages under the field's name."""
-
-
-class ProductColumns(Section):
-    product: str | None = about("null: `product`, or the heading that the sales have for it. So for the rest.", None)
-    store: str | None = about("An empty cell means every store.", None)
-    name: str | None = about("A name to show.", None)
-    category: str | None = about("Groups rivals.", None)
-    cost: Amount = about("Today's cost of one unit.", None)
-    current_price: Amount = about("Today's regular price on the shelf.", None)
-    competitor_price: Amount = about("A competitor's price, for `rules.competitor`.", None)
-
-
-def product_amounts() -> dict[str, str]:
-    """Return the columns of money in the file of products, each with its meaning."""
-    fields = ProductColumns.model_fields.items()
-    return {name: str(field.description).removesuffix(".") for name, field in fields if _IS_AMOUNT in field.metadata}
-
-
-class ProductFile(Section):
-    path: str = about("The file.")
-    columns: ProductColumns = about("The file's names for its columns.", ProductColumns())
+class Tax(Section):
+    included: bool = about("Whether the price on the shelf includes tax.", False)
+    rate: float | None = about("The rate of a product that has none of its own, such as 0.13.", None, ge=0, lt=1)
+    in_sales: bool | None = about("Whether the sales' amounts include `columns.tax`. null: as the amounts show.", None)
 
 
 class Export(Section):
@@ -76,7 +56,9 @@ class Export(Section):
     )
     exclude: list[RowRule] = about("Rows that are not sales, such as tips and refunded orders.", [])
     returns: list[RowRule] = about("Rows that are returns, though their numbers are not negative.", [])
-    products: str | ProductFile | None = about("A second file, of names, categories, costs and today's prices.", None)
+    items: Files = about("The till's own item export, or several. The list is written back into it.", None)
+    products: Files = about("Files of names, categories, costs and today's prices. They win over `items`.", None)
+    tax: Tax = about("Whether shelf prices include tax.", Tax())
     currency: str | None = about("null: the sign that the file uses, or else $.", None, min_length=1, max_length=5)
     promotions: Names = about("Columns that mark promotions. 0 or empty is none.", [])
     instruments: Names = about("Columns that move the price and not demand, such as a wholesale cost.", [])

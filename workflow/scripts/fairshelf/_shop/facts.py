@@ -1,6 +1,7 @@
 """What reading a shop's files found out, for the later stages and the reports."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -23,6 +24,13 @@ class ShopFacts:
     agency_cpi_to: str | None
     """The index's last month if it is Statistics Canada's, whose licence asks for a notice."""
     warnings: tuple[str, ...]
+    former_names: dict[str, dict[str, str]] = field(default_factory=dict)
+    """Under `store` and `product`, each name that the export used before, with the one that took its place."""
+    revenue_has_tax: bool = False
+    """Whether the sales' revenue has in it the tax that shelf prices include."""
+
+    def with_warnings(self, more: Iterable[str]) -> Self:
+        return replace(self, warnings=(*self.warnings, *more))
 
     def write(self, path: Path) -> None:
         write_json(path, asdict(self))

@@ -9,9 +9,10 @@ from fairshelf._read.limits import EXPORT, EXPORT_HEADER
 from fairshelf._read.locate import locate
 from fairshelf._settings.data import Source
 from fairshelf._settings.shelf import Shelf
+from fairshelf._settings.shelf_catalogue import ProductFile
 from fairshelf._settings.shelf_pricing import PricingSettings, no_cost
-from fairshelf._settings.shelf_reading import ProductFile
-from fairshelf._shop.read.tables.header import headers, product_columns, sales_columns
+from fairshelf._shop.read.catalogue.columns import product_columns
+from fairshelf._shop.read.tables.header import headers, sales_columns
 
 
 def shop_sources(shelf: Shelf) -> dict[str, list[Source]]:

@@ -13,7 +13,7 @@ from fairshelf._shop.fitting_steps import fitted, read
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.prices.pledge import with_ceilings
 from fairshelf._shop.pricing.batch import price_batch
-from fairshelf._shop.pricing.plan import plan_prices
+from fairshelf._shop.pricing.plan import Plan, plan_prices
 from fairshelf._shop.pricing.price_list import price_list
 from fairshelf._shop.review.review import review
 from fairshelf._shop.review.trial_length import trial_length
@@ -26,8 +26,10 @@ def run_steps(
     shop, account = read(shelf, choice)
     facts = account.facts
     assortment, demand = fitted(shop, shelf)
-    assortment, pledge = with_ceilings(assortment, facts, CeilingSettings.of(shelf))
-    tables = priced(assortment, demand.elasticities, shelf, facts, glpsol)
+    assortment, pledge, pledge_warnings = with_ceilings(assortment, facts, CeilingSettings.of(shelf))
+    plan = plan_prices(assortment, facts, PricingSettings.of(shelf))
+    facts = facts.with_warnings([*pledge_warnings, *plan.warnings])
+    tables = priced(plan, demand.elasticities, facts, glpsol)
     sales = list(account.sales)
     if shelf.trial:
         settings = TrialLengthSettings.of(shelf)
@@ -37,11 +39,8 @@ def run_steps(
     return tables | account.tables, pledge, list(facts.warnings)
 
 
-def priced(
-    assortment: pd.DataFrame, elasticities: pd.DataFrame, shelf: Shelf, facts: ShopFacts, glpsol: str | None
-) -> dict[str, pd.DataFrame]:
-    """Return the tables of `pricing/`. The assortment has its ceilings."""
-    plan = plan_prices(assortment, PricingSettings.of(shelf))
+def priced(plan: Plan, elasticities: pd.DataFrame, facts: ShopFacts, glpsol: str | None) -> dict[str, pd.DataFrame]:
+    """Return the tables of `pricing/`."""
     rows, solved = price_batch(plan.rows, elasticities, plan.settings, glpsol)
     return price_list(rows, elasticities, facts, plan.settings) | plan.tables | {"shelf_solver": solved}
 

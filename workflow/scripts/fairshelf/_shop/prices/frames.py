@@ -1,6 +1,7 @@
 """The columns of the frames that `prices/` hands on."""
 
-from fairshelf._shop.read.frames import CATALOGUE, PRODUCT, STORE
+from fairshelf._shop.read.catalogue.frames import CATALOGUE
+from fairshelf._shop.read.frames import PRODUCT, STORE
 from fairshelf._shop.schema import Column, Schema
 
 CURRENT_PRICES = Schema(

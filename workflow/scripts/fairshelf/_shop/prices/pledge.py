@@ -44,8 +44,8 @@ class _Pledge(BaseModel):
 
 def with_ceilings(
     assortment: pd.DataFrame, facts: ShopFacts, settings: CeilingSettings
-) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """Return the assortment with its pledged bases and the columns of `CEILINGS`, and the pledge as it now stands."""
+) -> tuple[pd.DataFrame, dict[str, Any], list[str]]:
+    """Return the assortment with its pledged bases and its `CEILINGS`, the pledge as it now stands, and warnings."""
     bases = assortment[[*SERIES, *_BASES]]
     pledged = bases
     if settings.pledge:
@@ -57,7 +57,7 @@ def with_ceilings(
 
     records = pledged.sort_values(SERIES).astype(object)
     records = records.where(records.notna(), None)
-    return rows, {"format": FORMAT, "cpi": facts.cpi, "prices": records.to_dict("records")}
+    return rows, {"format": FORMAT, "cpi": facts.cpi, "prices": records.to_dict("records")}, []
 
 
 def _kept(bases: pd.DataFrame, earlier: pd.DataFrame, path: Path) -> tuple[pd.DataFrame, pd.DataFrame]:

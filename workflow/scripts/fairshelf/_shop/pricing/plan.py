@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fairshelf._settings.shelf_pricing import PlannedSettings, PricingSettings, no_cost
+from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.pricing.frames import DISCONTINUED, NO_STORE, PLANNED, ZONES
 from fairshelf._shop.pricing.trial import arms_of
 from fairshelf._shop.pricing.zones import price_groups, zones_of
@@ -19,6 +20,7 @@ class Plan:
     settings: PlannedSettings
     tables: dict[str, pd.DataFrame]
     """`ZONES` and `DISCONTINUED`, by name."""
+    warnings: list[str]
 
     def batches(self) -> list[pd.DataFrame]:
         """Return whole problems, about `batch_size` rows at a time."""
@@ -28,7 +30,7 @@ class Plan:
         return [rows for _, rows in self.rows.groupby(batch)]
 
 
-def plan_prices(assortment: pd.DataFrame, settings: PricingSettings) -> Plan:
+def plan_prices(assortment: pd.DataFrame, facts: ShopFacts, settings: PricingSettings) -> Plan:
     """`assortment` has the columns of `ASSORTMENT` and `CEILINGS`."""
     if (needed_by := settings.cost_needed_by()) and assortment["cost"].isna().all():
         raise no_cost("shelf.data", needed_by)
@@ -47,7 +49,8 @@ def plan_prices(assortment: pd.DataFrame, settings: PricingSettings) -> Plan:
 
     planned = PlannedSettings.model_validate(dict(settings, rules=rules, menu_cost=_menu_cost(rows, settings)))
     tables = {ZONES.name: ZONES.select(zones), DISCONTINUED.name: _discontinued(assortment)}
-    return Plan(PLANNED.select(rows), planned, {name: table.replace(NO_STORE) for name, table in tables.items()})
+    public = {name: table.replace(NO_STORE) for name, table in tables.items()}
+    return Plan(PLANNED.select(rows), planned, public, [])
 
 
 def _reasons_to_hold(rows: pd.DataFrame, objective: str) -> pd.Series:

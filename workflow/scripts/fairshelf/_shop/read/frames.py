@@ -1,6 +1,5 @@
 """The columns of the frames that `read/` makes."""
 
-from fairshelf._settings.shelf_reading import product_amounts
 from fairshelf._shop.schema import Column, Schema
 
 STORE = Column("store", "text", "The store. It is empty text in a shop that names none")
@@ -43,15 +42,19 @@ CALENDAR = Schema(
     ),
 )
 
-CATALOGUE = Schema(
-    "catalogue",
-    "each product in a store that has sold it. Its numbers come from the file of products, or else are NaN",
+SOLD = Schema(
+    "sold",
+    "each product in a store that has sold it, as the sales describe it",
     (
         STORE,
         PRODUCT,
         Column("name", "text", "A name to show beside it, if it has one"),
         Column("category", "text", "Its category, if it has one"),
-        *(Column(name, "number", meaning) for name, meaning in product_amounts().items()),
+        Column("item_id", "text", "The till's own id for it, if the sales have one"),
+        Column("code", "text", "Its SKU or barcode, if the sales have one beside the product's name"),
+        Column("tax_rate", "number", "The tax on its latest sales, as a share of the price before tax, if it is known"),
+        Column("unpriced", "text", "Why the sales do not show its price on the shelf, if they do not"),
+        Column("revenue", "number", "What it took in the whole export"),
     ),
 )
 

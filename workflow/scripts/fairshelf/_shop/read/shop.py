@@ -1,28 +1,23 @@
 """The entry to the stage: from a shop's exports to its sales by period, with an account of every row."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from fairshelf._errors import InputError, some
 from fairshelf._settings.data import Source
 from fairshelf._settings.shelf_reading import ReadSettings
 from fairshelf._shop.facts import ShopFacts
-from fairshelf._shop.names import SERIES
 from fairshelf._shop.periods import period_labels
+from fairshelf._shop.read.catalogue.products import catalogue_of
 from fairshelf._shop.read.cpi import check_covered, read_cpi, with_cpi
-from fairshelf._shop.read.frames import PUBLIC_AVAILABILITY, PUBLIC_SALES
+from fairshelf._shop.read.frames import PUBLIC_AVAILABILITY
 from fairshelf._shop.read.ledger import Ledger
 from fairshelf._shop.read.lines.exports import read_lines
-from fairshelf._shop.read.products import catalogue_of, latest_names
 from fairshelf._shop.read.sales.availability import availability
-from fairshelf._shop.read.sales.calendar import Periods, daily_takings, periods_of
-from fairshelf._shop.read.sales.cleaning import sales_lines
-from fairshelf._shop.read.sales.sums import starts_a_series, summed
+from fairshelf._shop.read.sales.by_period import public_sales, sales_by_period
 from fairshelf._shop.read.spool import Parts
 
 
@@ -54,16 +49,6 @@ class Account:
     facts: ShopFacts
 
 
-@dataclass(frozen=True)
-class _SalesByPeriod:
-    sales: Parts
-    periods: Periods
-    series: pd.DataFrame
-    """Each store and product that the sales have."""
-    names: pd.DataFrame
-    """By product, its latest name and category."""
-
-
 def read_shop(
     exports: Sequence[Path],
     products: Path | None,
@@ -79,11 +64,10 @@ def read_shop(
     for where, reason in lines.passed_over.items():
         ledger.note("another table", 1, f"Passed over: {reason or f'{where}.'}", warn=bool(reason))
 
-    counted = sales_lines(lines.parts, settings, cpi.first_month, ledger, scratch)
-    by_period = _sales_by_period(counted, settings.period, ledger, scratch)
-    catalogue = catalogue_of(by_period.series, by_period.names, products, settings, ledger)
+    by_period = sales_by_period(lines, settings, cpi.first_month, ledger, scratch)
+    catalogue = catalogue_of(by_period.sold, products, settings, ledger)
     calendar = with_cpi(by_period.periods.calendar, cpi, ledger)
-    spells = availability(by_period.sales, calendar, by_period.series["store"].cat.categories)
+    spells = availability(by_period.sales, calendar, by_period.stores)
     shop = Shop(by_period.sales, calendar, catalogue, spells, scratch)
 
     labels = period_labels(calendar, by_period.periods.unit)
@@ -97,53 +81,15 @@ def read_shop(
         cpi_now=float(calendar["cpi"].iloc[-1]),
         agency_cpi_to=cpi.last_month if cpi.is_the_agencys else None,
         warnings=tuple(ledger.warnings()),
+        former_names=by_period.former_names,
+        revenue_has_tax=by_period.revenue_has_tax,
     )
     tables = {
         "shelf_availability": _public_availability(spells, labels),
         "shelf_reconciliation": ledger.reconciliation(),
         "shelf_notes": ledger.notes(),
     }
-    public_sales = (_public_sales(part, calendar, labels) for part in shop.sales)
-    return shop, Account(tables, public_sales, facts)
-
-
-def _sales_by_period(
-    counted: Iterable[pd.DataFrame], unit: str | None, ledger: Ledger, scratch: Path | None
-) -> _SalesByPeriod:
-    """The lines are gone through twice, since the periods depend on all of them."""
-    lines = Parts(scratch)
-    takings = []
-    names = []
-    any_sold = False
-    for number, rows in enumerate(rows for rows in counted if len(rows)):
-        takings.append(daily_takings(rows))
-        names.append(latest_names(rows))
-        lines.add(number, rows.drop(columns=["name", "category"]))
-        any_sold |= (rows["units"] > 0).any()
-    if not any_sold:
-        raise InputError(f"{some(ledger.tables, 3)}: no row has both units and a price above zero.")
-    periods = periods_of(pd.concat(takings, ignore_index=True), lines, unit, ledger)
-
-    sales = Parts(scratch)
-    series = []
-    for number, rows in enumerate(lines):
-        sums = summed(periods.with_steps(rows, ledger), ledger)
-        if len(sums):
-            sales.add(number, sums)
-            series.append(sums.loc[starts_a_series(sums), SERIES])
-    return _SalesByPeriod(sales, periods, pd.concat(series), pd.concat(names))
-
-
-def _public_sales(sales: pd.DataFrame, calendar: pd.DataFrame, labels: pd.Series) -> pd.DataFrame:
-    sales = sales[(sales["units"] != 0) | (sales["revenue"].round(6) != 0)]
-    store = sales["store"]
-    table = sales.assign(
-        period=pd.Categorical.from_codes(sales["step"], labels),
-        store=store.cat.remove_categories("") if "" in store.cat.categories else store,
-        cost=sales.get("cost", np.nan),
-        part_period=calendar["part"].to_numpy()[sales["step"]],
-    )
-    return PUBLIC_SALES.select(table)
+    return shop, Account(tables, public_sales(shop.sales, calendar, labels), facts)
 
 
 def _public_availability(spells: pd.DataFrame, labels: pd.Series) -> pd.DataFrame:

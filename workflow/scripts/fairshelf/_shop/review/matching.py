@@ -6,7 +6,7 @@ import pandas as pd
 
 from fairshelf._errors import InputError, some
 from fairshelf._shop.names import SERIES
-from fairshelf._shop.read.products import respelled
+from fairshelf._shop.read.catalogue.products import respelled
 
 LEAST_MATCHED = 0.5
 """The share of a list's revenue that its own shop's export must have. Few products end within a trial."""

@@ -9,7 +9,7 @@ from fairshelf._read.dates import is_date
 from fairshelf._read.grid import Grid
 from fairshelf._read.numbers import is_empty, is_number
 from fairshelf._read.text import clean, fold
-from fairshelf._settings.shelf_reading import Columns, Export, ProductColumns, ProductFile
+from fairshelf._settings.shelf_reading import Columns, Export
 from fairshelf._shop.read.tables.headings import meanings
 
 _OR_ELSE = {
@@ -66,24 +66,6 @@ def sales_columns(export: Export) -> dict[str, Wanted]:
             if rule.order:
                 wanted[f"{setting} {number} order"] = Wanted(setting, (rule.order,))
     wanted["currency"] = Wanted("currency", ("currency", "devise"), optional=True)
-    return wanted
-
-
-def product_columns(export: Export) -> dict[str, Wanted]:
-    """The keys are those of `ProductColumns`, and `variant`. Only the product must be there."""
-    given = dict(export.products.columns) if isinstance(export.products, ProductFile) else {}
-    in_sales = dict(export.columns)
-    wanted = {}
-    for key in ("product", "variant", *ProductColumns.model_fields):
-        setting = f"products.columns.{key}"
-        if given.get(key):
-            wanted[key] = Wanted(setting, (given[key],))
-            continue
-        sales_key = key.removeprefix("current_")
-        names = tuple(filter(None, (key, key.replace("_", " "), in_sales.get(sales_key), sales_key)))
-        # A wrong guess at a key would match the wrong rows.
-        usual = None if key in ("product", "variant", "store") else sales_key
-        wanted[key] = Wanted(setting, names, optional=key != "product", usual=usual)
     return wanted
 
 

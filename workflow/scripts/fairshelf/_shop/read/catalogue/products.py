@@ -7,11 +7,13 @@ import pandas as pd
 
 from fairshelf._errors import InputError, some
 from fairshelf._read.grid import open_grids
-from fairshelf._settings.shelf_reading import Export, product_amounts
+from fairshelf._settings.shelf_catalogue import product_amounts
+from fairshelf._settings.shelf_reading import Export
 from fairshelf._shop.names import SERIES
-from fairshelf._shop.read.frames import CATALOGUE
+from fairshelf._shop.read.catalogue.columns import product_columns
+from fairshelf._shop.read.catalogue.frames import CATALOGUE
 from fairshelf._shop.read.ledger import Ledger
-from fairshelf._shop.read.tables.header import headers, product_columns
+from fairshelf._shop.read.tables.header import headers
 from fairshelf._shop.read.tables.listing import listing
 
 _LABELS = ["name", "category"]
@@ -19,23 +21,10 @@ _AMOUNTS = list(product_amounts())
 _DTYPES = dict.fromkeys(_LABELS, "str") | dict.fromkeys(_AMOUNTS, "float64")
 
 
-def latest_names(lines: pd.DataFrame) -> pd.DataFrame:
-    """Return, by product, the name and category on the latest line that has one."""
-    latest = {}
-    for label in _LABELS:
-        labelled = lines.loc[(lines[label] != "").to_numpy(), ["product", label, "date"]]
-        last_used = labelled.groupby(["product", label], as_index=False, sort=False).max()
-        last_used = last_used.astype({"product": "str", label: "str"}).sort_values(["date", label])
-        latest[label] = last_used.groupby("product")[label].last()
-    return pd.DataFrame(latest)
-
-
-def catalogue_of(
-    series: pd.DataFrame, names: pd.DataFrame, path: Path | None, export: Export, ledger: Ledger
-) -> pd.DataFrame:
-    """Return `CATALOGUE` for the stores and products in `series`. The file at `path` wins over the sales' `names`."""
-    catalogue = series.astype("str").sort_values(SERIES, ignore_index=True).join(names, on="product")
-    catalogue = catalogue.reindex(columns=CATALOGUE.names).astype(_DTYPES)
+def catalogue_of(sold: pd.DataFrame, path: Path | None, export: Export, ledger: Ledger) -> pd.DataFrame:
+    """Return `CATALOGUE` for what was `SOLD`. The file at `path` wins over the sales."""
+    catalogue = sold.reindex(columns=CATALOGUE.names).astype(_DTYPES | {"price_source": "str", "cost_source": "str"})
+    catalogue["tax_rate"] = catalogue["tax_rate"].fillna(export.tax.rate or 0.0) if export.tax.included else 0.0
     if path is None:
         return catalogue
 
@@ -76,7 +65,7 @@ def _read(path: Path, export: Export, ledger: Ledger) -> pd.DataFrame:
         raise InputError(
             f"{path}: it has none of the columns {', '.join(_DTYPES)}. Name its own under `shelf.products.columns`."
         )
-    table = pd.concat(frames, ignore_index=True).reindex(columns=[*CATALOGUE.names, "line"]).astype(_DTYPES)
+    table = pd.concat(frames, ignore_index=True).reindex(columns=[*SERIES, *_DTYPES, "line"]).astype(_DTYPES)
     is_negative = (table[_AMOUNTS] < 0).any(axis=1)
     if is_negative.any():
         raise InputError(f"{path}, line {table['line'][is_negative].iloc[0]}: a cost or price is below zero.")

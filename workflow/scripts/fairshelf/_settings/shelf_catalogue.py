@@ -1,0 +1,34 @@
+"""The settings that name a grocer's files of products, and the till's item export."""
+
+from typing import Annotated
+
+from fairshelf._settings.base import Section, about
+
+_IS_AMOUNT = object()
+Amount = Annotated[str | None, _IS_AMOUNT]
+"""The heading of a column of money. Such a field of `ProductColumns` is all that a new column needs: it is then read,
+checked, and handed to the later stages under the field's name."""
+
+
+class ProductColumns(Section):
+    product: str | None = about("null: `product`, or the heading that the sales have for it. So for the rest.", None)
+    store: str | None = about("An empty cell means every store.", None)
+    name: str | None = about("A name to show.", None)
+    category: str | None = about("Groups rivals.", None)
+    cost: Amount = about("Today's cost of one unit.", None)
+    current_price: Amount = about("Today's regular price on the shelf.", None)
+    competitor_price: Amount = about("A competitor's price, for `rules.competitor`.", None)
+
+
+def product_amounts() -> dict[str, str]:
+    """Return the columns of money in the file of products, each with its meaning."""
+    fields = ProductColumns.model_fields.items()
+    return {name: str(field.description).removesuffix(".") for name, field in fields if _IS_AMOUNT in field.metadata}
+
+
+class ProductFile(Section):
+    path: str = about("The file.")
+    columns: ProductColumns = about("The file's names for its columns.", ProductColumns())
+
+
+Files = str | ProductFile | list[str | ProductFile] | None

@@ -1,0 +1,23 @@
+"""The columns of the catalogue."""
+
+from fairshelf._settings.shelf_catalogue import product_amounts
+from fairshelf._shop.read.frames import PRODUCT, STORE
+from fairshelf._shop.schema import Column, Schema
+
+CATALOGUE = Schema(
+    "catalogue",
+    "each product in a store that has sold it. Its money comes from the files of items and products, or else is NaN",
+    (
+        STORE,
+        PRODUCT,
+        Column("name", "text", "A name to show beside it, if it has one"),
+        Column("category", "text", "Its category, if it has one"),
+        Column("item_id", "text", "The till's own id for it, if the sales have one"),
+        Column("code", "text", "Its SKU or barcode, if the sales have one beside the product's name"),
+        *(Column(name, "number", meaning) for name, meaning in product_amounts().items()),
+        Column("price_source", "text", "`items` or `products`, if such a file gives its price"),
+        Column("cost_source", "text", "The same for its cost"),
+        Column("tax_rate", "number", "The tax within its shelf price, as a share of the price before tax. 0 is none"),
+        Column("unpriced", "text", "Why it can be given no price, if it cannot"),
+    ),
+)
