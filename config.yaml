@@ -102,6 +102,15 @@ shelf:                        # a grocer's own sales, for `snakemake price_list`
     cost: cost                # of one unit
     line_cost: null           # the cost of the whole line, in place of cost
     category: category
+    item_id: auto             # the till's own id for an item; auto: a usual heading, if the file has one
+    code: auto                # its SKU or barcode
+    order: null               # the order or receipt, where only its first line has the store or the date
+    weight: null              # where it is filled, it replaces the units
+    add_ons: null             # a line that has any does not show the shelf price
+    discount: null            # the line's, in money; or a list of columns that add up to it
+    tax: null                 # the line's, in money
+    tax_rate: null            # such as 13% or 0.13
+    margin: null              # as a share of the price, for lines that have no cost
   period: null                # day, week or month; null: the file's own, or weeks where most days have no row
   exclude: []                 # items of {column, values}: rows to leave out, such as tips and refunded orders
   returns: []                 # likewise, rows that are returns though their numbers are not negative
@@ -111,6 +120,8 @@ shelf:                        # a grocer's own sales, for `snakemake price_list`
     included: false           # whether the price on the shelf includes tax
     rate: null                # for products that have no rate of their own, such as 0.13
     in_sales: null            # whether the sales' amounts include columns.tax; null: as the amounts show
+  before_discount: null       # whether the price or revenue is before columns.discount; null: as the lines show
+  per_unit: null              # whether columns.discount and columns.tax are for one unit; null: as the lines show
   currency: null              # null: the sign that the file uses, or else $
   promotions: []              # column names
   instruments: []             # column names

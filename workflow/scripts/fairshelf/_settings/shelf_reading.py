@@ -8,6 +8,9 @@ from fairshelf._settings.base import Section, about
 from fairshelf._settings.shelf_catalogue import Files
 from fairshelf._settings.shelf_stage import Names, StageSettings
 
+USUAL = "auto"
+"""As the name of a column, it stands for whichever usual heading the file has."""
+
 
 class Columns(Section):
     period: str = about("The date or time stamp, week or month.", "period")
@@ -21,6 +24,19 @@ class Columns(Section):
     cost: str | None = about("The cost of one unit. Used if the file has it. null: ignore it.", "cost")
     line_cost: str | None = about("The cost of the whole line, in place of `cost`.", None)
     category: str | None = about("Groups rivals. Used if the file has it. null: ignore it.", "category")
+    item_id: str | None = about("The till's own id for an item. auto: a usual heading. null: ignore it.", USUAL)
+    code: str | None = about("Its SKU or barcode. auto: a usual heading. null: ignore it.", USUAL)
+    order: str | None = about("The order or receipt, where only its first line has the store or the date.", None)
+    weight: str | None = about("The weight of goods sold by it. Where it is filled, it replaces the units.", None)
+    add_ons: str | None = about("The line's add-ons. A line that has any does not show the shelf price.", None)
+    discount: str | Names | None = about("The line's discount in money, or several columns that add up to it.", None)
+    tax: str | None = about("The line's tax, in money.", None)
+    tax_rate: str | None = about("Its rate, such as 13% or 0.13.", None)
+    margin: str | None = about("The margin as a share of the price, for lines that have no cost.", None)
+
+    @property
+    def discounts(self) -> list[str]:
+        return [self.discount] if isinstance(self.discount, str) else self.discount or []
 
     @model_validator(mode="after")
     def _priced(self) -> Self:
@@ -33,12 +49,20 @@ def _cell(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+Cells = list[Annotated[str, BeforeValidator(_cell), WithJsonSchema({})]]
+
+
 class RowRule(Section):
     column: str = about("The column to look in.")
-    values: list[Annotated[str, BeforeValidator(_cell), WithJsonSchema({})]] = about(
-        "The rows that have one of these. Case does not matter, and null is an empty cell.", min_length=1
-    )
+    values: Cells = about("The rows that have one of these. Case does not matter, and null is an empty cell.", [])
+    other_than: Cells = about("In place of `values`: the rows that have none of these.", [])
     order: str | None = about("A column that names the order, if only an order's first line has the value.", None)
+
+    @model_validator(mode="after")
+    def _one_list(self) -> Self:
+        if bool(self.values) == bool(self.other_than):
+            raise ValueError("give either `values` or `other_than`, with at least one item")
+        return self
 
 
 class Tax(Section):
@@ -59,6 +83,10 @@ class Export(Section):
     items: Files = about("The till's own item export, or several. The list is written back into it.", None)
     products: Files = about("Files of names, categories, costs and today's prices. They win over `items`.", None)
     tax: Tax = about("Whether shelf prices include tax.", Tax())
+    before_discount: bool | None = about(
+        "Whether the price or revenue is before the discount. null: as lines show.", None
+    )
+    per_unit: bool | None = about("Whether the discount and tax are for one unit. null: as the lines show.", None)
     currency: str | None = about("null: the sign that the file uses, or else $.", None, min_length=1, max_length=5)
     promotions: Names = about("Columns that mark promotions. 0 or empty is none.", [])
     instruments: Names = about("Columns that move the price and not demand, such as a wholesale cost.", [])

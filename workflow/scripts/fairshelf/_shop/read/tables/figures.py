@@ -14,6 +14,10 @@ from fairshelf._read.text import clean, fold
 from fairshelf._shop.read.tables.header import Header
 
 MONEY = ("price", "revenue", "cost", "line_cost", "current_price")
+SHARES = ("margin", "tax_rate")
+"""These may be written as 13%, 13 or 0.13."""
+_OF_SALES = ("units", "weight", "tax", *MONEY, *SHARES)
+_ABOVE_ONE = re.compile(r"\s*([1-9]\d|[2-9]|1[.,]0*[1-9])")
 _FLAGS = dict.fromkeys(["y", "yes", "true", "x", "oui", "vrai"], "1")
 _FLAGS |= dict.fromkeys(["n", "no", "false", "non", "faux"], "0")
 _SHAPE = str.maketrans("23456789", "1" * 8)
@@ -26,12 +30,14 @@ class Figures:
     Only the `used` rows must have numbers in them.
     """
 
-    def __init__(self, header: Header, decimal: str | None, keys: Collection[str] = ("units", *MONEY)) -> None:
+    def __init__(self, header: Header, decimal: str | None, keys: Collection[str] = _OF_SALES) -> None:
         self.header = header
         self.decimal = decimal
         self.where = header.grid.where
         self._flags = [key for key in header.places if key.startswith(("promotion ", "instrument "))]
-        self.keys = [key for key in header.places if key in keys] + self._flags
+        self.keys = [key for key in header.places if key in keys or key.startswith("discount ")] + self._flags
+        self._in_percent: set[str] = set()
+        """The shares of which a cell with no percent sign is above 1."""
         self._shapes: dict[str, dict[tuple[str, type], tuple[str, int]]] = {key: {} for key in (*self.keys, "currency")}
         self._fitting: dict[str, set[str]] = {}
 
@@ -39,6 +45,9 @@ class Figures:
         for key in self._shapes.keys() & columns.keys():
             for text, line in self._column(columns, key).take(used).first_lines().items():
                 self._shapes[key].setdefault((text.translate(_SHAPE), type(text)), (text, line))
+        for key in set(SHARES).intersection(self.keys):
+            if any(_ABOVE_ONE.match(text) and "%" not in text for text in columns[key].take(used).first_lines()):
+                self._in_percent.add(key)
         for key in self.keys:
             for text, line in self._first(key).items():
                 # The agency's footnote marks are no part of a shop's numbers, and 95p is not 95.
@@ -52,6 +61,9 @@ class Figures:
         for key, mark in self._marks.items():
             column = self._column(columns, key)
             found[key] = np.array([_number(text, mark) for text in column.texts])[column.codes]
+            if key in SHARES:
+                is_percent = columns[key].each(lambda text: "%" in text) | (key in self._in_percent)
+                found[key] = np.where(is_percent, found[key] / 100, found[key]).round(10)
             if len(too_large := column.lines[np.isinf(found[key]) & used]):
                 raise InputError(f"{self.where}, line {too_large[0]}: the {key} is too large to be a number.")
         return found
@@ -71,6 +83,8 @@ class Figures:
         return signs or {sign[0]: self.header.where for sign in in_headings if sign}
 
     def _column(self, columns: Mapping[str, Column], key: str) -> Column:
+        if key in SHARES:
+            return columns[key].mapped(lambda text: text.replace("%", "") if "%" in text else text)
         return columns[key].mapped(lambda text: _FLAGS.get(fold(text), text)) if key in self._flags else columns[key]
 
     def _heading(self, key: str) -> str:

@@ -9,9 +9,14 @@ from fairshelf._read.dates import is_date
 from fairshelf._read.grid import Grid
 from fairshelf._read.numbers import is_empty, is_number
 from fairshelf._read.text import clean, fold
-from fairshelf._settings.shelf_reading import Columns, Export
+from fairshelf._settings.shelf_reading import USUAL, Columns, Export
 from fairshelf._shop.read.tables.headings import meanings
 
+_KEYS = {
+    "item_id": ("Token", "Item ID", "Variation ID"),
+    "code": ("SKU", "Lineitem sku", "Item SKU", "Variant SKU", "REF", "Barcode", "GTIN", "UPC", "EAN", "PLU"),
+}
+"""The usual headings of the columns that say which item a line is of, beside its name."""
 _OR_ELSE = {
     "columns.product": " If the file is of one product, set `shelf.columns.product: null`.",
     "columns.units": " If each line is one unit, set `shelf.columns.units: null`.",
@@ -50,14 +55,20 @@ class Header:
 
 
 def sales_columns(export: Export) -> dict[str, Wanted]:
-    """The keys are the settings' own, `promotion NAME`, `instrument NAME`, `exclude N`, `returns N` and so on."""
+    """The keys are the settings' own, `discount NAME`, `promotion NAME`, `exclude N` and so on."""
     columns = export.columns
     wanted = {}
     replaced = {"price": columns.revenue, "cost": columns.line_cost}
     for key, name in columns:
-        if name and not replaced.get(key):
+        if name and not replaced.get(key) and key != "discount" and not (key in _KEYS and name == USUAL):
             optional = key in ("store", "cost", "category") and name == getattr(Columns(), key)
             wanted[key] = Wanted(f"columns.{key}", (name,), optional)
+    taken = {fold(column.names[0]) for column in wanted.values()}
+    for key, names in _KEYS.items():
+        if getattr(columns, key) == USUAL:
+            free = tuple(name for name in names if fold(name) not in taken)
+            wanted[key] = Wanted(f"columns.{key}", free, optional=True)
+    wanted |= {f"discount {name}": Wanted("columns.discount", (name,)) for name in columns.discounts}
     wanted |= {f"promotion {name}": Wanted("promotions", (name,)) for name in export.promotions}
     wanted |= {f"instrument {name}": Wanted("instruments", (name,)) for name in export.instruments}
     for setting in ("exclude", "returns"):
@@ -117,7 +128,8 @@ def _likeliest_place(cells: Sequence[str], meaning: str, taken: Collection[int])
 
 def _unambiguous(header: Header) -> Header:
     folded = list(map(fold, header.cells))
-    twice = [header.cells[place] for place in header.places.values() if folded.count(folded[place]) > 1]
+    places = [place for key, place in header.places.items() if key not in _KEYS]
+    twice = [header.cells[place] for place in places if folded.count(folded[place]) > 1]
     if twice and not header.missing:
         raise InputError(f"{header.where}: two columns are named '{twice[0]}'. Rename one.")
     return header
