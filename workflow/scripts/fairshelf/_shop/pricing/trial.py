@@ -26,6 +26,8 @@ def arms_of(rows: pd.DataFrame, trial: Trial) -> np.ndarray:
 
     Each shelf is in both arms, as each store is, with near the control's share of its past sales.
     """
+    if "shared_price" in rows and rows["shared_price"].notna().any():
+        rows = rows.assign(store="")  # The till cannot price the stores apart, so they are drawn as one.
     shelf, _ = pd.factorize(_shelves(rows), sort=True)
     store, _ = pd.factorize(rows["store"], sort=True)
     sales = np.zeros((shelf.max() + 1, store.max() + 1))

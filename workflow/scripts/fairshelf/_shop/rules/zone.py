@@ -1,12 +1,13 @@
 """The stores of a zone charge one price for a product. `pricing/zones.py` finds the zones."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from fairshelf._settings.shelf_pricing import Rules
-from fairshelf._shop.constraints import EqualPrices
+from fairshelf._shop.constraints import Bounds, Constraints, EqualPrices
 from fairshelf._shop.rules.rule import Rule
 
 
@@ -20,3 +21,25 @@ class Zone(Rule):
     def constraints(self, rows: pd.DataFrame, settings: Rules) -> Iterator[EqualPrices]:
         _, group = np.unique(rows["price_group"], return_inverse=True)
         yield EqualPrices(self.name, group)
+
+
+def is_tied(rows: pd.DataFrame) -> pd.Series:
+    """Mark the rows whose group cannot give way, because the till has one price for some of them."""
+    return rows["price_group"].isin(rows.loc[rows["shared_price"].notna(), "price_group"])
+
+
+def with_bounds_in_common(constraints: Constraints, rows: pd.DataFrame) -> Constraints:
+    """Bind each tied row by the bounds of its whole group. A bound then holds in all its stores, or gives way in all."""
+    tied = np.flatnonzero(is_tied(rows))
+    if not len(tied):
+        return constraints
+    group = constraints.equal_prices.group[tied]
+
+    def in_common(bounds: Bounds) -> Bounds:
+        lower = bounds.lower.astype(float)
+        upper = bounds.upper.astype(float)
+        upper[tied] = pd.Series(upper[tied]).groupby(group).transform("min")
+        lower[tied] = pd.Series(lower[tied]).groupby(group).transform("max").clip(upper=upper[tied])
+        return Bounds(bounds.rule, lower, upper)
+
+    return replace(constraints, bounds=[in_common(bounds) for bounds in constraints.bounds])

@@ -18,6 +18,9 @@ CATALOGUE = Schema(
         Column("price_source", "text", "`items` or `products`, if such a file gives its price"),
         Column("cost_source", "text", "The same for its cost"),
         Column("tax_rate", "number", "The tax within its shelf price, as a share of the price before tax. 0 is none"),
+        Column("margin", "number", "The margin that a file gives in place of a cost, as a share of the net price"),
+        Column("cost_doubt", "text", "Why its cost cannot be used to set a price, if it cannot"),
+        Column("shared_price", "number", "The till's one price for it, if that also holds in another store"),
         Column("unpriced", "text", "Why it can be given no price, if it cannot"),
     ),
 )

@@ -24,6 +24,7 @@ _DTYPES = dict.fromkeys(_LABELS, "str") | dict.fromkeys(_AMOUNTS, "float64")
 def catalogue_of(sold: pd.DataFrame, path: Path | None, export: Export, ledger: Ledger) -> pd.DataFrame:
     """Return `CATALOGUE` for what was `SOLD`. The file at `path` wins over the sales."""
     catalogue = sold.reindex(columns=CATALOGUE.names).astype(_DTYPES | {"price_source": "str", "cost_source": "str"})
+    catalogue["cost_doubt"] = catalogue["cost_doubt"].astype("str")
     catalogue["tax_rate"] = catalogue["tax_rate"].fillna(export.tax.rate or 0.0) if export.tax.included else 0.0
     if path is None:
         return catalogue
