@@ -29,7 +29,7 @@ def is_tied(rows: pd.DataFrame) -> pd.Series:
 
 
 def with_bounds_in_common(constraints: Constraints, rows: pd.DataFrame) -> Constraints:
-    """Bind each tied row by the bounds of its whole group. A bound then holds in all its stores, or gives way in all."""
+    """Bind each tied row by the bounds of its whole group. Each then holds in all its stores, or in none."""
     tied = np.flatnonzero(is_tied(rows))
     if not len(tied):
         return constraints
