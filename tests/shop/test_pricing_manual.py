@@ -92,7 +92,8 @@ def test_the_optimiser_names_no_rule():
 @pytest.mark.parametrize(
     ("name", "schemas"),
     [
-        ("price-list.md", [frames.PRICE_LIST, frames.TOTALS, frames.SOLVER, frames.ZONES, frames.DISCONTINUED]),
+        ("price-list.md", [frames.PRICE_LIST, frames.TOTALS, frames.SOLVER, frames.ZONES]),
+        ("price-list.md", [frames.DISCONTINUED, frames.UNPRICED]),
         ("trial.md", [review_frames.TRIAL, review_frames.REVIEW, review_frames.REVIEW_PRICES]),
     ],
 )

@@ -100,12 +100,15 @@ class PricingSettings(StageSettings):
     """What `pricing/` uses. It hands `rules` on to `rules/`."""
 
     objective: Objective
+    margin: float | None
     rules: Rules
     trial: Trial | None
     time_limit: int
     batch_size: int
 
     def cost_needed_by(self) -> str | None:
+        if self.margin is not None:
+            return None
         if self.objective == "profit":
             return "profit"
         return None if self.rules.min_margin is None else "min_margin"
@@ -144,5 +147,5 @@ def no_cost(where: str, needed_by: str) -> InputError:
     other = "`shelf.objective: revenue`" if needed_by == "profit" else "`shelf.rules.min_margin: null`"
     return InputError(
         f"{where}: there is no cost, and {needed_by} needs one. Name it as `shelf.columns.cost` or `line_cost`, "
-        f"give it in `shelf.products`, or set {other}."
+        f"give it in `shelf.products`, assume a margin such as `shelf.margin: 0.3`, or set {other}."
     )

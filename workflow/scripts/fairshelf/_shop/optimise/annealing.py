@@ -62,7 +62,7 @@ def anneal(
         prices=programme.candidates[is_candidate],
         changes=programme.changes[is_candidate],
         elasticities=SparseColumns.of(objective.elasticities @ membership),
-        price_coefficients=SparseColumns.of(membership * objective.price_coefficient),
+        price_coefficients=SparseColumns.of(membership * objective.price_coefficient[:, None]),
         weights=SparseColumns.of(programme.weights),
     )
 

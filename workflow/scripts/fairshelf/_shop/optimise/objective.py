@@ -33,9 +33,10 @@ class Objective:
     """The units that are expected in a period at today's prices."""
     elasticities: sparse.csc_array
     """Entry (i, j) is the elasticity of row i's units to row j's price."""
-    price_coefficient: float
+    price_coefficient: np.ndarray
     constant: np.ndarray
-    """A unit sold is worth `price_coefficient * price + constant`. For profit those are 1 and minus the cost."""
+    """A unit sold is worth `price_coefficient * price + constant`. For profit those are the share of the price that
+    is not tax, and minus the cost."""
 
     def units(self, prices: np.ndarray) -> np.ndarray:
         """Equation (1)."""
@@ -59,7 +60,7 @@ class Objective:
             np.array(prices),
             self.units(prices),
             self.unit_values(prices),
-            self.price_coefficient,
+            np.array(self.price_coefficient),
             SparseColumns.of(self.elasticities),
         )
 
@@ -72,6 +73,7 @@ class Objective:
             current=self.current[rows],
             baseline_units=self.baseline_units[rows],
             elasticities=sparse.csc_array(self.elasticities[:, rows][rows]),
+            price_coefficient=self.price_coefficient[rows],
             constant=self.constant[rows],
         )
 
@@ -83,7 +85,7 @@ def _gains(
     prices: np.ndarray,
     units: np.ndarray,
     unit_values: np.ndarray,
-    price_coefficient: float,
+    price_coefficient: np.ndarray,
     elasticities: SparseColumns,
 ) -> np.ndarray:
     """A variable's rows are in different stores, so their gains add up exactly."""
@@ -95,11 +97,11 @@ def _gains(
             if not is_padding:
                 change = price - prices[row]
                 log_change = math.log(price / prices[row])
-                gain = units[row] * price_coefficient * change
+                gain = units[row] * price_coefficient[row] * change
                 for entry in range(elasticities.starts[row], elasticities.starts[row + 1]):
                     affected = elasticities.rows[entry]
                     more_units = units[affected] * math.expm1(elasticities.entries[entry] * log_change)
-                    new_unit_value = unit_values[affected] + (affected == row) * price_coefficient * change
+                    new_unit_value = unit_values[affected] + (affected == row) * price_coefficient[row] * change
                     gain += more_units * new_unit_value
             gains[its_variable, place] += gain
     return gains

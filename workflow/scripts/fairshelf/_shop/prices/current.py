@@ -49,8 +49,10 @@ def current_prices(panel: Panel, regular: RegularPrices, base_period: BasePeriod
     }
     columns = {name: panel.by_catalogue_row(values) for name, values in from_sales.items()}
 
-    for name in ("current_price", "cost"):
-        columns[name] = np.where(catalogue[name].isna(), columns[name], catalogue[name])
+    for name, source in {"current_price": "price_source", "cost": "cost_source"}.items():
+        is_from_sales = catalogue[name].isna() & ~np.isnan(columns[name])
+        columns[source] = catalogue[source].mask(is_from_sales, "sales")
+        columns[name] = np.where(is_from_sales, columns[name], catalogue[name])
     columns["current_price_error"] = np.where(catalogue["current_price"].isna(), columns["current_price_error"], 0)
     columns["lowest_seen"] = np.fmin(columns["lowest_seen"], columns["current_price"])
     columns["highest_seen"] = np.fmax(columns["highest_seen"], columns["current_price"])

@@ -8,6 +8,7 @@ import pandas as pd
 from fairshelf._settings.shelf_pricing import PlannedSettings
 from fairshelf._shop.optimise.objective import Objective
 from fairshelf._shop.optimise.solve import Solution, SolverSettings, optimise
+from fairshelf._shop.prices.tax import before_tax
 from fairshelf._shop.pricing.cuts import ceiling_cut, cut_to_ceiling
 from fairshelf._shop.pricing.elasticities import elasticity_matrix
 from fairshelf._shop.pricing.frames import PRICED, SOLVER
@@ -34,14 +35,15 @@ def objective_of(rows: pd.DataFrame, elasticities: pd.DataFrame, measure: str) -
     """`measure` is profit, revenue or units. See docs/optimiser.md, "Demand and the objective"."""
     if measure == "profit":
         # A product with no cost is held, and is taken to earn nothing at today's price.
-        constant = -rows["cost"].fillna(rows["current_price"]).to_numpy()
+        constant = -rows["cost"].fillna(before_tax(rows["current_price"], rows)).to_numpy()
     else:
         constant = np.full(len(rows), 1.0 if measure == "units" else 0.0)
+    worth_of_price = pd.Series(0.0 if measure == "units" else 1.0, rows.index)
     return Objective(
         current=rows["current_price"].to_numpy(),
         baseline_units=rows["units"].to_numpy(),
         elasticities=elasticity_matrix(rows, elasticities),
-        price_coefficient=0.0 if measure == "units" else 1.0,
+        price_coefficient=before_tax(worth_of_price, rows).to_numpy(),
         constant=constant,
     )
 

@@ -94,6 +94,10 @@ PRICE_LIST = Schema(
         Column("period", "text", "The period that the list is for"),
         Column("attention", "text", "Why the row needs a decision, with the remedy. Empty if it needs none"),
         Column("period_unit", "text", "`day`, `week` or `month`"),
+        Column("price_source", "text", "Where `current_price` is from: `items`, `products` or `sales`"),
+        Column("cost_source", "text", "The same for `cost`, or `assumed` from `shelf.margin`. Empty with no cost"),
+        Column("margin_pct", "number", "The margin at the new price, in percent of that price before tax"),
+        Column("tax_rate", "number", "The tax within its prices, as a share of the price before tax"),
         _ARM,
         Column("list_price", "number", "In a trial: the price in the list's arm", optional=True),
         Column("control_price", "number", "In a trial: the price in the control", optional=True),
@@ -147,6 +151,12 @@ DISCONTINUED = Schema(
         _CURRENT_PRICE,
         Column("weeks_unsold", "number", "Weeks since it last sold, or since it left this store's shelf if longer"),
     ),
+)
+
+UNPRICED = Schema(
+    "shelf_unpriced",
+    "a product that can be given no price in a store, and that counts in no total",
+    (_STORE, _PRODUCT, _NAME, Column("reason", "text", "Why it can be given none, such as an open price")),
 )
 
 NO_STORE = {"store": {"": None}, "zone": {"": None}}

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from fairshelf._errors import InputError, some
 from fairshelf._settings.shelf_pricing import PlannedSettings, PricingSettings, no_cost
 from fairshelf._shop.facts import ShopFacts
-from fairshelf._shop.pricing.frames import DISCONTINUED, NO_STORE, PLANNED, ZONES
+from fairshelf._shop.prices.tax import before_tax
+from fairshelf._shop.pricing.frames import DISCONTINUED, NO_STORE, PLANNED, UNPRICED, ZONES
 from fairshelf._shop.pricing.trial import arms_of
 from fairshelf._shop.pricing.zones import price_groups, zones_of
 from fairshelf._shop.rules.ranking import resolved
@@ -19,7 +21,7 @@ class Plan:
     """`PLANNED`."""
     settings: PlannedSettings
     tables: dict[str, pd.DataFrame]
-    """`ZONES` and `DISCONTINUED`, by name."""
+    """`ZONES`, `DISCONTINUED` and `UNPRICED`, by name."""
     warnings: list[str]
 
     def batches(self) -> list[pd.DataFrame]:
@@ -32,9 +34,14 @@ class Plan:
 
 def plan_prices(assortment: pd.DataFrame, facts: ShopFacts, settings: PricingSettings) -> Plan:
     """`assortment` has the columns of `ASSORTMENT` and `CEILINGS`."""
-    if (needed_by := settings.cost_needed_by()) and assortment["cost"].isna().all():
+    is_unpriced = assortment["unpriced"].notna()
+    rows = assortment[~assortment["discontinued"] & ~is_unpriced].reset_index(drop=True)
+    if rows.empty:
+        raise _nothing_to_price(assortment)
+    if (needed_by := settings.cost_needed_by()) and rows["cost"].isna().all():
         raise no_cost("shelf.data", needed_by)
-    rows = assortment[~assortment["discontinued"]].reset_index(drop=True)
+    if settings.margin is not None:
+        rows = _with_assumed_costs(rows, settings.margin)
     zones = zones_of(rows, settings.rules, assortment["store"])
     rules = resolved(assortment, settings.rules)
 
@@ -48,9 +55,29 @@ def plan_prices(assortment: pd.DataFrame, facts: ShopFacts, settings: PricingSet
         rows["arm"] = arms_of(rows, settings.trial)
 
     planned = PlannedSettings.model_validate(dict(settings, rules=rules, menu_cost=_menu_cost(rows, settings)))
-    tables = {ZONES.name: ZONES.select(zones), DISCONTINUED.name: _discontinued(assortment)}
+    tables = {
+        ZONES.name: ZONES.select(zones),
+        DISCONTINUED.name: _discontinued(assortment[~is_unpriced]),
+        UNPRICED.name: _unpriced(assortment[is_unpriced]),
+    }
     public = {name: table.replace(NO_STORE) for name, table in tables.items()}
     return Plan(PLANNED.select(rows), planned, public, [])
+
+
+def _nothing_to_price(assortment: pd.DataFrame) -> InputError:
+    reasons = assortment["unpriced"].fillna("it is no longer sold").str.removesuffix(".")
+    examples = some((assortment["product"] + " (" + reasons + ")").unique(), 3)
+    return InputError(
+        f"shelf.data: no product can be given a price: {examples}. Check `shelf.columns`, or give today's prices in "
+        "`shelf.items` or `shelf.products`."
+    )
+
+
+def _with_assumed_costs(rows: pd.DataFrame, margin: float) -> pd.DataFrame:
+    """The ceilings and the pledge are settled by now, so an assumed cost reaches neither."""
+    is_assumed = rows["cost"].isna()
+    assumed = before_tax(rows["current_price"], rows) * (1 - margin)
+    return rows.assign(cost=rows["cost"].fillna(assumed), cost_source=rows["cost_source"].mask(is_assumed, "assumed"))
 
 
 def _reasons_to_hold(rows: pd.DataFrame, objective: str) -> pd.Series:
@@ -64,8 +91,13 @@ def _reasons_to_hold(rows: pd.DataFrame, objective: str) -> pd.Series:
 
 def _menu_cost(rows: pd.DataFrame, settings: PricingSettings) -> float:
     """Return what a change of one tag must gain: a share of the mean row's revenue, or of its units."""
-    size = rows["units"] if settings.objective == "units" else rows["units"] * rows["current_price"]
+    revenue = rows["units"] * before_tax(rows["current_price"], rows)
+    size = rows["units"] if settings.objective == "units" else revenue
     return settings.rules.min_gain * size.mean()
+
+
+def _unpriced(rows: pd.DataFrame) -> pd.DataFrame:
+    return UNPRICED.select(rows.rename(columns={"unpriced": "reason"})).reset_index(drop=True)
 
 
 def _discontinued(assortment: pd.DataFrame) -> pd.DataFrame:

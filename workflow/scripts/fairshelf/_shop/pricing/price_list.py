@@ -7,6 +7,7 @@ import pandas as pd
 
 from fairshelf._settings.shelf_pricing import PlannedSettings
 from fairshelf._shop.facts import ShopFacts
+from fairshelf._shop.prices.tax import before_tax
 from fairshelf._shop.pricing.attention import attention_notes
 from fairshelf._shop.pricing.frames import NO_STORE, PRICE_LIST, TOTALS
 from fairshelf._shop.pricing.intervals import Intervals
@@ -30,9 +31,10 @@ def price_list(
     effects, totals = _expected_effects(rows, elasticities)
     table = rows.join(effects).assign(
         change_pct=100 * (rows["price"] / rows["current_price"] - 1),
+        margin_pct=100 * (1 - rows["cost"] / before_tax(rows["price"], rows)),
         shopper_saving=(rows["price_without_ceiling"] - rows["price"]) * rows["units_at_price"],
-        excess_from_margin=rows["price"] - rows["pass_through_price"],
-        current_excess_from_margin=rows["current_price"] - rows["pass_through_price"],
+        excess_from_margin=before_tax(rows["price"] - rows["pass_through_price"], rows),
+        current_excess_from_margin=before_tax(rows["current_price"] - rows["pass_through_price"], rows),
         attention=attention_notes(rows, settings.rules.max_change, facts.currency),
         period=facts.priced_period,
         period_unit=facts.period_unit,
@@ -46,10 +48,12 @@ def price_list(
 
 def _expected_effects(rows: pd.DataFrame, elasticities: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return what the list is expected to do, by row and in all."""
-    prices = rows[["current_price", "price", "price_without_ceiling", "cut_price"]].to_numpy().T
+    tags = rows[["current_price", "price", "price_without_ceiling", "cut_price"]]
+    prices = tags.to_numpy().T
+    net_prices = tags.apply(before_tax, rows=rows).to_numpy().T
     units = rows[["units", "units_at_price", "units_without_ceiling", "units_at_cut"]].to_numpy().T
-    revenue = _Scenarios(*(units * prices))
-    profit = _Scenarios(*(units * (prices - rows["cost"].to_numpy())))
+    revenue = _Scenarios(*(units * net_prices))
+    profit = _Scenarios(*(units * (net_prices - rows["cost"].to_numpy())))
     bill = _Scenarios(*(prices * rows["year_units"].to_numpy()))
     intervals = Intervals(rows, elasticities, rows["price"].to_numpy())
 

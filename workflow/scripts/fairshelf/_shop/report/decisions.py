@@ -3,7 +3,7 @@
 import pandas as pd
 
 from fairshelf._pages.results import Results
-from fairshelf._shop.report.wording import labels
+from fairshelf._shop.report.wording import labels, where_sold
 
 NOTES_SHOWN = 3
 """On the page's first screen and in the console."""
@@ -14,7 +14,7 @@ def in_order_of_need(rows: pd.DataFrame) -> pd.DataFrame:
     has_note = rows["attention"].notna()
     keys = {
         "has_no_note": ~has_note,
-        "covers_cost": ~(has_note & (rows["price"] < rows["cost"])),
+        "covers_cost": ~(has_note & (rows["margin_pct"] < 0)),
         "bill_change": rows["bill_change"].where(has_note, 0),
     }
     return rows.loc[pd.DataFrame(keys).sort_values(list(keys), kind="stable").index]
@@ -24,8 +24,7 @@ def first_decisions(results: Results) -> list[str]:
     """Return the notes of the products that most need a decision."""
     listed = results["price_list"]
     rows = in_order_of_need(listed).dropna(subset="attention").drop_duplicates("product")
-    where = (", in store " + rows["store"]).fillna("") if listed["store"].nunique() > 1 else ""
-    notes = (labels(rows) + where + ": " + rows["attention"]).tolist()
+    notes = (labels(rows) + where_sold(rows, listed) + ": " + rows["attention"]).tolist()
     if len(notes) <= NOTES_SHOWN:
         return notes
     return [*notes[:NOTES_SHOWN], f"And {len(notes) - NOTES_SHOWN:,} more, at the top of the list."]

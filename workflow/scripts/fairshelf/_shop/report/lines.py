@@ -33,7 +33,7 @@ def lines_of(listed: pd.DataFrame, measure: str) -> pd.DataFrame:
     The sums are the `change` in the measure, the `bill`, and the count of `prices`.
     """
     arm = ["arm"] if "arm" in listed else []
-    rows = listed[[*_OF_ONE_STORE, "zone", "name", "bill_now", "bill_change", f"{measure}_change", *arm]]
+    rows = listed[[*_OF_ONE_STORE, "zone", "name", "margin_pct", "bill_now", "bill_change", f"{measure}_change", *arm]]
     rows = in_order_of_need(rows).assign(label=labels(rows), store=rows["store"].fillna(""))
     groups = rows.groupby(["zone", "product", "current_price", "price", *arm], dropna=False, sort=False)
     # The store with the lowest ceiling is the one that explains the price.

@@ -11,6 +11,7 @@ from fairshelf._pages.page import as_json, by_column, without_folders, write_pag
 from fairshelf._pages.results import Results
 from fairshelf._settings.shelf_pricing import PageSettings
 from fairshelf._shop.names import SERIES
+from fairshelf._shop.report.cautions import cautions
 from fairshelf._shop.report.charts import charts_of
 from fairshelf._shop.report.decisions import first_decisions
 from fairshelf._shop.report.evidence import LIMITS, evidence
@@ -43,6 +44,7 @@ def write_shop_page(
     measure = measure_of(results)
     lines = lines_of(results["price_list"], measure)
     discontinued = _discontinued(results)
+    unpriced = _unpriced(results)
     data = as_json(
         measure=measure,
         currency=facts.currency,
@@ -51,6 +53,7 @@ def write_shop_page(
         charts=charts_of(lines, results.files["shelf_sales"], history, calendar, settings.pass_on_costs),
         products=by_column(_own_elasticities(results)),
         gone=by_column(discontinued),
+        unpriced=by_column(unpriced),
     )
     inputs = results.provenance["inputs"]
     folders = {Path(file["path"]).parent for file in inputs}
@@ -63,12 +66,14 @@ def write_shop_page(
         headlines=headlines_of(results),
         decisions=first_decisions(results),
         warnings=without_folders(list(facts.warnings), folders),
+        cautions=cautions(results),
         trial=trial_findings(results),
         evidence=evidence(results),
         categories=by_category(results),
         zones=shared_zones(results),
         unshown=len(results["price_list"]) - lines["prices"].sum(),
         any_gone=len(discontinued) > 0,
+        any_unpriced=len(unpriced) > 0,
         reconciliation=reconciliation(results),
         notes=printable(results["shelf_notes"], _NOTE_HEADINGS).map(without_folders, folders=folders),
         limits=LIMITS,
@@ -82,6 +87,13 @@ def _own_elasticities(results: Results) -> pd.DataFrame:
     names = results["price_list"][["product", "name"]].drop_duplicates("product")
     own = results["shelf_elasticities"].query("product == price_of").merge(results["shelf_accuracy"]).merge(names)
     return own.assign(product=labels(own))[_OF_DEMAND]
+
+
+def _unpriced(results: Results) -> pd.DataFrame:
+    """Return a row for each product and reason."""
+    by_reason = results["shelf_unpriced"].groupby(["product", "reason"], as_index=False)
+    rows = by_reason.agg(name=("name", "first"), stores=("product", "size"))
+    return rows.assign(product=labels(rows))
 
 
 def _discontinued(results: Results) -> pd.DataFrame:

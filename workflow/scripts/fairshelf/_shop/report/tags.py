@@ -6,15 +6,33 @@ import pandas as pd
 
 from fairshelf._files import write_text
 from fairshelf._shop.names import SERIES
-from fairshelf._tables import FORMULA
+
+_STARTS_A_FORMULA = r"\s*[=+\-@]"
+_IS_ONLY_A_NUMBER = r"\s*[+\-][0-9.,]*%?\s*"
+"""A spreadsheet reads a code such as -5 or +4412 as a number, and so runs nothing."""
 
 
 def write_tags(listed: pd.DataFrame, path: Path) -> None:
-    changes = listed.loc[listed["price"] != listed["current_price"], [*SERIES, "price"]]
+    changes = _changes(listed)[[*SERIES, "price"]]
     # An apostrophe keeps a spreadsheet from running a name as a formula.
-    names = {key: changes[key].astype("str").str.replace(FORMULA, r"'\1", regex=True) for key in SERIES}
+    texts = changes[SERIES].astype("str")
+    names = {key: texts[key].mask(_could_run(texts[key]), "'" + texts[key]) for key in SERIES}
     prices = changes["price"].map(_as_text)
     write_text(path, changes.assign(**names, price=prices).to_csv(index=False, lineterminator="\n"))
+
+
+def to_type_in(listed: pd.DataFrame) -> pd.DataFrame:
+    """Return the changes whose store or product the file must alter, so that no till would match them."""
+    changes = _changes(listed)
+    return changes[_could_run(changes["store"].astype("str")) | _could_run(changes["product"].astype("str"))]
+
+
+def _changes(listed: pd.DataFrame) -> pd.DataFrame:
+    return listed[listed["price"] != listed["current_price"]]
+
+
+def _could_run(names: pd.Series) -> pd.Series:
+    return names.str.match(_STARTS_A_FORMULA) & ~names.str.fullmatch(_IS_ONLY_A_NUMBER)
 
 
 def _as_text(price: float) -> str:

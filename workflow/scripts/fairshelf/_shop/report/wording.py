@@ -42,6 +42,11 @@ def labels(rows: pd.DataFrame) -> pd.Series:
     return (rows["name"] + " (" + rows["product"] + ")").fillna(rows["product"])
 
 
+def where_sold(rows: pd.DataFrame, listed: pd.DataFrame) -> pd.Series | str:
+    """Return the words that name the store of some rows, if the list has several."""
+    return (", in store " + rows["store"]).fillna("") if listed["store"].nunique() > 1 else ""
+
+
 def gave_way(rows: pd.DataFrame, rule: type[Rule]) -> pd.Series:
     """Say in which rows of the list a rule gave way."""
     return rows["gave_way"].str.contains(rf"\b{rule.name}\b")

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from fairshelf._pages.results import Results
+from fairshelf._shop.report.cautions import cautions
 from fairshelf._shop.report.decisions import in_order_of_need
 from fairshelf._shop.report.evidence import LIMITS, evidence
 from fairshelf._shop.report.headlines import headlines_of
@@ -29,7 +30,10 @@ HEADINGS = {
     "name": "Name",
     "category": "Category",
     "zone": "Zone",
+    "price_source": "Current price from",
     "cost": "Cost",
+    "cost_source": "Cost from",
+    "margin_pct": "Margin (%), new",
     "excess_from_cost": "Cost above inflation",
     "current_excess_from_margin": "Margin above inflation, today",
     "excess_from_margin": "Margin above inflation, new",
@@ -46,6 +50,7 @@ HEADINGS = {
 }
 TABLES = {
     "No longer sold": "shelf_discontinued",
+    "Given no price": "shelf_unpriced",
     "Zones": "shelf_zones",
     "Elasticities": "shelf_elasticities",
     "Past price changes": "shelf_backtest",
@@ -80,7 +85,8 @@ def _summary(results: Results) -> list[tuple[str, str]]:
     lines = [("Period", f"These are regular prices for {period_of(results)}, in {facts.currency}.")]
     lines += [(f"{headline.label}: {headline.value}", headline.detail) for headline in headlines_of(results)]
     lines += [("Check the data", f"{warning}.") for warning in facts.warnings]
-    lines += [(finding.headline, finding.text) for finding in (*trial_findings(results), *evidence(results))]
+    findings = [*cautions(results), *trial_findings(results), *evidence(results)]
+    lines += [(finding.headline, finding.text) for finding in findings]
     lines += [("Limit", limit) for limit in LIMITS]
     return lines
 

@@ -23,7 +23,7 @@ class MaxChanges(Rule):
         """Turn a share of the prices into a count."""
         if not isinstance(settings.max_changes, float):
             return {}
-        on_sale = (~assortment["discontinued"]).sum()
+        on_sale = (~assortment["discontinued"] & assortment["unpriced"].isna()).sum()
         return {"max_changes": int(settings.max_changes * on_sale + TOLERANCE)}
 
     def reason(self, outcome: Outcome) -> str:

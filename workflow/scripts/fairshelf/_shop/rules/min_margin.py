@@ -1,4 +1,4 @@
-"""The margin is at least a share of the price. A product with no cost is not bounded."""
+"""The margin is at least a share of the price before tax. A product with no cost is not bounded."""
 
 from collections.abc import Iterator
 
@@ -6,6 +6,7 @@ import pandas as pd
 
 from fairshelf._settings.shelf_pricing import Rules
 from fairshelf._shop.constraints import Bounds
+from fairshelf._shop.prices.tax import with_tax
 from fairshelf._shop.rules.rule import Rule
 
 
@@ -16,4 +17,4 @@ class MinMargin(Rule):
 
     def constraints(self, rows: pd.DataFrame, settings: Rules) -> Iterator[Bounds]:
         if settings.min_margin is not None:
-            yield self.at_least(rows["cost"] / (1 - settings.min_margin))
+            yield self.at_least(with_tax(rows["cost"] / (1 - settings.min_margin), rows))

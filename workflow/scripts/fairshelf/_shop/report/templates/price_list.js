@@ -65,6 +65,14 @@ byId("store").onchange = showStore;
 byId("store").closest(".controls").hidden = stores.length < 2;
 showStore();
 showProduct(lines[0]);
+new Table("unpriced-table", { search: "Find a product or a reason", limit: 10 }).show(
+  [
+    { title: "Product", key: "product" },
+    { title: "Stores", key: "stores", format: fixed(0) },
+    { title: "Why", key: "reason", className: "prose" },
+  ],
+  rowsOf(list.unpriced),
+);
 new Table("gone-table", { search: "Find a product", limit: 10 }).show(
   [
     { title: "Product", key: "product" },

@@ -1,0 +1,63 @@
+"""What the person who signs a list must know besides its totals: what it leaves out, and what it assumes."""
+
+from fairshelf._errors import some
+from fairshelf._pages.finding import Finding, counted, share
+from fairshelf._pages.results import Results
+from fairshelf._shop.prices.tax import before_tax
+from fairshelf._shop.report.tags import to_type_in
+from fairshelf._shop.report.wording import labels, where_sold
+
+_MOST_TAGS_NAMED = 50
+
+
+def cautions(results: Results) -> list[Finding]:
+    findings = [_assumed_margin(results), _blind_to_profit(results), _unpriced(results), _altered_tags(results)]
+    return [finding for finding in findings if finding]
+
+
+def _assumed_margin(results: Results) -> Finding | None:
+    rows = results["price_list"]
+    assumed = rows[rows["cost_source"] == "assumed"]
+    if assumed.empty:
+        return None
+    margin = (1 - assumed["cost"] / before_tax(assumed["current_price"], assumed)).iloc[0]
+    return Finding(
+        f"The margin is assumed to be {100 * margin:.3g}% for {share(len(assumed), len(rows))} prices",
+        "They have no cost, so their new prices and their profit rest on shelf.margin. Check it, or give the costs.",
+    )
+
+
+def _blind_to_profit(results: Results) -> Finding | None:
+    objective = results["shelf_solver"]["objective"].iloc[0]
+    if objective == "profit":
+        return None
+    text = "A cut that sells more can still earn less. "
+    if results["price_list"]["cost"].isna().all():
+        text += "With no costs the list cannot see that. Give costs or a shelf.margin, and set "
+    else:
+        text += "To weigh the costs, set "
+    return Finding(f"This list aims at {objective}, and may be giving profit away", f"{text}shelf.objective: profit.")
+
+
+def _unpriced(results: Results) -> Finding | None:
+    rows = results["shelf_unpriced"].drop_duplicates("product")
+    if rows.empty:
+        return None
+    examples = some(labels(rows) + " (" + rows["reason"].str.removesuffix(".") + ")", 3)
+    return Finding(
+        f"No price is given to {counted(len(rows), 'product')}",
+        f"{examples}. Such products count in no total, and all are in tables/shelf_unpriced.csv.",
+    )
+
+
+def _altered_tags(results: Results) -> Finding | None:
+    listed = results["price_list"]
+    rows = to_type_in(listed)
+    if rows.empty:
+        return None
+    named = some(labels(rows) + where_sold(rows, listed), _MOST_TAGS_NAMED)
+    return Finding(
+        f"Type in {counted(len(rows), 'price')} by hand",
+        "A spreadsheet could run these names as formulas, so price_tags.csv has an apostrophe before them, and the "
+        f"till will not match them: {named}.",
+    )
