@@ -20,6 +20,7 @@ _USUAL = {
     "current_price_error": 0.0,
     "units_error": 0.0,
     "tax_rate": 0.0,
+    "price_step": 0.01,
     "year_units": 5000.0,
 }
 

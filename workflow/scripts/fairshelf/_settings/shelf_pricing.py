@@ -15,7 +15,7 @@ Ending = Annotated[str, Field(pattern=r"^\d{1,3}$"), WithJsonSchema({"type": ["i
 class OwnBrand(Section):
     own: str = about("The grocer's own brand.")
     national: str = about("The national brand that it must stay below.")
-    gap: float = about("The least gap, as a share of the national price. It is always at least a cent.", 0, ge=0, lt=1)
+    gap: float = about("The least gap, as a share of the national price. It is always at least a step.", 0, ge=0, lt=1)
 
 
 class Pack(Section):
@@ -59,11 +59,9 @@ class Rules(Section):
         "What a change must gain, as a share of the mean product's revenue in a store.", 0.0005, ge=0
     )
     find_zones: bool = about("Give one price to stores that share their prices today.", True)
-    min_margin: float | None = about("The least (price - cost) / price.", None, lt=1)
+    min_margin: float | None = about("The least (price - cost) / price, before tax.", None, lt=1)
     competitor: Competitor | None = about("Stay near the `competitor_price` of the `products` file.", None)
-    endings: list[Ending] | None = about(
-        "The last digits of the price in cents, such as [9] or [49, 99]. Empty: any.", ["9"]
-    )
+    endings: list[Ending] | None = about("The last digits of the price, such as [9] or [49, 99]. Empty: any.", ["9"])
     locked: Names = about("Products that keep their price.", [])
     packs: list[list[Pack]] = about("Families of sizes. A larger pack is never dearer per unit.", [])
     own_brands: list[OwnBrand] = about("Own brands that stay below national ones.", [])

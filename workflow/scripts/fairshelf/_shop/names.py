@@ -1,11 +1,15 @@
 """How a shop's stores, products and money are named."""
 
+import math
+
 import pandas as pd
 
 from fairshelf._errors import InputError, suggest
 
 SERIES = ["store", "product"]
 """The columns that name one series of sales: a product in a store."""
+_MOST_DECIMALS = 8
+"""A ceiling has no more."""
 
 
 class Names:
@@ -23,6 +27,18 @@ class Names:
                 f"shelf.{setting}: the data have no {self.kind} '{name}'.{suggest(name, self.known.values())}{quote}"
             )
         return self.known[key]
+
+
+def decimals_of(step: float) -> int:
+    """Return the decimals of a price in such steps: 2 for cents, and none for whole yen or hundreds of won."""
+    return max(0, -round(math.log10(step)))
+
+
+def price_text(price: float, step: float) -> str:
+    """Write a price for a till. One that is off its steps keeps its further digits, so it is never rounded up."""
+    whole, _, fraction = f"{price:.{_MOST_DECIMALS}f}".partition(".")
+    fraction = fraction.rstrip("0").ljust(decimals_of(step), "0")
+    return f"{whole}.{fraction}" if fraction else whole
 
 
 def money(value: float, currency: str, plus: str = "", digits: int = 2) -> str:

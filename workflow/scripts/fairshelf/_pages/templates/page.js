@@ -23,7 +23,8 @@ const signed = (digits, unit = "") => (value) => {
   return (/[1-9]/.test(text) ? (value < 0 ? "−" : "+") : "") + text + unit;
 };
 const dollars = (value) => "$" + fixed(2)(value);
-const moneyIn = (currency) => (value) => currency + (/\p{L}$/u.test(currency) ? " " : "") + fixed(2)(value);
+const decimalsOf = (row) => Math.max(0, -Math.round(Math.log10(row.price_step)));
+const moneyIn = (currency) => (value, row) => currency + (/\p{L}$/u.test(currency) ? " " : "") + fixed(decimalsOf(row))(value);
 const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
@@ -83,7 +84,7 @@ class Table {
       columns.forEach((column, place) => {
         const value = row[column.key], className = column.format ? "number" : column.className ?? "";
         const cell = add(line, place ? "td" : "th", { className, scope: "row" });
-        const textContent = value == null ? "" : column.format ? column.format(value) : value;
+        const textContent = value == null ? "" : column.format ? column.format(value, row) : value;
         if (column.choose) add(cell, "button", { className: "link", textContent, onclick: () => column.choose(row) });
         else cell.textContent = textContent;
         if (column.shade && value != null) cell.style.background = column.shade(value);

@@ -14,7 +14,7 @@ MIN_DEGREES_OF_FREEDOM = 10
 _NORMAL_QUANTILE = 1.96
 
 
-def without_unidentified(estimates: pd.DataFrame, borrows: bool) -> pd.DataFrame:
+def without_unidentified(estimates: pd.DataFrame, is_priced: pd.Series, borrows: bool) -> pd.DataFrame:
     """Give an infinite variance to each elasticity of which the product's own sales tell nothing.
 
     The column `unidentified` says why. Such a product may still take its category's elasticity.
@@ -26,6 +26,8 @@ def without_unidentified(estimates: pd.DataFrame, borrows: bool) -> pd.DataFrame
     first_stage_f = estimates["first_stage_f"]
     weak = first_stage_f.map(lambda f: f"weakly identified: the first-stage F is {f:.1f}, under {MIN_FIRST_STAGE_F}")
     reason = _first_that_applies(
+        # What is paid at an open key follows what was bought, and would mislead the rest of its category.
+        (~is_priced, "it can be given no price"),
         (has_too_few, "too few periods with sales (" + periods.astype("str") + ")"),
         (estimates["price_changes"] == 0, "its regular price never moves"),
         (first_stage_f < MIN_FIRST_STAGE_F, weak),

@@ -36,7 +36,8 @@ def pool_batches(fits: BatchFit, calendar: pd.DataFrame, settings: PoolSettings)
     baselines = fits.baselines.sort_values(SERIES, ignore_index=True)
     baselines["units"] = baselines["units"].mask(baselines["discontinued"], 0)
     products = baselines.groupby("product").agg({"category": "first", "units": "sum"})
-    estimates = without_unidentified(fits.estimates, settings.demand.borrow).set_index("product")
+    is_priced = fits.estimates["product"].isin(baselines.loc[baselines["unpriced"].isna(), "product"])
+    estimates = without_unidentified(fits.estimates, is_priced, settings.demand.borrow).set_index("product")
 
     def estimates_from(sample: str) -> pd.DataFrame:
         return products.join(estimates[estimates["sample"] == sample], how="inner")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fairshelf._shop.constraints import TOLERANCE, Constraints
-from fairshelf._shop.endings import WHOLE_CENTS, PriceGrid
+from fairshelf._shop.endings import PriceGrid
 
 MOST_CANDIDATES = 200
 """A variable with more has them thinned evenly. Within 10% either way, that still leaves steps of about 0.1%."""
@@ -16,7 +16,6 @@ MOST_CELLS = 6_000_000
 """Variables times candidates. Beyond it they are thinned further, so that one such array stays under 50 MB."""
 FEWEST_CANDIDATES = 16
 """Thinning stops here, whatever the memory. Within 10% either way, the steps are then about 1.3%."""
-_CENT = 0.01
 
 
 class Allowed(NamedTuple):
@@ -25,24 +24,25 @@ class Allowed(NamedTuple):
     lower: np.ndarray
     upper: np.ndarray
     on_grid: np.ndarray
-    """Whether the prices in the range are the grid's. Where the grid gave way, they are all those in whole cents."""
+    """Whether the prices in the range are the grid's. Where the grid gave way, they are all those in whole steps."""
     off_grid_price: np.ndarray
-    """Today's price, since a tag that stays is not held to the grid, or a price of under a cent. 0 is none."""
+    """Today's price, since a tag that stays is not held to the grid, or a price of under a step. 0 is none."""
 
     def take(self, rows: np.ndarray) -> "Allowed":
         return Allowed(*(field[rows] for field in self))
 
     def first_and_count(self, grid: PriceGrid) -> tuple[np.ndarray, np.ndarray]:
         """Return the number of the first price in the range, and how many prices the range has."""
-        first = np.where(self.on_grid, grid.first_from(self.lower), WHOLE_CENTS.first_from(self.lower))
-        last = np.where(self.on_grid, grid.last_to(self.upper), WHOLE_CENTS.last_to(self.upper))
+        any_step = grid.without_endings()
+        first = np.where(self.on_grid, grid.first_from(self.lower), any_step.first_from(self.lower))
+        last = np.where(self.on_grid, grid.last_to(self.upper), any_step.last_to(self.upper))
         return first, (last - first + 1).clip(0)
 
     def price(self, numbers: np.ndarray, grid: PriceGrid) -> np.ndarray:
-        return np.where(self.on_grid, grid.price(numbers), WHOLE_CENTS.price(numbers))
+        return np.where(self.on_grid, grid.price(numbers), grid.without_endings().price(numbers))
 
     def has(self, prices: np.ndarray, grid: PriceGrid) -> np.ndarray:
-        ends_well = np.where(self.on_grid, grid.has(prices), WHOLE_CENTS.has(prices))
+        ends_well = np.where(self.on_grid, grid.has(prices), grid.without_endings().has(prices))
         return (prices == self.off_grid_price) | (ends_well & _within(prices, self.lower, self.upper))
 
     def highest(self, grid: PriceGrid) -> np.ndarray:
@@ -67,9 +67,10 @@ class Allowed(NamedTuple):
 
 def candidate_prices(constraints: Constraints) -> tuple[np.ndarray, np.ndarray]:
     """Return each row's variable, and each variable's candidates, rising. The last is repeated to fill the array."""
-    grid = constraints.on_grid.grid
     by_row, missed_sides = _allowed(constraints)
-    variable, by_variable = _shared(by_row, constraints.equal_prices.group, grid)
+    variable, by_variable = _shared(by_row, constraints.equal_prices.group, constraints.on_grid.grid)
+    _, first_rows = np.unique(variable, return_index=True)
+    grid = constraints.on_grid.grid.take(first_rows)  # A variable's rows are of one product, and so have one step.
 
     columns = _thinned(by_variable, grid)
     # Thinning must not take today's prices away.
@@ -110,12 +111,12 @@ def _allowed(constraints: Constraints) -> tuple[Allowed, list[np.ndarray]]:
     for bounds in constraints.bounds:
         narrower_lower = np.maximum(lower, bounds.lower)
         narrower_upper = np.minimum(upper, bounds.upper)
-        holds = WHOLE_CENTS.has_any_between(narrower_lower, narrower_upper)
-        holds |= _exempt_price(today, narrower_lower, narrower_upper) > 0
+        holds = grid.without_endings().has_any_between(narrower_lower, narrower_upper)
+        holds |= _exempt_price(today, narrower_lower, narrower_upper, grid) > 0
         missed_sides.append(np.where(holds, 0, np.where(bounds.lower > lower, -1, 1)))
         lower = np.where(holds, narrower_lower, lower)
         upper = np.where(holds, narrower_upper, upper)
-    exempt = _exempt_price(today, lower, upper)
+    exempt = _exempt_price(today, lower, upper, grid)
     on_grid = grid.has_any_between(lower, upper) | (exempt == today)
     return Allowed(lower, upper, on_grid, np.where(grid.has(exempt), 0, exempt)), missed_sides
 
@@ -124,14 +125,15 @@ def _beyond_every_bound(constraints: Constraints) -> np.ndarray:
     """Return a finite upper end for each row's range, with a grid price between it and the greatest finite bound."""
     ends = [end for bounds in constraints.bounds for end in (bounds.lower, bounds.upper)]
     greatest = np.max([np.where(np.isfinite(end), end, 0) for end in ends], axis=0)
-    return greatest + constraints.on_grid.grid.cycle / 100
+    grid = constraints.on_grid.grid
+    return greatest + grid.cycle * grid.steps
 
 
-def _exempt_price(today: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
-    """Return today's price if it is in range, or else the nearest in range if that is under a cent, or else 0."""
+def _exempt_price(today: np.ndarray, lower: np.ndarray, upper: np.ndarray, grid: PriceGrid) -> np.ndarray:
+    """Return today's price if it is in range, or else the nearest in range if that is under a step, or else 0."""
     nearest = today.clip(lower, upper)
-    under_a_cent = np.where((nearest < _CENT) & (lower <= upper), nearest, 0)
-    return np.where(_within(today, lower, upper), today, under_a_cent)
+    under_a_step = np.where((nearest < grid.steps) & (lower <= upper), nearest, 0)
+    return np.where(_within(today, lower, upper), today, under_a_step)
 
 
 def _shared(allowed: Allowed, group: np.ndarray, grid: PriceGrid) -> tuple[np.ndarray, Allowed]:
@@ -147,8 +149,9 @@ def _shared(allowed: Allowed, group: np.ndarray, grid: PriceGrid) -> tuple[np.nd
 
     places = np.flatnonzero(starts_variable)
     while len(places := places[has_next[places]] + 1):
-        both = in_common.take(places - 1).intersection(in_common.take(places), grid)
-        joins = both.is_not_empty(grid)
+        their_grid = grid.take(order[places])
+        both = in_common.take(places - 1).intersection(in_common.take(places), their_grid)
+        joins = both.is_not_empty(their_grid)
         for field, narrowed in zip(in_common, both, strict=True):
             field[places[joins]] = narrowed[joins]
         starts_variable[places] = ~joins

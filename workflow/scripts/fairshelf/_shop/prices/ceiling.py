@@ -8,6 +8,7 @@ import pandas as pd
 
 from fairshelf._numerics.ceiling import ceiling as grown_by_cpi
 from fairshelf._shop.constraints import TOLERANCE
+from fairshelf._shop.prices.tax import with_tax
 from fairshelf._shop.schema import Column, Schema
 
 DECIMALS = 8
@@ -18,7 +19,7 @@ CEILINGS = Schema(
     "a product in a store",
     (
         Column("index_ceiling", "number", "The base price, grown by the CPI"),
-        Column("pass_through_price", "number", "The cost, plus the base margin grown by the CPI"),
+        Column("pass_through_price", "number", "The cost, plus the base margin grown by the CPI, with tax"),
         Column("ceiling_with_costs", "number", "The greater of those two"),
         Column("ceiling", "number", "`ceiling_with_costs` under `pass_on_costs`, and otherwise `index_ceiling`"),
         Column("excess_from_cost", "number", "The cost, less the base cost grown by the CPI"),
@@ -27,7 +28,7 @@ CEILINGS = Schema(
 
 
 def ceilings(rows: pd.DataFrame, cpi: float | np.ndarray, pass_on_costs: bool) -> pd.DataFrame:
-    """Return `CEILINGS` at a level of the CPI. `rows` have base_price, base_cost, base_cpi and cost.
+    """Return `CEILINGS` at a level of the CPI. `rows` have base_price, base_cost, base_cpi, cost and tax_rate.
 
     A row that lacks either cost has nothing to pass on, so its ceiling is the index's.
     """
@@ -36,7 +37,8 @@ def ceilings(rows: pd.DataFrame, cpi: float | np.ndarray, pass_on_costs: bool) -
         return grown_by_cpi(values, rows["base_cpi"], cpi)
 
     index_ceiling = grown(rows["base_price"]).round(DECIMALS)
-    pass_through_price = rows["cost"] + grown(rows["base_price"] - rows["base_cost"])
+    base_margin_with_tax = rows["base_price"] - with_tax(rows["base_cost"], rows)
+    pass_through_price = with_tax(rows["cost"], rows) + grown(base_margin_with_tax)
     ceiling_with_costs = np.fmax(index_ceiling, pass_through_price.round(DECIMALS))
     return pd.DataFrame(
         {
@@ -56,6 +58,7 @@ def bases_of_list(listed: pd.DataFrame, cpi_then: float) -> pd.DataFrame:
             "base_price": listed["index_ceiling"],
             "base_cost": listed["cost"] - listed["excess_from_cost"],
             "base_cpi": cpi_then,
+            "tax_rate": listed["tax_rate"],
         }
     )
 

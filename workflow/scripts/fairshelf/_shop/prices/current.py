@@ -6,10 +6,13 @@ import pandas as pd
 from fairshelf._errors import InputError
 from fairshelf._numerics.gaps import forward_fill, nanmean, nanmedian
 from fairshelf._settings.shelf_fitting import BasePeriod
-from fairshelf._shop.endings import HALF_A_CENT
+from fairshelf._shop.endings import rounded
 from fairshelf._shop.panel import Panel
 from fairshelf._shop.periods import periods_in
+from fairshelf._shop.prices.costs import regular_costs
+from fairshelf._shop.prices.dips import UNCHANGED_WITHIN, is_promoted
 from fairshelf._shop.prices.frames import CURRENT_PRICES
+from fairshelf._shop.prices.recent import recent_prices
 from fairshelf._shop.prices.regular import RegularPrices
 
 LAUNCH_WEEKS = 13
@@ -20,28 +23,29 @@ UNSOLD_WEEKS = 13
 """A product that no store has sold for this long is discontinued. A quarter spares most slow sellers."""
 OFF_THE_SHELF_WEEKS = 4
 """A product that a store has not had on sale for this long is discontinued there. Most gaps in supply are shorter."""
-MIN_ROUNDED_PRICE = 0.1
-"""A price below this, as one for each gram may be, would lose too much by being rounded to cents."""
 _WEEKS_IN_A_YEAR = 52
 
 
-def current_prices(panel: Panel, regular: RegularPrices, base_period: BasePeriod) -> pd.DataFrame:
-    """Return `CURRENT_PRICES`. What the catalogue gives for today wins over the sales."""
+def current_prices(panel: Panel, regular: RegularPrices, steps: np.ndarray, base_period: BasePeriod) -> pd.DataFrame:
+    """Return `CURRENT_PRICES`. What the catalogue gives for today wins over the sales. `steps` are by product."""
     catalogue = panel.catalogue
-    costs = forward_fill(np.where(np.isnan(panel.cost), _common_cost(panel.cost), panel.cost))
+    in_deal = _in_deal(regular)
+    costs = regular_costs(panel.cost, in_deal, steps)
     last_price = forward_fill(np.where(regular.is_known, regular.price, np.nan))[..., -1]
     in_base = _base_periods(panel, regular, base_period)
     cpi = panel.calendar["cpi"].to_numpy()[: panel.periods]
     year = periods_in(panel.calendar, _WEEKS_IN_A_YEAR)
     from_sales = {
-        "current_price": _rounded_to_cents(last_price),
+        "current_price": rounded(last_price, steps[:, None]),
+        "price_step": steps,
+        "recent_price": recent_prices(panel, in_deal, steps),
         "current_price_error": regular.last_price_error,
         "cost": costs[..., -1],
-        "base_price": _rounded_to_cents(nanmedian(np.where(in_base, regular.price, np.nan))),
+        "base_price": rounded(nanmedian(np.where(in_base, regular.price, np.nan)), steps[:, None]),
         "base_cost": nanmedian(np.where(in_base, costs, np.nan)),
         "base_cpi": nanmean(np.where(in_base, cpi, np.nan)),
-        "lowest_seen": np.nanmin(panel.price_paid, axis=(1, 2)),
-        "highest_seen": np.nanmax(panel.price_paid, axis=(1, 2)),
+        "lowest_seen": np.fmin.reduce(panel.price_paid, axis=(1, 2)),
+        "highest_seen": np.fmax.reduce(panel.price_paid, axis=(1, 2)),
         "year_units": panel.units[..., -year:].sum(axis=2),
         "always_promoted": regular.always_promoted,
         "weeks_unsold": _weeks_since(panel.units.sum(axis=1) > 0, panel.calendar),
@@ -51,14 +55,32 @@ def current_prices(panel: Panel, regular: RegularPrices, base_period: BasePeriod
 
     for name, source in {"current_price": "price_source", "cost": "cost_source"}.items():
         is_from_sales = catalogue[name].isna() & ~np.isnan(columns[name])
-        columns[source] = catalogue[source].mask(is_from_sales, "sales")
+        columns[source] = catalogue[source].astype("str").mask(is_from_sales, "sales")
         columns[name] = np.where(is_from_sales, columns[name], catalogue[name])
     columns["current_price_error"] = np.where(catalogue["current_price"].isna(), columns["current_price_error"], 0)
     columns["lowest_seen"] = np.fmin(columns["lowest_seen"], columns["current_price"])
     columns["highest_seen"] = np.fmax(columns["highest_seen"], columns["current_price"])
     is_unsold = columns["weeks_unsold"] >= UNSOLD_WEEKS
     columns["discontinued"] = is_unsold | (columns["weeks_off_the_shelf"] >= OFF_THE_SHELF_WEEKS)
-    return CURRENT_PRICES.select(pd.DataFrame(dict(catalogue.items()) | columns))
+    rows = pd.DataFrame(dict(catalogue.items()) | columns)
+    return CURRENT_PRICES.select(_where_no_sale_shows_a_price(rows, panel.calendar["cpi"].iloc[-1]))
+
+
+def _in_deal(regular: RegularPrices) -> np.ndarray:
+    is_flagged = is_promoted(regular.promotions, regular.price.shape) & ~regular.always_promoted[..., None]
+    return is_flagged | (regular.deal_depth < -UNCHANGED_WITHIN)
+
+
+def _where_no_sale_shows_a_price(rows: pd.DataFrame, cpi_now: float) -> pd.DataFrame:
+    """Such a product's ceiling starts today from the price that a file gives. With none, it cannot be priced."""
+    has_no_base = rows["base_price"].isna()
+    has_no_price = rows["current_price"].isna() & rows["unpriced"].isna()
+    return rows.assign(
+        base_price=rows["base_price"].fillna(rows["current_price"]),
+        base_cost=rows["base_cost"].mask(has_no_base, rows["cost"]),
+        base_cpi=rows["base_cpi"].mask(has_no_base, cpi_now),
+        unpriced=rows["unpriced"].astype("str").mask(has_no_price, "no sale shows its price"),
+    )
 
 
 def _base_periods(panel: Panel, regular: RegularPrices, base_period: BasePeriod) -> np.ndarray:
@@ -94,20 +116,8 @@ def _is_in_base_period(calendar: pd.DataFrame, base_period: BasePeriod) -> np.nd
     return is_base
 
 
-def _common_cost(costs: np.ndarray) -> np.ndarray:
-    """Return each period's cost for the products that always cost the same in every store, and NaN for the rest."""
-    lowest = np.fmin.reduce(costs, axis=1, keepdims=True)
-    highest = np.fmax.reduce(costs, axis=1, keepdims=True)
-    ever_differs = (highest - lowest > HALF_A_CENT).any(axis=2, keepdims=True)
-    return np.where(ever_differs, np.nan, highest)
-
-
 def _weeks_since(happened: np.ndarray, calendar: pd.DataFrame) -> np.ndarray:
     """Count back from the export's last period. What never happened is infinitely long ago."""
     dates = calendar["date"].iloc[:-1]
     days_ago = (dates.iloc[-1] - dates).dt.days.to_numpy()
     return np.where(happened, days_ago, np.inf).min(axis=-1) / 7
-
-
-def _rounded_to_cents(prices: np.ndarray) -> np.ndarray:
-    return np.where(prices < MIN_ROUNDED_PRICE, prices, prices.round(2))

@@ -1,15 +1,17 @@
 """The entry to the stage: from a panel's sales to its regular prices, over time and today."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from fairshelf._numerics.gaps import shifted
 from fairshelf._settings.shelf_fitting import RegularPriceSettings
+from fairshelf._shop.endings import CENT
 from fairshelf._shop.panel import Panel
 from fairshelf._shop.prices.current import current_prices
 from fairshelf._shop.prices.patterns import PricingPatterns
+from fairshelf._shop.prices.price_steps import product_steps, with_steps_as_cents
 from fairshelf._shop.prices.regular import RegularPrices, regular_prices
 
 
@@ -24,8 +26,10 @@ class Prices:
 
 def find_prices(panel: Panel, patterns: PricingPatterns, settings: RegularPriceSettings) -> Prices:
     """`patterns` are learnt once for the whole shop, by `pricing_patterns`."""
-    regular = regular_prices(panel, patterns)
-    return Prices(regular, current_prices(panel, regular, settings.base_period), _history(panel, regular))
+    steps = product_steps(panel, patterns.price_step)
+    in_cents = regular_prices(with_steps_as_cents(panel, steps), patterns)
+    regular = replace(in_cents, price=in_cents.price * (steps / CENT)[:, None, None])
+    return Prices(regular, current_prices(panel, regular, steps, settings.base_period), _history(panel, regular))
 
 
 def _history(panel: Panel, regular: RegularPrices) -> pd.DataFrame:

@@ -8,6 +8,7 @@ from fairshelf._numerics.gaps import fill_gaps, shifted
 from fairshelf._shop.panel import Panel
 from fairshelf._shop.periods import periods_in
 from fairshelf._shop.prices.dips import ObservedPrices, dip_depth, is_promoted, promotions_in_every_store
+from fairshelf._shop.prices.price_steps import product_steps, shop_step, with_steps_as_cents
 from fairshelf._shop.prices.tags import store_clusters, tag_prices, usual_ending
 
 LONGEST_DEAL_WEEKS = 6
@@ -32,6 +33,8 @@ MIN_FUNDED_SHARE = 0.5
 class PricingPatterns:
     """What all of a shop's products share, and a slow seller's own sales could not show."""
 
+    price_step: float
+    """The least by which most of its tags can differ."""
     store_clusters: list[int]
     """By store, a label that is the same for stores that charge the same."""
     usual_ending: int | None
@@ -46,9 +49,12 @@ class PricingPatterns:
     """The variance of a log regular price's move in one period."""
 
 
-def pricing_patterns(best_sellers: Panel) -> PricingPatterns:
+def pricing_patterns(best_sellers: Panel, currency: str = "$") -> PricingPatterns:
+    step = shop_step(best_sellers.price_paid, currency)
+    best_sellers = with_steps_as_cents(best_sellers, product_steps(best_sellers, step))
     paid = best_sellers.price_paid
     patterns = PricingPatterns(
+        price_step=step,
         store_clusters=store_clusters(paid).tolist(),
         usual_ending=usual_ending(paid),
         longest_deal=periods_in(best_sellers.calendar, LONGEST_DEAL_WEEKS),
@@ -67,10 +73,12 @@ def pricing_patterns(best_sellers: Panel) -> PricingPatterns:
     is_telling = has_sequel & observed.has_regular_price(is_dip)[:, None, None]
     fall = 1 - observed.prices / shifted(observed.prices, 1)
     is_fall = is_telling & (fall > MIN_FALL) & ~shifted(is_dip, 1, True)
-    if is_fall.sum() < MIN_FALLS:
-        return patterns
-
     cost_fell_too = observed.costs < shifted(observed.costs, 1) * (1 - fall * MIN_FUNDED_SHARE)
+    if is_fall.sum() < MIN_FALLS:
+        # Suppliers often fund deals, so they are taken to unless most falls of both price and cost have lasted.
+        came_back = is_dip[(fall > MIN_FALL) & cost_fell_too & (is_dip | is_fall)]
+        return replace(patterns, has_trade_deals=bool(2 * came_back.sum() >= len(came_back)))
+
     funded_deals = cost_fell_too[is_fall & is_dip]
     regular = fill_gaps(observed.by_period(np.where(is_telling & ~is_dip, observed.prices, np.nan)))
     return replace(

@@ -5,49 +5,90 @@ from typing import Any
 import pandas as pd
 
 from fairshelf._shop.constraints import TOLERANCE
-from fairshelf._shop.names import money
+from fairshelf._shop.endings import rounded_down
+from fairshelf._shop.names import decimals_of, money
+from fairshelf._shop.prices.tax import before_tax
+from fairshelf._shop.pricing.contradictions import FILES, is_contradicted
+from fairshelf._shop.pricing.violations import as_names
 
 STEEP_CUT = 0.1
 """A cut by more than `max_change` is steep. Where that is off, this stands in: it is that setting's default."""
 WORTH_PASSING_ON = 1.01
 """`pass_on_costs` is offered as the remedy where it would lift the ceiling by more than this factor."""
 
+BELOW_COST = "below cost"
+CUT_STEEPLY = "steep cut"
+IN_DOUBT = "price in doubt"
 
-def attention_notes(priced: pd.DataFrame, max_change: float | None, currency: str) -> pd.Series:
-    """Return a note for each price that is below cost or that the ceiling cuts steeply. `priced` is `PRICED`."""
+
+def attention_notes(priced: pd.DataFrame, max_change: float | None, currency: str) -> pd.DataFrame:
+    """Return the columns `attention` and `attention_causes`. `priced` is `PRICED`."""
+    steps = priced["price_step"].to_numpy()
+    net_price = before_tax(priced["price"], priced)
     rows = priced.assign(
-        is_below_cost=priced["price"] < priced["cost"] - TOLERANCE,
+        net_price=net_price,
+        is_below_cost=net_price < priced["cost"] - TOLERANCE,
         is_cut_steeply=priced["ceiling_cut"] > (max_change or STEEP_CUT) + TOLERANCE,
+        is_in_doubt=is_contradicted(priced),
+        ceiling_is_below_cost=before_tax(priced["ceiling"], priced) < priced["cost"],
+        highest_tag=rounded_down(priced["ceiling"].to_numpy(), steps),
+        highest_tag_with_costs=rounded_down(priced["ceiling_with_costs"].to_numpy(), steps),
     )
-    alarming = rows[rows["is_below_cost"] | rows["is_cut_steeply"]]
-    notes = [" ".join([*_causes(row, currency), *_remedies(row, currency)]) for row in alarming.itertuples()]
-    return pd.Series(notes, alarming.index, dtype="str").reindex(rows.index)
+    causes = {BELOW_COST: rows["is_below_cost"], CUT_STEEPLY: rows["is_cut_steeply"], IN_DOUBT: rows["is_in_doubt"]}
+    names = as_names(pd.DataFrame(causes))
+    alarming = rows[names.notna()]
+    notes = [_note(row, currency) for row in alarming.itertuples()]
+    return pd.DataFrame({"attention": pd.Series(notes, alarming.index, dtype="str"), "attention_causes": names})
 
 
-def _causes(row: Any, currency: str) -> list[str]:
-    causes = []
+def _note(row: Any, currency: str) -> str:
+    sentences = [_doubt(row, currency)] if row.is_in_doubt else []
     if row.is_below_cost:
-        price = money(row.price, currency)
-        cost = money(row.cost, currency)
-        loss = money(row.cost - row.price, currency)
-        what = f"The ceiling of {money(row.ceiling, currency)}" if row.ceiling < row.cost else f"The price of {price}"
-        causes.append(f"{what} is below the cost of {cost}, so each sale at {price} loses {loss}.")
+        sentences.append(_loss(row, currency))
     if row.is_cut_steeply:
-        causes.append(f"The ceiling cuts the price by {row.ceiling_cut:.0%}.")
-    return causes
+        sentences.append(f"The ceiling cuts the price by {row.ceiling_cut:.0%}.")
+    if row.is_below_cost or row.is_cut_steeply:
+        sentences += _remedies(row, currency)
+    return " ".join(sentences)
+
+
+def _amount(value: float, row: Any, currency: str) -> str:
+    """Word a sum in the decimals of the row's tags, or in two more if it is less than one of the last."""
+    digits = decimals_of(row.price_step)
+    return money(value, currency, digits=digits if round(value, digits) else digits + 2)
+
+
+def _doubt(row: Any, currency: str) -> str:
+    given = _amount(row.current_price, row, currency)
+    paid = _amount(row.recent_price, row, currency)
+    file = FILES[row.price_source]
+    return f"The {file} says {given}, but recent sales were at {paid}. Check the shelf, and bring the file up to date."
+
+
+def _loss(row: Any, currency: str) -> str:
+    price = _amount(row.price, row, currency)
+    ceiling = _amount(row.highest_tag, row, currency)
+    what = f"The ceiling of {ceiling}" if row.ceiling_is_below_cost else f"The price of {price}"
+    less_tax = ", less its tax," if row.tax_rate else ""
+    which = "assumed cost" if row.cost_source == "assumed" else "cost"
+    cost = _amount(row.cost, row, currency)
+    loss = _amount(row.cost - row.net_price, row, currency)
+    return f"{what}{less_tax} is below the {which} of {cost}, so each sale at {price} loses {loss}."
 
 
 def _remedies(row: Any, currency: str) -> list[str]:
-    if not row.is_cut_steeply and row.ceiling >= row.cost:
+    if not row.is_cut_steeply and not row.ceiling_is_below_cost:
         return ["Check the cost, or set rules.min_margin to lift the price."]
     if row.ceiling_with_costs > row.ceiling * WORTH_PASSING_ON:
-        higher = money(row.ceiling_with_costs, currency)
+        higher = _amount(row.highest_tag_with_costs, row, currency)
         remedy = f"Its cost has outrun inflation: with pass_on_costs on, the ceiling would be {higher}."
     else:
-        base = money(row.base_price, currency)
+        base = _amount(row.base_price, row, currency)
         remedy = (
             f"Check that its base price of {base} was usual, and not a season's or a deal's, or change base_period."
         )
-    if row.ceiling < row.cost:
-        return [remedy, "Or else find another supplier, or stop selling it."]
-    return [remedy]
+    if not row.ceiling_is_below_cost:
+        return [remedy]
+    if row.cost_source == "assumed":
+        return [remedy, "Give its real cost, too."]
+    return [remedy, "Or else find another supplier, or stop selling it."]

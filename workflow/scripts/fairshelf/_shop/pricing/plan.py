@@ -9,6 +9,7 @@ from fairshelf._errors import InputError, some
 from fairshelf._settings.shelf_pricing import PlannedSettings, PricingSettings, no_cost
 from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.prices.tax import before_tax
+from fairshelf._shop.pricing.contradictions import old_file_warnings
 from fairshelf._shop.pricing.frames import DISCONTINUED, NO_STORE, PLANNED, UNPRICED, ZONES
 from fairshelf._shop.pricing.trial import arms_of
 from fairshelf._shop.pricing.zones import price_groups, zones_of
@@ -61,7 +62,7 @@ def plan_prices(assortment: pd.DataFrame, facts: ShopFacts, settings: PricingSet
         UNPRICED.name: _unpriced(assortment[is_unpriced]),
     }
     public = {name: table.replace(NO_STORE) for name, table in tables.items()}
-    return Plan(PLANNED.select(rows), planned, public, [])
+    return Plan(PLANNED.select(rows), planned, public, old_file_warnings(rows))
 
 
 def _nothing_to_price(assortment: pd.DataFrame) -> InputError:

@@ -29,13 +29,13 @@ def price_list(
     """Return `PRICE_LIST` and `TOTALS`, by name. `priced` is `PRICED`, with the rows of every batch."""
     rows = priced.sort_values("row", ignore_index=True)
     effects, totals = _expected_effects(rows, elasticities)
-    table = rows.join(effects).assign(
+    attention = attention_notes(rows, settings.rules.max_change, facts.currency)
+    table = rows.join([effects, attention]).assign(
         change_pct=100 * (rows["price"] / rows["current_price"] - 1),
         margin_pct=100 * (1 - rows["cost"] / before_tax(rows["price"], rows)),
         shopper_saving=(rows["price_without_ceiling"] - rows["price"]) * rows["units_at_price"],
         excess_from_margin=before_tax(rows["price"] - rows["pass_through_price"], rows),
         current_excess_from_margin=before_tax(rows["current_price"] - rows["pass_through_price"], rows),
-        attention=attention_notes(rows, settings.rules.max_change, facts.currency),
         period=facts.priced_period,
         period_unit=facts.period_unit,
     )

@@ -2,10 +2,13 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from fairshelf._shop.endings import rounded, rounded_down
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.prices.ceiling import bases_of_list, ceilings
+from fairshelf._shop.prices.tax import with_tax
 from fairshelf._shop.report.lines import foremost
 from fairshelf._tables import Paths, read_in_parts
 
@@ -19,21 +22,27 @@ Trace = tuple[list[int], list[float]]
 def charts_of(
     lines: pd.DataFrame, sold: Path, history: list[Path], calendar: pd.DataFrame, pass_on_costs: bool
 ) -> dict[int, dict[str, Trace]]:
-    """Return, by line, what was paid, and each change of regular price, cost and ceiling."""
+    """Return, by line, what was paid, and each change of regular price, cost and ceiling. All have the tag's tax."""
     charted = foremost(lines, MOST_CHARTS)
     sales = _rows_of(charted, sold)
     sales["step"] = pd.Index(calendar["date"]).get_indexer(pd.to_datetime(sales["period"].astype("str")))
     costs = sales.dropna(subset="cost")
+    tax_rates = costs[["line"]].join(charted["tax_rate"], on="line")
     traces = {
-        "price": sales.dropna(subset="price"),
+        "price": sales.assign(price=sales.get("shelf_price", sales["price"])).dropna(subset="price"),
         "regular": _rows_of(charted, history),
-        "cost": _changes(costs, "cost"),
-        "ceiling": _changes(_past_ceilings(charted, costs, calendar, pass_on_costs), "ceiling"),
+        "cost": costs.assign(cost=with_tax(costs["cost"], tax_rates)),
+        "ceiling": _past_ceilings(charted, costs, calendar, pass_on_costs),
     }
     charts: dict[int, dict[str, Trace]] = {int(line): {} for line in charted.index}
-    for name, rows in traces.items():
+    for name, exact in traces.items():
+        price_steps = np.minimum(charted["price_step"].reindex(exact["line"]).to_numpy(), 1)
+        to_a_step = rounded_down if name == "ceiling" else rounded
+        rows = exact.assign(**{name: to_a_step(exact[name].to_numpy(), price_steps)})
+        if name in ("cost", "ceiling"):
+            rows = _changes(rows, name)
         steps = rows["step"].to_numpy()
-        values = rows[name].round(2).to_numpy()
+        values = rows[name].to_numpy()
         for line, places in rows.groupby("line").indices.items():
             charts[line][name] = (steps[places].tolist(), values[places].tolist())
     return charts
@@ -66,6 +75,5 @@ def _past_ceilings(
 
 
 def _changes(rows: pd.DataFrame, name: str) -> pd.DataFrame:
-    """Return each line's first row, and those at which a column has moved by a cent."""
-    values = rows[name].round(2)
-    return rows[values != values.groupby(rows["line"]).shift()]
+    """Return each line's first row, and those at which a column has moved."""
+    return rows[rows[name] != rows.groupby("line")[name].shift()]

@@ -6,7 +6,7 @@ from fairshelf._errors import some
 from fairshelf._pages.finding import Finding, counted, share
 from fairshelf._pages.results import Results
 from fairshelf._shop.names import money
-from fairshelf._shop.report.wording import facts_of
+from fairshelf._shop.report.wording import decimals_of_sums, facts_of
 
 LIMITS = [
     "Expected changes compare the new prices with today's, both without deals. Their 95% ranges allow for error in "
@@ -100,7 +100,8 @@ def _optimality(results: Results) -> Finding:
     objective = solved["objective"].iloc[0]
     gap = solved["gap"].sum()
     value = abs(solved["value"].sum())
-    amount = f"{gap:,.2f} units" if objective == "units" else money(gap, facts.currency)
+    digits = decimals_of_sums(results)
+    amount = f"{gap:,.2f} units" if objective == "units" else money(gap, facts.currency, digits=digits)
     text = (
         f"By the model, no list that keeps the rules gains over {amount} a {unit} more than this one. That is a bound, "
         "which counts each price's effect on its rivals alone, and the best list may well be nearer."

@@ -7,7 +7,8 @@ from fairshelf._pages.results import Results
 from fairshelf._shop.endings import HALF_A_CENT
 from fairshelf._shop.names import money
 from fairshelf._shop.prices.ceiling import is_above
-from fairshelf._shop.report.wording import Headline, facts_of, gave_way, measure_of, percent
+from fairshelf._shop.pricing.attention import BELOW_COST, CUT_STEEPLY, IN_DOUBT
+from fairshelf._shop.report.wording import Headline, decimals_of_sums, facts_of, gave_way, measure_of, percent
 from fairshelf._shop.rules.bill import Bill
 
 _NO_CENTS_FROM = 1000
@@ -22,7 +23,7 @@ def _total(results: Results, measure: str) -> pd.Series:
 
 
 def _amount(results: Results, value: float, plus: str = "") -> str:
-    digits = 0 if abs(value) >= _NO_CENTS_FROM else 2
+    digits = 0 if abs(value) >= _NO_CENTS_FROM else decimals_of_sums(results)
     return money(value, facts_of(results).currency, plus, digits)
 
 
@@ -47,6 +48,10 @@ def _earnings(results: Results) -> Headline:
     without_cost = results["price_list"]["cost"].isna().sum()
     if measure == "profit" and without_cost:
         text += f" That leaves out {counted(without_cost, 'price')} with no cost."
+    if assumed := (results["price_list"]["cost_source"] == "assumed").sum():
+        text += f" The margin of {counted(assumed, 'price')} is assumed."
+    if results["price_list"]["tax_rate"].any():
+        text += " It is net of tax."
     return Headline(f"The shop's {measure}", percent(total["change"], now), text)
 
 
@@ -77,11 +82,34 @@ def _tags(results: Results) -> Headline:
 
 
 def _decisions(results: Results) -> Headline:
-    alarming = results["price_list"].dropna(subset="attention")
-    products = alarming["product"].nunique()
-    below_cost = alarming.loc[alarming["price"] < alarming["cost"], "product"].nunique()
-    kinds = {"would sell below cost": below_cost, "would be cut steeply by the ceiling": products - below_cost}
-    text = ", and ".join(f"{count:,} {kind}" for kind, count in kinds.items() if count)
-    return Headline(
-        "Needs a decision", counted(products, "product"), f"{text or 'None is below cost, or cut steeply'}."
-    )
+    """Count the rows of the list that have a note. A row may have several causes."""
+    rows = results["price_list"]
+    alarming = rows.dropna(subset="attention")
+    products = counted(alarming["product"].nunique(), "product")
+    if alarming.empty:
+        return Headline("Needs a decision", products, _all_clear(rows))
+
+    causes = alarming["attention_causes"]
+    is_below_cost = causes.str.contains(BELOW_COST)
+    is_assumed = alarming["cost_source"] == "assumed"
+    kinds = {
+        "would sell below cost": is_below_cost & ~is_assumed,
+        "would sell below an assumed cost": is_below_cost & is_assumed,
+        "would be cut steeply by the ceiling": causes.str.contains(CUT_STEEPLY),
+        "sold lately at another price than the file gives": causes.str.contains(IN_DOUBT),
+    }
+    text = ", and ".join(f"{applies.sum():,} {kind}" for kind, applies in kinds.items() if applies.any()) + "."
+    if overlap := causes.str.contains(",").sum():
+        text += f" That counts {overlap:,} more than once."
+    if alarming["product"].is_unique:
+        return Headline("Needs a decision", products, text)
+    return Headline("Needs a decision", counted(len(alarming), "price"), f"They are of {products}. {text}")
+
+
+def _all_clear(rows: pd.DataFrame) -> str:
+    """Only a real cost can show that a price is above it."""
+    unknown = (rows["cost"].isna() | (rows["cost_source"] == "assumed")).sum()
+    if not unknown:
+        return "None is below cost, or cut steeply."
+    which = "any price" if unknown == len(rows) else f"{share(unknown, len(rows))} prices"
+    return f"None is cut steeply. No real cost is known for {which}, so a loss could go unseen."

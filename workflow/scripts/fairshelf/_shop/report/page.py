@@ -19,7 +19,7 @@ from fairshelf._shop.report.headlines import headlines_of
 from fairshelf._shop.report.lines import lines_of
 from fairshelf._shop.report.summaries import by_category, reconciliation, shared_zones
 from fairshelf._shop.report.trial import trial_findings
-from fairshelf._shop.report.wording import facts_of, labels, measure_of, period_of
+from fairshelf._shop.report.wording import decimals_of_sums, facts_of, labels, measure_of, period_of, shown_ceilings
 
 _OF_DEMAND = [
     "product",
@@ -43,13 +43,15 @@ def write_shop_page(
     facts = facts_of(results)
     measure = measure_of(results)
     lines = lines_of(results["price_list"], measure)
+    shown = lines.assign(ceiling=shown_ceilings(lines["ceiling"], lines))
     discontinued = _discontinued(results)
     unpriced = _unpriced(results)
     data = as_json(
         measure=measure,
         currency=facts.currency,
+        decimals=decimals_of_sums(results),
         dates=calendar["date"].dt.strftime("%Y-%m-%d").tolist(),
-        rows=by_column(lines.drop(columns=[*SERIES, "bill", "prices", "index_ceiling"])),
+        rows=by_column(shown.drop(columns=[*SERIES, "bill", "prices", "index_ceiling"])),
         charts=charts_of(lines, results.files["shelf_sales"], history, calendar, settings.pass_on_costs),
         products=by_column(_own_elasticities(results)),
         gone=by_column(discontinued),

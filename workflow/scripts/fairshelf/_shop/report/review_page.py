@@ -9,7 +9,7 @@ from fairshelf._errors import some
 from fairshelf._pages.finding import counted, share
 from fairshelf._pages.page import as_json, by_column, without_folders, write_page
 from fairshelf._pages.results import Results
-from fairshelf._shop.report.wording import Headline, facts_of, labels
+from fairshelf._shop.report.wording import Headline, facts_of, labels, shown_ceilings
 from fairshelf._shop.review.shelves import CHEAPER, OLD, OTHER, REACHED, UNSOLD
 
 MOST_ROWS = 50_000
@@ -43,6 +43,8 @@ def verdict_of(results: Results) -> tuple[str, str]:
     text = _what_was_found(row, unit) if row["periods"] else f"No whole {unit} has passed since {row['start']}."
     if pd.notna(row["promised_pct"]):
         text += f" The list promised {_percent(row['promised_pct'])}."
+    if row["assumed_costs"]:
+        text += f" The profit of {counted(row['assumed_costs'], 'price')} rests on an assumed margin."
     return f"{row['verdict'].capitalize()}.", text
 
 
@@ -83,6 +85,7 @@ def write_review_page(results: Results, path: Path) -> None:
     effects = effects.assign(measure=effects["measure"].map(_NAMES))
     prices = results["shelf_review_prices"]
     shown = _worst_first(prices).head(MOST_ROWS)
+    shown["ceiling_now"] = shown_ceilings(shown["ceiling_now"], shown)
     folders = {Path(file["path"]).parent for file in results.provenance["inputs"]}
     data = as_json(
         currency=facts.currency,

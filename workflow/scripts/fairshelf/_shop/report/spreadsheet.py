@@ -6,7 +6,7 @@ their XML, and that is put in under the headings.
 
 import io
 import zipfile
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -31,12 +31,14 @@ _TOP = Alignment(wrap_text=True, vertical="top")
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", r"[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]": "\ufffd"}
 
 
-def write_sheets(sheets: dict[str, pd.DataFrame], wrapped: Collection[str], path: Path) -> None:
-    """The `wrapped` sheets are of prose."""
+def write_sheets(
+    sheets: dict[str, pd.DataFrame], wrapped: Collection[str], formats: Mapping[str, str], path: Path
+) -> None:
+    """The `wrapped` sheets are of prose. `formats` are by heading, for numbers that are not to have two decimals."""
     workbook = Workbook(write_only=True)
     bodies = {}
     for number, (title, table) in enumerate(sheets.items(), 1):
-        styles = _begin(workbook.create_sheet(title), table, title in wrapped)
+        styles = _begin(workbook.create_sheet(title), table, title in wrapped, formats)
         bodies[f"xl/worksheets/sheet{number}.xml"] = _rows(table, styles)
     skeleton = io.BytesIO()
     workbook.save(skeleton)
@@ -53,7 +55,7 @@ def write_sheets(sheets: dict[str, pd.DataFrame], wrapped: Collection[str], path
                 part.write(mark + end)
 
 
-def _begin(sheet: Any, table: pd.DataFrame, wrap: bool) -> list[int]:
+def _begin(sheet: Any, table: pd.DataFrame, wrap: bool, formats: Mapping[str, str]) -> list[int]:
     """Lay the sheet out and write its heading. Return each column's style."""
     styles = []
     heading = []
@@ -67,7 +69,7 @@ def _begin(sheet: Any, table: pd.DataFrame, wrap: bool) -> list[int]:
         if wrap:
             cell.alignment = _TOP
         elif values.dtype in ("str", float):  # The format keeps a name that begins with = text if it is edited.
-            cell.number_format = "@" if values.dtype == "str" else "#,##0.00"
+            cell.number_format = "@" if values.dtype == "str" else formats.get(str(name), "#,##0.00")
         styles.append(cell.style_id)
     frozen_columns = list(table).index("Product") + 1 if "Product" in table else 0
     sheet.freeze_panes = f"{get_column_letter(frozen_columns + 1)}2"

@@ -5,7 +5,7 @@ import pandas as pd
 from fairshelf._errors import some
 from fairshelf._pages.results import Results
 from fairshelf._shop.names import money
-from fairshelf._shop.report.wording import facts_of, measure_of, percent
+from fairshelf._shop.report.wording import decimals_of_sums, facts_of, measure_of, percent
 
 _MOST_STORES_NAMED = 100
 
@@ -14,6 +14,7 @@ def by_category(results: Results) -> pd.DataFrame:
     """Return the totals of each category, the largest first."""
     facts = facts_of(results)
     measure = measure_of(results)
+    digits = decimals_of_sums(results)
     rows = results["price_list"]
     rows = rows.assign(changed=rows["price"] != rows["current_price"], category=rows["category"].fillna("None"))
     totals = rows.groupby("category").agg(
@@ -31,7 +32,7 @@ def by_category(results: Results) -> pd.DataFrame:
             "Changes": f"{total.changes:,}",
             "Shoppers pay": percent(total.bill_change, total.bill_now),
             measure.capitalize(): percent(total.change, total.now),
-            f"{measure.capitalize()} a {facts.period_unit}": money(total.change, facts.currency, "+"),
+            f"{measure.capitalize()} a {facts.period_unit}": money(total.change, facts.currency, "+", digits),
         }
         for total in totals.sort_values("bill_now", ascending=False, kind="stable").itertuples()
     ]
@@ -59,6 +60,6 @@ def reconciliation(results: Results) -> pd.DataFrame:
         "Entry": ["In the export", *(f"Less: {entry}" for entry in left_out), "Kept"],
         "Rows": [f"{count:,}" for count in rows["rows"]],
         "Units": [f"{units:,.{digits}f}" for units in rows["units"]],
-        "Revenue": [money(revenue, currency) for revenue in rows["revenue"]],
+        "Revenue": [money(revenue, currency, digits=decimals_of_sums(results)) for revenue in rows["revenue"]],
     }
     return pd.DataFrame(cells)

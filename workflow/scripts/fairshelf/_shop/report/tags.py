@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from fairshelf._files import write_text
-from fairshelf._shop.names import SERIES
+from fairshelf._shop.names import SERIES, price_text
 
 _STARTS_A_FORMULA = r"\s*[=+\-@]"
 _IS_ONLY_A_NUMBER = r"\s*[+\-][0-9.,]*%?\s*"
@@ -13,12 +13,12 @@ _IS_ONLY_A_NUMBER = r"\s*[+\-][0-9.,]*%?\s*"
 
 
 def write_tags(listed: pd.DataFrame, path: Path) -> None:
-    changes = _changes(listed)[[*SERIES, "price"]]
+    changes = _changes(listed)
     # An apostrophe keeps a spreadsheet from running a name as a formula.
     texts = changes[SERIES].astype("str")
     names = {key: texts[key].mask(_could_run(texts[key]), "'" + texts[key]) for key in SERIES}
-    prices = changes["price"].map(_as_text)
-    write_text(path, changes.assign(**names, price=prices).to_csv(index=False, lineterminator="\n"))
+    prices = list(map(price_text, changes["price"], changes["price_step"]))
+    write_text(path, texts.assign(**names, price=prices).to_csv(index=False, lineterminator="\n"))
 
 
 def to_type_in(listed: pd.DataFrame) -> pd.DataFrame:
@@ -33,7 +33,3 @@ def _changes(listed: pd.DataFrame) -> pd.DataFrame:
 
 def _could_run(names: pd.Series) -> pd.Series:
     return names.str.match(_STARTS_A_FORMULA) & ~names.str.fullmatch(_IS_ONLY_A_NUMBER)
-
-
-def _as_text(price: float) -> str:
-    return f"{price:.2f}" if price >= 0.01 else f"{price:f}"

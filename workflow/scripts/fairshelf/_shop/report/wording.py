@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from fairshelf._pages.results import Results
+from fairshelf._shop.endings import rounded_down
 from fairshelf._shop.facts import ShopFacts
+from fairshelf._shop.names import decimals_of
 from fairshelf._shop.rules.rule import Rule
 
 
@@ -31,6 +34,16 @@ def period_of(results: Results) -> str:
 def measure_of(results: Results) -> str:
     """Return what the shop's earnings are given in. That is profit wherever there are costs, whatever the objective."""
     return "profit" if "profit" in set(results["shelf_totals"]["measure"]) else "revenue"
+
+
+def decimals_of_sums(results: Results) -> int:
+    """Return the decimals of a total: none where the currency has no cents, and otherwise two."""
+    return min(decimals_of(results["price_list"]["price_step"].min()), 2)
+
+
+def shown_ceilings(ceilings: pd.Series, rows: pd.DataFrame) -> np.ndarray:
+    """Round down to the digits of each row's tags, since the nearest figure may be one that the ceiling forbids."""
+    return rounded_down(ceilings.to_numpy(), np.minimum(rows["price_step"].to_numpy(), 1))
 
 
 def percent(part: float, whole: float) -> str:

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from fairshelf._pages.results import Results
+from fairshelf._shop.names import decimals_of
 from fairshelf._shop.report.cautions import cautions
 from fairshelf._shop.report.decisions import in_order_of_need
 from fairshelf._shop.report.evidence import LIMITS, evidence
@@ -48,6 +49,8 @@ HEADINGS = {
     "ceiling_cost": "Earned more without the ceiling",
     "shopper_saving": "Paid more without the ceiling",
 }
+_TAGS = ["current_price", "price", "list_price", "control_price", "price_without_ceiling"]
+_OF_ONE_UNIT = ["ceiling", "cost", "excess_from_cost", "current_excess_from_margin", "excess_from_margin"]
 TABLES = {
     "No longer sold": "shelf_discontinued",
     "Given no price": "shelf_unpriced",
@@ -70,7 +73,18 @@ def write_workbook(results: Results, path: Path) -> None:
     }
     if len(results["price_list"]) > MOST_ROWS:
         sheets = {"Summary": sheets["Summary"]} | sheets  # The workbook then opens on the note that says so.
-    write_sheets({title: table.head(MOST_ROWS) for title, table in sheets.items()}, ("Summary", "Data notes"), path)
+    sheets = {title: table.head(MOST_ROWS) for title, table in sheets.items()}
+    write_sheets(sheets, ("Summary", "Data notes"), _formats(results["price_list"]["price_step"]), path)
+
+
+def _formats(steps: pd.Series) -> dict[str, str]:
+    """Tags have the decimals of their steps. Ceilings and costs fall between steps, so they have two at least."""
+    fewest = decimals_of(steps.max())
+    most = decimals_of(steps.min())
+    of_tags = f"#,##0.{'0' * fewest}{'#' * (most - fewest)}".removesuffix(".")
+    between_tags = f"#,##0.00{'#' * (most - 1)}" if most > 2 else "#,##0.00"
+    formats = {HEADINGS[name]: of_tags for name in _TAGS} | {HEADINGS[name]: between_tags for name in _OF_ONE_UNIT}
+    return formats | {"current_price": of_tags}  # As the sheet of what is no longer sold has it.
 
 
 def _prices(listed: pd.DataFrame) -> pd.DataFrame:

@@ -17,11 +17,13 @@ from fairshelf._tables import FORMULA
 
 _PRICES = ["current_price", "price", "ceiling"]
 """With `product`, these are all that a list must have. An older one lacks some of the rest."""
-_KEYWORDS = ["arm", "period", "period_unit"]
+_KEYWORDS = ["arm", "period", "period_unit", "cost_source"]
 _TEXTS = ["store", "product", "name", "category", *_KEYWORDS]
 _NUMBERS = [
     *_PRICES,
     "cost",
+    "tax_rate",
+    "price_step",
     "index_ceiling",
     "excess_from_cost",
     "units_now",

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from fairshelf._shop.prices.tax import before_tax
 from fairshelf._shop.pricing.intervals import Z_95
 from fairshelf._shop.review.contrast import Arms, Effect
 from fairshelf._shop.review.shelves import CHEAPER
@@ -69,8 +70,9 @@ def against_the_model(listed: pd.DataFrame, observed: Observed, shelves: pd.Data
 def _measures(units: pd.Series, prices: pd.Series, listed: pd.DataFrame) -> pd.DataFrame:
     """Return each row's figures in one period, at some prices. The bill is that of a fixed basket."""
     basket = (listed["bill_now"] / listed["current_price"]).fillna(listed["units_now"])
-    profit = units * (prices - listed["cost"])
-    return pd.DataFrame({"units": units, "revenue": units * prices, "profit": profit, "bill": basket * prices})
+    net_prices = before_tax(prices, listed)
+    profit = units * (net_prices - listed["cost"])
+    return pd.DataFrame({"units": units, "revenue": units * net_prices, "profit": profit, "bill": basket * prices})
 
 
 def _found_without_deals(listed: pd.DataFrame, observed: Observed, shelves: pd.DataFrame) -> pd.DataFrame:

@@ -7,11 +7,11 @@ OBSERVED = Schema(
     "a row of the earlier list",
     (
         Column("units", "number", "The units sold since the list began"),
-        Column("revenue", "number", "Their revenue"),
+        Column("revenue", "number", "Their revenue, before tax"),
         Column("profit", "number", "Their profit. Empty with no cost"),
         Column("last_paid", "number", "The price paid in the last period with a sale"),
         Column("highest_paid", "number", "The highest price paid in the last few such periods"),
-        Column("last_cost", "number", "The last cost that the sales give, since the list began"),
+        Column("last_cost", "number", "The last cost that the sales give outside a deal, since the list began"),
         Column("units_before", "number", "The mean units of the periods before the list"),
         Column("regular_units", "number", "The mean units of the periods since, of those with no deal"),
         Column("regular_revenue", "number", "The mean revenue of the same periods"),
@@ -31,6 +31,7 @@ REVIEW = Schema(
         Column("found_without_deals_pct", "number", "The change in the periods with no deal"),
         Column("start", "text", "The day on which the prices went up"),
         Column("periods", "integer", "The whole periods since"),
+        Column("assumed_costs", "integer", "How many of the list's costs were assumed from `shelf.margin`"),
         Column("verdict", "text", "On the objective's row alone"),
     ),
 )
@@ -53,6 +54,7 @@ REVIEW_PRICES = Schema(
         ),
         Column("ceiling_now", "number", "The ceiling at today's CPI, and under `pass_on_costs` at today's cost"),
         Column("above_ceiling", "boolean", "Whether `shelf_price` is above that"),
+        Column("price_step", "number", "The least by which two of its tags can differ"),
     ),
 )
 

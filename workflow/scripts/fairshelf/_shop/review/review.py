@@ -8,6 +8,7 @@ import pandas as pd
 
 from fairshelf._errors import InputError
 from fairshelf._settings.shelf_pricing import ReviewSettings
+from fairshelf._shop.endings import finest_steps
 from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.review.earlier import read_list
@@ -35,6 +36,11 @@ def review(
     """Return `REVIEW` and `REVIEW_PRICES`, by name. `path` is the list's. `sales` is `shelf_sales`, in parts."""
     listed, start = read_list(path, settings)
     listed = matched(listed, catalogue, path)
+    now = listed[SERIES].merge(catalogue, how="left")
+    # A list of an earlier release has neither column.
+    listed["tax_rate"] = listed["tax_rate"].fillna(now["tax_rate"]).fillna(0)
+    steps = finest_steps(listed[["current_price", "price"]].to_numpy())
+    listed["price_step"] = listed["price_step"].mask(~(listed["price_step"] > 0), steps)
     is_trial = (listed["arm"] != "").any()
     _refuse_early_export(start, calendar, facts, path)
     if not is_trial:
@@ -42,19 +48,19 @@ def review(
 
     periods = whole_periods(calendar, facts.period_unit)
     first = int((pd.to_datetime(periods) < start).sum())
-    observed = observe(sales, listed, periods, first)
+    observed = observe(sales, listed, periods, first, facts.revenue_has_tax)
     refuse_other_prices(listed, observed.rows["highest_paid"], path)
     listed["units_now"] = listed["units_now"].fillna(observed.rows["units_before"])
 
     # As in a price list, the file of products wins over the sales.
-    cost_now = listed[SERIES].merge(catalogue, how="left")["cost"]
-    cost_now = cost_now.fillna(observed.rows["last_cost"]).fillna(listed["cost"])
+    cost_now = now["cost"].fillna(observed.rows["last_cost"]).fillna(listed["cost"])
     ceiling_now = ceilings_now(listed, cost_now, _cpi_on(start, facts), facts.cpi_now, settings.pass_on_costs)
     shelves = shelf_prices(listed, observed.rows, ceiling_now)
 
     table = in_a_trial(listed, observed, shelves) if is_trial else against_the_model(listed, observed, shelves, first)
     table["start"] = f"{start:%Y-%m-%d}"
     table["periods"] = len(periods) - first
+    table["assumed_costs"] = (listed["cost_source"] == "assumed").sum()
     if first == len(periods):
         table[["found_pct", "low_pct", "high_pct", "found_without_deals_pct"]] = np.nan
     judged = "revenue" if settings.objective == "profit" and listed["cost"].isna().all() else settings.objective

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from fairshelf._shop.endings import HALF_A_CENT
+from fairshelf._shop.endings import is_on_a_step, rounded
 from fairshelf._shop.prices.ceiling import bases_of_list, ceilings, is_above
-from fairshelf._shop.prices.tags import MARKDOWNS, in_cents
+from fairshelf._shop.prices.tags import MARKDOWNS
 from fairshelf._shop.review.frames import REVIEW_PRICES
 
 REACHED = "on the shelf"
@@ -22,7 +22,7 @@ def ceilings_now(
 
     A list that let a cost through its ceiling is judged by that rule, whatever the setting is today.
     """
-    passes_on = pass_on_costs or bool((listed["ceiling"] > listed["index_ceiling"] + HALF_A_CENT).any())
+    passes_on = pass_on_costs or bool((listed["ceiling"] > listed["index_ceiling"] + _steps(listed) / 2).any())
     # The oldest lists have only `ceiling`, which was then always the index's.
     index_ceiling = listed["index_ceiling"].fillna(listed["ceiling"]) if passes_on else listed["ceiling"]
     bases = bases_of_list(listed.assign(index_ceiling=index_ceiling), cpi_then)
@@ -34,11 +34,12 @@ def shelf_prices(listed: pd.DataFrame, observed: pd.DataFrame, ceiling_now: pd.S
     new = listed["price"]
     old = listed["current_price"]
     last = observed["last_paid"]
-    last_is_a_tag = ((last - new).abs() < HALF_A_CENT) | ((last - old).abs() < HALF_A_CENT)
+    steps = _steps(listed)
+    last_is_a_tag = ((last - new).abs() < steps / 2) | ((last - old).abs() < steps / 2)
     paid = last.where(last_is_a_tag, observed["highest_paid"])
 
-    below_new = _shortfall(paid, new)
-    below_old = _shortfall(paid, old)
+    below_new = _shortfall(paid, new, steps)
+    below_old = _shortfall(paid, old, steps)
     cases = {
         UNSOLD: paid.isna(),
         REACHED: below_new.notna() & ~(below_old < below_new),
@@ -46,13 +47,16 @@ def shelf_prices(listed: pd.DataFrame, observed: pd.DataFrame, ceiling_now: pd.S
         CHEAPER: paid < np.minimum(new, old),
     }
     status = pd.Series(np.select(list(cases.values()), list(cases), OTHER), listed.index, dtype="str")
-    shelf_price = paid.round(2).mask(status == REACHED, new).mask(status == OLD, old)
+    shelf_price = (
+        pd.Series(rounded(paid.to_numpy(), steps), paid.index).mask(status == REACHED, new).mask(status == OLD, old)
+    )
 
     names = listed[["store", "product", "name", "arm"]].replace("", np.nan).astype("str")
     table = names.assign(
         old_price=old,
         listed_price=new,
         shelf_price=shelf_price,
+        price_step=listed["price_step"],
         status=status,
         ceiling_now=ceiling_now,
         above_ceiling=is_above(shelf_price, ceiling_now),
@@ -60,11 +64,16 @@ def shelf_prices(listed: pd.DataFrame, observed: pd.DataFrame, ceiling_now: pd.S
     return REVIEW_PRICES.select(table)
 
 
-def _shortfall(paid: pd.Series, tag: pd.Series) -> pd.Series:
+def _steps(listed: pd.DataFrame) -> np.ndarray:
+    """Return the least by which prices paid can differ. A shop that lists hundreds of won can still charge tens."""
+    return np.minimum(listed["price_step"].to_numpy(), 1)
+
+
+def _shortfall(paid: pd.Series, tag: pd.Series, steps: np.ndarray) -> pd.Series:
     """Return how far a price paid lies below a tag, or NaN if it cannot have come from that tag.
 
-    A price in whole cents must be the tag itself. Any other is a mean, which markdowns may have pulled down.
+    A price in whole steps must be the tag itself. Any other is a mean, which markdowns may have pulled down.
     """
-    most = np.where(in_cents(paid), HALF_A_CENT, MARKDOWNS * paid)
+    most = np.where(is_on_a_step(paid.to_numpy(), steps), steps / 2, MARKDOWNS * paid)
     shortfall = tag - paid
-    return shortfall.where(shortfall.between(-HALF_A_CENT, most))
+    return shortfall.where(shortfall.between(-steps / 2, most))

@@ -9,6 +9,7 @@ import pandas as pd
 from fairshelf._numerics.gaps import ratio
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.periods import period_labels
+from fairshelf._shop.prices.tax import before_tax
 from fairshelf._shop.review.frames import OBSERVED
 
 DEAL_BELOW = 0.95
@@ -32,8 +33,11 @@ def whole_periods(calendar: pd.DataFrame, unit: str) -> pd.Index:
     return pd.Index(period_labels(calendar, unit)[calendar["sold"] & ~calendar["part"]])
 
 
-def listed_sales(sales: pd.DataFrame, listed: pd.DataFrame, periods: pd.Index) -> pd.DataFrame:
-    """Return the listed products' sales in those periods, each with its `row` in the list, `step` and `profit`."""
+def listed_sales(sales: pd.DataFrame, listed: pd.DataFrame, periods: pd.Index, revenue_has_tax: bool) -> pd.DataFrame:
+    """Return the listed products' sales in those periods, each with its `row` in the list, `step` and `profit`.
+
+    Their `price` is the shelf's where the export shows that, and their `revenue` is before tax.
+    """
     store = sales["store"]
     if store.hasnans:
         store = store.astype("category").cat.add_categories("").fillna("")
@@ -41,16 +45,20 @@ def listed_sales(sales: pd.DataFrame, listed: pd.DataFrame, periods: pd.Index) -
     row = pd.MultiIndex.from_frame(listed[SERIES].fillna("")).get_indexer(keys)
     step = periods.get_indexer(sales["period"])
     sales = sales.assign(row=row, step=step)[(row >= 0) & (step >= 0)]
-    cost = np.where(sales["cost"].isna(), listed["cost"].to_numpy()[sales["row"]], sales["cost"])
-    return sales.assign(profit=sales["revenue"] - sales["units"] * cost)
+    as_listed = listed[["cost", "tax_rate"]].iloc[sales["row"]].set_axis(sales.index)
+    revenue = before_tax(sales["revenue"], as_listed) if revenue_has_tax else sales["revenue"]
+    profit = revenue - sales["units"] * sales["cost"].fillna(as_listed["cost"])
+    return sales.assign(price=sales.get("shelf_price", sales["price"]), revenue=revenue, profit=profit)
 
 
-def observe(parts: Iterable[pd.DataFrame], listed: pd.DataFrame, periods: pd.Index, first: int) -> Observed:
+def observe(
+    parts: Iterable[pd.DataFrame], listed: pd.DataFrame, periods: pd.Index, first: int, revenue_has_tax: bool
+) -> Observed:
     """`periods` are the whole ones, and the list began with the one at `first`."""
     found = []
     takings = np.zeros(len(periods))
     for part in parts:
-        sales = listed_sales(part, listed, periods)
+        sales = listed_sales(part, listed, periods, revenue_has_tax)
         takings += np.bincount(sales["step"], sales["revenue"], len(periods))
         found.append(_by_row(sales, listed, first, len(periods)))
     rows = pd.concat(found).reindex(listed.index)
@@ -67,9 +75,15 @@ def _by_row(sales: pd.DataFrame, listed: pd.DataFrame, first: int, end: int) -> 
     rows = since.groupby("row")[["units", "revenue", "profit"]].sum(min_count=1).reindex(sales["row"].unique())
     rows["last_paid"] = recently_paid.last()
     rows["highest_paid"] = recently_paid.max()
-    rows["last_cost"] = since.groupby("row")["cost"].last()
+    rows["last_cost"] = since[~_is_on_deal(since, listed)].groupby("row")["cost"].last()
     rows["units_before"] = before.groupby("row")["units"].sum() / periods_before
     return rows.join(_without_deals(since, listed.loc[rows.index], first, end))
+
+
+def _is_on_deal(since: pd.DataFrame, listed: pd.DataFrame) -> pd.Series:
+    """A store that never put the listed price up is judged by its own highest."""
+    highest_paid = since.groupby("row")["price"].transform("max")
+    return since["price"] < DEAL_BELOW * np.minimum(listed["price"].loc[since["row"]].to_numpy(), highest_paid)
 
 
 def _without_deals(since: pd.DataFrame, listed: pd.DataFrame, first: int, end: int) -> pd.DataFrame:
@@ -85,9 +99,7 @@ def _without_deals(since: pd.DataFrame, listed: pd.DataFrame, first: int, end: i
     def over_stores(table: np.ndarray) -> np.ndarray:
         return pd.DataFrame(table).groupby(listed["product"].to_numpy()).transform("sum").to_numpy()
 
-    # A store that never put the listed price up is judged by its own highest.
-    shelf_price = np.minimum(listed["price"].to_numpy()[row], since.groupby("row")["price"].transform("max"))
-    sold_on_deal = by_row_and_period(since["price"] < DEAL_BELOW * shelf_price)
+    sold_on_deal = by_row_and_period(_is_on_deal(since, listed))
     sold = by_row_and_period(since["price"].notna())
     # A store that sold none had the deal if most of the others did.
     on_deal = (sold_on_deal > 0) | (2 * over_stores(sold_on_deal) > over_stores(sold))

@@ -47,7 +47,7 @@ def trial_length(
 
     history = np.zeros((len(arms.weights), len(periods)))
     for part in sales:
-        rows = listed_sales(part, listed, periods)
+        rows = listed_sales(part, listed, periods, facts.revenue_has_tax)
         np.add.at(history, (arms.cluster[rows["row"]], rows["step"]), rows[measure].fillna(0).to_numpy())
 
     found = []

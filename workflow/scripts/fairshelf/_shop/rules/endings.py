@@ -1,4 +1,4 @@
-"""A price that changes ends as the shop wants. With no endings it is in whole cents."""
+"""A price that changes ends as the shop wants. With no endings it is any whole step."""
 
 from collections.abc import Iterator
 
@@ -16,4 +16,4 @@ class Endings(Rule):
     words = "the price ending"
 
     def constraints(self, rows: pd.DataFrame, settings: Rules) -> Iterator[OnGrid]:
-        yield OnGrid(self.name, PriceGrid(settings.endings or []))
+        yield OnGrid(self.name, PriceGrid(settings.endings or [], rows["price_step"].to_numpy()))

@@ -10,9 +10,6 @@ from fairshelf._shop.constraints import Pair
 from fairshelf._shop.names import Names
 from fairshelf._shop.rules.rule import Rule, rows_by_product
 
-LEAST_GAP = 0.01
-"""A cent: the least by which one tag can be below another."""
-
 
 class OwnBrand(Rule):
     name = "own_brand"
@@ -22,12 +19,13 @@ class OwnBrand(Rule):
     def constraints(self, rows: pd.DataFrame, settings: Rules) -> Iterator[Pair]:
         if not settings.own_brands:
             return
+        steps = rows["price_step"].to_numpy()
         for row in rows_by_product(rows):
             for brands in settings.own_brands:
                 if brands.own in row and brands.national in row and brands.own != brands.national:
                     own = row[brands.own]
                     national = row[brands.national]
-                    yield Pair.of(self.name, own, national, ratio=1.0, offset=-LEAST_GAP)
+                    yield Pair.of(self.name, own, national, ratio=1.0, offset=-min(steps[own], steps[national]))
                     if brands.gap:
                         yield Pair.of(self.name, own, national, ratio=1 - brands.gap, offset=0.0)
 

@@ -24,7 +24,7 @@ function showStore() {
       { title: "Change", key: "change_pct", format: signed(1, "%") },
       { title: "Ceiling", key: "ceiling", format: money },
       { title: "Reason", key: "why", className: "prose" },
-      { title: list.measure === "profit" ? "Profit" : "Revenue", key: "change", format: signed(2) },
+      { title: list.measure === "profit" ? "Profit" : "Revenue", key: "change", format: signed(list.decimals) },
     ],
     lines.filter((row) => !store || row.stores.includes(store)),
   );
@@ -32,10 +32,11 @@ function showStore() {
 
 function showProduct(row) {
   byId("chosen").textContent = row.label + (stores.length > 1 ? `, in ${row.stores.join(", ")}` : "");
-  const against = (value) => `${money(Math.abs(value))} ${value < 0 ? "below" : "above"}`;
+  const against = (value) => `${money(Math.abs(value), row)} ${value < 0 ? "below" : "above"}`;
   const split = row.excess_from_cost == null ? "" : ` Against inflation since the base period, today's price has a cost that is ` +
-    `${against(row.excess_from_cost)} it, and a margin that is ${against(row.current_excess_from_margin)} it.`;
+    `${against(row.excess_from_cost)} it, and a margin that is ${against(row.current_excess_from_margin)} it${row.tax_rate ? ", before tax" : ""}.`;
   const history = list.charts[row.line];
+  const cost = (row.cost_source === "assumed" ? "Assumed cost" : "Cost") + (row.tax_rate ? ", with tax" : "");
   byId("chosen-text").textContent = row.reason + split + (history ? "" : " It sells too little to have a chart on this page.");
 
   const next = list.dates.at(-1);
@@ -48,10 +49,10 @@ function showProduct(row) {
   const traces = [history ? stepped("Ceiling", history.ceiling, 1, row.ceiling) : points("Ceiling", [next], [row.ceiling], 1)];
   if (history?.price) traces.push({ ...points("Paid", dated(history.price[0]), history.price[1], 0), marker: { color: "#77818a", size: 4 } });
   if (history?.regular) traces.push(stepped("Regular price", history.regular, 0));
-  if (history?.cost) traces.push(stepped("Cost", history.cost, 2));
-  else if (row.cost != null) traces.push(points("Cost", [next], [row.cost], 2));
+  if (history?.cost) traces.push(stepped(cost, history.cost, 2));
+  else if (row.cost != null) traces.push(points(cost, [next], [row.cost * (1 + row.tax_rate)], 2));
   traces.push({ ...points("New price", [next], [row.price], 0), marker: { color: "#000", symbol: "star", size: 14 } });
-  chart("price-chart", traces, { yaxis: { tickprefix: plain(list.currency), hoverformat: ",.2f" } });
+  chart("price-chart", traces, { yaxis: { tickprefix: plain(list.currency), hoverformat: `,.${decimalsOf(row)}f` } });
 }
 
 function drawElasticities(rows) {
