@@ -164,7 +164,7 @@ def test_a_deal_and_the_period_after_it_are_not_regular_even_in_a_store_that_sol
     weeks = pd.DataFrame({"period": list("wxyz"), "units": [10, 50, 2, 14], "price": [2.0, 1.5, 2.0, 2.0]})
     sales = listed[["store", "product", "cost"]].merge(weeks, how="cross").eval("revenue = units * price")
     sales = sales.query("store != 'C' or period != 'x'")
-    assert observe([sales], listed, pd.Index(list("wxyz")), 0).rows["regular_units"].tolist() == [12, 12, 12]
+    assert observe([sales], listed, pd.Index(list("wxyz")), 0, False).rows["regular_units"].tolist() == [12, 12, 12]
 
 
 def test_a_trials_interval_spans_the_effect_with_deals_and_without(shop, traded):

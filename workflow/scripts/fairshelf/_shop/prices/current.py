@@ -14,6 +14,7 @@ from fairshelf._shop.prices.dips import UNCHANGED_WITHIN, is_promoted
 from fairshelf._shop.prices.frames import CURRENT_PRICES
 from fairshelf._shop.prices.recent import recent_prices
 from fairshelf._shop.prices.regular import RegularPrices
+from fairshelf._shop.prices.tax import before_tax
 
 LAUNCH_WEEKS = 13
 """A product that missed the base period takes its own first weeks as its base. A quarter outlasts an opening offer."""
@@ -62,13 +63,19 @@ def current_prices(panel: Panel, regular: RegularPrices, steps: np.ndarray, base
     columns["highest_seen"] = np.fmax(columns["highest_seen"], columns["current_price"])
     is_unsold = columns["weeks_unsold"] >= UNSOLD_WEEKS
     columns["discontinued"] = is_unsold | (columns["weeks_off_the_shelf"] >= OFF_THE_SHELF_WEEKS)
-    rows = pd.DataFrame(dict(catalogue.items()) | columns)
+    rows = _with_costs_from_margins(pd.DataFrame(dict(catalogue.items()) | columns), catalogue["cost_source"])
     return CURRENT_PRICES.select(_where_no_sale_shows_a_price(rows, panel.calendar["cpi"].iloc[-1]))
 
 
 def _in_deal(regular: RegularPrices) -> np.ndarray:
     is_flagged = is_promoted(regular.promotions, regular.price.shape) & ~regular.always_promoted[..., None]
     return is_flagged | (regular.deal_depth < -UNCHANGED_WITHIN)
+
+
+def _with_costs_from_margins(rows: pd.DataFrame, file_source: pd.Series) -> pd.DataFrame:
+    """A margin that a file gives wins over the sales, as its cost would."""
+    cost = before_tax(rows["current_price"], rows) * (1 - rows["margin"])
+    return rows.assign(cost=cost.fillna(rows["cost"]), cost_source=rows["cost_source"].mask(cost.notna(), file_source))
 
 
 def _where_no_sale_shows_a_price(rows: pd.DataFrame, cpi_now: float) -> pd.DataFrame:

@@ -141,7 +141,11 @@ SOLVER = Schema(
 ZONES = Schema(
     "shelf_zones",
     "a store",
-    (_STORE, _ZONE, Column("source", "text", "`named` in the settings, `found` by its prices, or `alone`")),
+    (
+        _STORE,
+        _ZONE,
+        Column("source", "text", "`named` in the settings, `found` by its prices, joined by the `till`, or `alone`"),
+    ),
 )
 
 DISCONTINUED = Schema(

@@ -12,7 +12,7 @@ from fairshelf._shop.prices.tax import before_tax
 from fairshelf._shop.pricing.contradictions import old_file_warnings
 from fairshelf._shop.pricing.frames import DISCONTINUED, NO_STORE, PLANNED, UNPRICED, ZONES
 from fairshelf._shop.pricing.trial import arms_of
-from fairshelf._shop.pricing.zones import price_groups, zones_of
+from fairshelf._shop.pricing.zones import price_groups, with_one_price_at_the_till, zones_of
 from fairshelf._shop.rules.ranking import resolved
 
 
@@ -50,6 +50,7 @@ def plan_prices(assortment: pd.DataFrame, facts: ShopFacts, settings: PricingSet
     rows["held"] = _reasons_to_hold(rows, settings.objective)
     rows["zone"] = rows["store"].map(zones.set_index("store")["zone"])
     rows["price_group"] = price_groups(rows, zones)
+    rows = with_one_price_at_the_till(rows)
     # Nothing ties one zone to another but a limit on the changes in all.
     rows["problem"] = pd.factorize(rows["zone"])[0] if rules.max_changes is None else 0
     if settings.trial:
@@ -87,6 +88,7 @@ def _reasons_to_hold(rows: pd.DataFrame, objective: str) -> pd.Series:
     held = held.mask(held.isna() & rows["always_promoted"], "it has never been off promotion")
     if objective == "profit":
         held = held.mask(held.isna() & rows["cost"].isna(), "it has no cost")
+        held = held.fillna(rows["cost_doubt"])
     return held
 
 

@@ -41,7 +41,11 @@ def by_category(results: Results) -> pd.DataFrame:
 
 def shared_zones(results: Results) -> pd.DataFrame:
     """Return the zones of more than one store, and those that the grocer named."""
-    why = {"found": "They share their prices today", "named": "You named them"}
+    why = {
+        "found": "They share their prices today",
+        "named": "You named them",
+        "till": "The till has one price for them",
+    }
     zones = results["shelf_zones"].query("source != 'alone'")
     cells = [
         (zone, some(rows["store"], _MOST_STORES_NAMED), why[source])

@@ -10,6 +10,7 @@ import pandas as pd
 from fairshelf._settings.shelf_pricing import Rules
 from fairshelf._shop.constraints import Constraints
 from fairshelf._shop.rules.rule import Rule
+from fairshelf._shop.rules.zone import with_bounds_in_common
 
 
 def _ranked_rules() -> dict[str, Rule]:
@@ -29,7 +30,7 @@ RULES = _ranked_rules()
 def constraints_of(rows: pd.DataFrame, settings: Rules) -> Constraints:
     """`rows` are some whole zones, `PLANNED` and numbered from 0. `settings` have been `resolved`."""
     ranked = [constraint for rule in RULES.values() for constraint in rule.constraints(rows, settings)]
-    return Constraints.of(rows["current_price"].to_numpy(), ranked)
+    return with_bounds_in_common(Constraints.of(rows["current_price"].to_numpy(), ranked), rows)
 
 
 def resolved(assortment: pd.DataFrame, settings: Rules) -> Rules:
