@@ -114,5 +114,5 @@ def test_a_chart_has_the_ceiling_of_each_past_month_at_that_months_cost(tmp_path
     expected = np.maximum(3.0 * growth, costs + 1.0 * growth) if pass_on_costs else 3.0 * growth
     steps, values = charts[0]["ceiling"]
     assert (
-        pd.Series(values, steps).reindex(range(24)).ffill().tolist() == (np.floor(100 * expected + 1e-6) / 100).tolist()
+        pd.Series(values, steps).reindex(range(24)).ffill().tolist() == expected.round(2).tolist()
     )

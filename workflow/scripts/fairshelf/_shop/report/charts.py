@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fairshelf._shop.endings import rounded, rounded_down
+from fairshelf._shop.endings import rounded
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.prices.ceiling import bases_of_list, ceilings
 from fairshelf._shop.prices.tax import with_tax
@@ -37,8 +37,7 @@ def charts_of(
     charts: dict[int, dict[str, Trace]] = {int(line): {} for line in charted.index}
     for name, exact in traces.items():
         price_steps = np.minimum(charted["price_step"].reindex(exact["line"]).to_numpy(), 1)
-        to_a_step = rounded_down if name == "ceiling" else rounded
-        rows = exact.assign(**{name: to_a_step(exact[name].to_numpy(), price_steps)})
+        rows = exact.assign(**{name: rounded(exact[name].to_numpy(), price_steps)})
         if name in ("cost", "ceiling"):
             rows = _changes(rows, name)
         steps = rows["step"].to_numpy()

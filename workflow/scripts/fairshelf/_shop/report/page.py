@@ -43,7 +43,7 @@ def write_shop_page(
     facts = facts_of(results)
     measure = measure_of(results)
     lines = lines_of(results["price_list"], measure)
-    shown = lines.assign(ceiling=shown_ceilings(lines["ceiling"], lines))
+    shown = lines.assign(shown_ceiling=shown_ceilings(lines["ceiling"], lines))
     discontinued = _discontinued(results)
     unpriced = _unpriced(results)
     data = as_json(

@@ -22,7 +22,7 @@ function showStore() {
       { title: "Now", key: "current_price", format: money },
       { title: "New", key: "price", format: money },
       { title: "Change", key: "change_pct", format: signed(1, "%") },
-      { title: "Ceiling", key: "ceiling", format: money },
+      { title: "Ceiling", key: "shown_ceiling", format: money },
       { title: "Reason", key: "why", className: "prose" },
       { title: list.measure === "profit" ? "Profit" : "Revenue", key: "change", format: signed(list.decimals) },
     ],
