@@ -21,7 +21,7 @@ class RegularPrices:
 
     price: np.ndarray
     deal_depth: np.ndarray
-    """The log of the tag over the regular price: negative in a deal, and otherwise 0."""
+    """The log of the tag, less a general discount, over the regular price: negative in a deal, and otherwise 0."""
     is_known: np.ndarray
     """Where `price` may serve as a base price or as today's. It is not, before a regular price was first seen."""
     tag_was_seen: np.ndarray
@@ -44,7 +44,11 @@ def regular_prices(panel: Panel, patterns: PricingPatterns) -> RegularPrices:
 
     observed = ObservedPrices.of(np.where(is_flagged, np.nan, tags), panel.cost)
     is_dip = dip_depth(observed.prices, patterns.longest_deal) > 0
-    is_deal = is_dip | _is_deal_at_an_end(observed, patterns)
+    is_open_deal = _is_deal_at_an_end(observed, patterns)
+    if panel.discount is not None:
+        # This till rings deals up as discounts. A lower tag is then a lasting cut, unless the product has had dips.
+        is_open_deal &= is_dip.any(axis=(1, 2), keepdims=True)
+    is_deal = is_dip | is_open_deal
     sightings = observed.by_period(np.where(is_deal, np.nan, observed.prices))
     regular = np.fmax(nearest_fill(sightings), tags)
     last_sighting = neighbours(~np.isnan(sightings)).before
@@ -54,9 +58,12 @@ def regular_prices(panel: Panel, patterns: PricingPatterns) -> RegularPrices:
     is_steady = observed.has_regular_price(is_dip)[:, None, None]
     paid = np.where(np.isnan(panel.price_paid), tags, panel.price_paid)
     price = np.where(is_steady, regular, fill_gaps(paid))
+    deal_depth = np.where(is_steady, np.nan_to_num(np.log(tags / price)), 0)
+    if panel.discount is not None:
+        deal_depth += np.log1p(-np.nan_to_num(panel.discount))
     return RegularPrices(
         price=price,
-        deal_depth=np.where(is_steady, np.nan_to_num(np.log(tags / price)), 0),
+        deal_depth=deal_depth,
         is_known=np.where(is_steady, last_sighting >= 0, ~np.isnan(paid) & ~is_flagged),
         tag_was_seen=~np.isnan(tags),
         promotions=promotions,

@@ -15,6 +15,8 @@ from fairshelf._shop.read.ledger import Ledger
 
 USUAL_DELAY_MONTHS = 3
 """An index comes out weeks after its month. More missing months than this mean an old file, and get a warning."""
+MOST_DELAY_MONTHS = 12
+"""Sales that all come later than this after an index's last month cannot be held to it."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ def read_cpi(source: Source, settings: ReadSettings) -> Cpi:
 def check_covered(days: list[datetime.date], cpi: Cpi, where: str) -> None:
     first = f"{min(days):%Y-%m}"
     last = f"{max(days):%Y-%m}"
-    if last < cpi.first_month or first > cpi.last_month:
+    if last < cpi.first_month or pd.Period(first) > pd.Period(cpi.last_month) + MOST_DELAY_MONTHS:
         raise InputError(
             f"{where}: the CPI runs from {cpi.first_month} to {cpi.last_month}, but the sales from {first} to {last}. "
             "Name a file that covers them as `shelf.cpi`."

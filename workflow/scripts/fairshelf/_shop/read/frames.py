@@ -10,6 +10,12 @@ _SPELL_PRODUCT = Column("product", "text", "The product. A spell with none is th
 _UNITS = Column("units", "number", "The units or weight sold, net of returns")
 _REVENUE = Column("revenue", "number", "What was paid for them")
 _PRICE = Column("price", "number", "The mean price of a unit, if the period has one")
+_SHELF_PRICE = Column(
+    "shelf_price",
+    "number",
+    "The price on the tag, if the period shows one. Only an export of days, or with add-ons, discounts or tax, has it",
+    optional=True,
+)
 _COST_MEANING = "The mean cost of a unit, if it is known"
 
 # For the later stages.
@@ -24,6 +30,10 @@ SALES = Schema(
         _UNITS,
         _REVENUE,
         _PRICE,
+        _SHELF_PRICE,
+        Column("discount", "number", "The share of it that was taken off, if most shoppers got that", optional=True),
+        Column("odd_price", "number", "Above 0 if its price is not to be believed. NaN is 0", optional=True),
+        Column("odd_units", "number", "The part of the units that one odd line added. NaN is 0", optional=True),
         Column("cost", "number", _COST_MEANING, optional=True),
         Column("promotion NAME", "number", "The largest value of that column in the period", optional=True),
         Column("instrument NAME", "number", "The mean of that column, if it is known", optional=True),
@@ -86,6 +96,7 @@ PUBLIC_SALES = Schema(
         _PRICE,
         Column("cost", "number", _COST_MEANING),
         Column("part_period", "boolean", "Whether the export covers only a part of the period"),
+        _SHELF_PRICE,
     ),
 )
 

@@ -1,6 +1,8 @@
 """Accounts for every row of an export: what each rule touched, and what it left out."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ from fairshelf._errors import some
 NOTABLE = 0.01
 """A rule that leaves out more than this share of the units or the revenue gets a warning."""
 MOST_LINES = 10
+MOST_EXAMPLES = 5
 _AMOUNTS = ["units", "revenue"]
 
 
@@ -19,6 +22,8 @@ class _Entry:
     warn: bool = False
     lines: list[tuple[int, int]] = field(default_factory=list)
     """The first few, each with its table."""
+    examples: list[tuple[int, int, str]] = field(default_factory=list)
+    """The first few lines that are to be named, each with its table and what is odd in it."""
     sums: np.ndarray | None = None
     """The rows, units and revenue that were left out."""
     unexpected: np.ndarray | float = 0
@@ -53,6 +58,13 @@ class Ledger:
             first = rows[["table", "line"]].nsmallest(MOST_LINES, ["table", "line"])
             entry.lines = sorted([*entry.lines, *first.itertuples(index=False, name=None)])[:MOST_LINES]
 
+    def name_lines(self, rule: str, rows: pd.DataFrame, action: str, describe: Callable[[Any], str]) -> None:
+        """Have the warning name the first of these rows, each with its line. Note or subtract them as well."""
+        entry = self._entries.setdefault((rule, action), _Entry())
+        first = rows.nsmallest(MOST_EXAMPLES, ["table", "line"])
+        examples = [(row.table, row.line, describe(row)) for row in first.itertuples()]
+        entry.examples = sorted([*entry.examples, *examples])[:MOST_EXAMPLES]
+
     def leave_out(
         self, rows: pd.DataFrame, gone: pd.Series | np.ndarray, rule: str, action: str, expected: bool = False
     ) -> pd.DataFrame:
@@ -74,7 +86,9 @@ class Ledger:
         found = list(self._warnings)
         for (rule, action), entry in self._entries.items():
             units, revenue = entry.unexpected / self._gross.clip(1e-9)
-            if max(units, revenue) > NOTABLE:
+            if entry.examples:
+                found.append(f"{rule}: {self._examples(entry)} {action.removesuffix('.')}")
+            elif max(units, revenue) > NOTABLE:
                 share = f"{units:.1%} of the units" if units > NOTABLE else f"{revenue:.1%} of the revenue"
                 rows = f"{entry.count:,} row{'s' if entry.count > 1 else ''}"
                 found.append(f"{rule}: {share}, in {rows}. {action.removesuffix('.')}")
@@ -84,7 +98,10 @@ class Ledger:
 
     def notes(self) -> pd.DataFrame:
         kinds = {"rule": "str", "rows": int, "action": "str", "lines": "str"}
-        notes = [(rule, each.count, action, self._lines(each)) for (rule, action), each in self._entries.items()]
+        notes = [
+            (rule, each.count, f"{self._examples(each)} {action}".lstrip(), self._lines(each))
+            for (rule, action), each in self._entries.items()
+        ]
         return pd.DataFrame([note for note in notes if note[1]], columns=list(kinds)).astype(kinds)
 
     def reconciliation(self) -> pd.DataFrame:
@@ -92,6 +109,11 @@ class Ledger:
         left_out = [(rule, *entry.sums) for (rule, _), entry in self._entries.items() if entry.sums is not None]
         entries = [("in the export", *self._received), *left_out, ("kept", *self._kept)]
         return pd.DataFrame(entries, columns=["entry", "rows", *_AMOUNTS]).astype({"rows": int}).round(6)
+
+    def _examples(self, entry: _Entry) -> str:
+        named = [f"{text} ({self.tables[table]}, line {line})" for table, line, text in entry.examples]
+        more = [f"and {entry.count - len(named):,} more"] if entry.count > len(named) else []
+        return "; ".join(named + more) + "." if named else ""
 
     def _lines(self, entry: _Entry) -> str:
         places = [line if len(self.tables) == 1 else f"{line} of {self.tables[table]}" for table, line in entry.lines]

@@ -35,7 +35,10 @@ class Spool:
 
 
 class Parts:
-    """A frame in parts. Its categorical columns have the same categories throughout, which are kept once."""
+    """A frame in parts. Its categorical columns have the same categories throughout, which are kept once.
+
+    A column of numbers that only some parts have is NaN in the others.
+    """
 
     def __init__(self, folder: Path | None) -> None:
         self._spool = Spool(folder)
@@ -60,9 +63,14 @@ class Parts:
     def read(self, *keys: Hashable) -> pd.DataFrame:
         pieces = [piece for key in keys for piece in self._spool.each(key)]
         columns = {}
-        for name in list(pieces[0]):
+        sizes = [len(next(iter(piece.values()))) for piece in pieces]
+        for name in list(dict.fromkeys(name for piece in pieces for name in piece)):
             # Each piece lets go of a column once it is joined, so that the part is never held twice.
-            values = np.concatenate([piece.pop(name) for piece in pieces]) if len(pieces) > 1 else pieces[0][name]
+            arrays = [
+                piece.pop(name) if name in piece else np.full(size, np.nan)
+                for piece, size in zip(pieces, sizes, strict=True)
+            ]
+            values = np.concatenate(arrays) if len(arrays) > 1 else arrays[0]
             kind = self._kinds.get(name)
             columns[name] = pd.Categorical.from_codes(values, dtype=kind, validate=False) if kind else values
         return pd.DataFrame(columns, copy=False)

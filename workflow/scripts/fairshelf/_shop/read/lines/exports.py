@@ -2,9 +2,10 @@
 
 import datetime
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from fairshelf._read.limits import EXPORT
 from fairshelf._read.periods import settle_days
 from fairshelf._read.sheets import HIDDEN
 from fairshelf._settings.shelf_reading import Export
+from fairshelf._shop.read.lines.identities import KEYS, MOST_USES, Renaming, may_be_respelled, renaming, spans_of
 from fairshelf._shop.read.lines.spellings import Spellings
 from fairshelf._shop.read.lines.subtotals import Subtotals
 from fairshelf._shop.read.lines.table import KINDS, Block, Table
@@ -35,7 +37,7 @@ _DOLLARS = r"(US|CA|C|AU|A|NZ)?\$.*|CAD|USD|AUD|NZD"
 @dataclass(frozen=True)
 class Lines:
     parts: Iterator[pd.DataFrame]
-    """table, line, kind, fingerprint, date, returned, subtotal, and the names and numbers of `sales_columns`."""
+    """table, line, kind, fingerprint, date, returned, subtotal, perhaps has_add_ons, and the names and numbers of `sales_columns`."""
     tables: list[str]
     """Where each table is: a file, a sheet, or a file in a zip."""
     passed_over: dict[str, str | None]
@@ -43,6 +45,9 @@ class Lines:
     days: list[datetime.date]
     currency: str
     warnings: list[str]
+    keys: pd.DataFrame
+    """By product, the `item_id` and `code` of those that have one."""
+    former_names: dict[str, dict[str, str]]
 
 
 def read_lines(paths: Sequence[Path], export: Export, scratch: Path | None) -> Lines:
@@ -67,18 +72,58 @@ def read_lines(paths: Sequence[Path], export: Export, scratch: Path | None) -> L
     _check_stores(tables)
     days = _days(tables, export.date_order)
 
-    part_of_product = _parts_of_equal_size(spellings["product"].lines())
-    subtotals = Subtotals(spellings["product"].kind.categories, spellings["store"].kind.categories)
-    parts = Parts(scratch)
     figures = list(dict.fromkeys(key for table in tables for key in table.figures.keys))
-    for number, table in enumerate(tables):
-        for block in blocks.each(number):
-            rows = subtotals.tallied(_parsed(block, table, figures, spellings, days).assign(table=np.int32(number)))
-            parts.deal(part_of_product[rows["product"].cat.codes], rows)
+    has_add_ons = any("add_ons" in table.header.places for table in tables)
+
+    def all_rows(numbers: bool) -> Iterator[pd.DataFrame]:
+        for number, table in enumerate(tables):
+            for block in blocks.each(number):
+                rows = _labels(block, spellings, days) | {"table": np.int32(number)}
+                if has_add_ons:
+                    rows.setdefault("has_add_ons", False)
+                yield pd.DataFrame(rows | (_numbers(block, table, figures) if numbers else {}), copy=False)
+
+    is_keyed = any(key in table.header.places for table in tables for key in KEYS)
+    stores, products = _renamings(all_rows, spellings, is_keyed)
+    lines_of_products = np.bincount(products.code_of_name, spellings["product"].lines(), len(products.kind.categories))
+    part_of_product = _parts_of_equal_size(lines_of_products)
+    subtotals = Subtotals(products.kind.categories, stores.kind.categories)
+    parts = Parts(scratch)
+    for rows in all_rows(numbers=True):
+        rows = rows.assign(store=stores.applied(rows), product=products.applied(rows))
+        rows = subtotals.tallied(rows.drop(columns=KEYS, errors="ignore"))
+        parts.deal(part_of_product[rows["product"].cat.codes], rows)
     signs = {sign: place for table in reversed(tables) for sign, place in table.figures.signs().items()}
     warnings = list(dict.fromkeys(warning for table in tables for warning in table.warnings()))
-    currency = export.currency or _one_sign(signs)
-    return Lines(map(subtotals.marked, parts), places, passed_over, sorted(days.values()), currency, warnings)
+    return Lines(
+        parts=map(subtotals.marked, parts),
+        tables=places,
+        passed_over=passed_over,
+        days=sorted(days.values()),
+        currency=export.currency or _one_sign(signs),
+        warnings=[*warnings, *stores.warnings(), *products.warnings()],
+        keys=products.keys(),
+        former_names={each.column: each.changes.renamed for each in (stores, products)},
+    )
+
+
+def _renamings(
+    all_rows: Callable[[bool], Iterator[pd.DataFrame]], spellings: dict[str, Spellings], is_keyed: bool
+) -> tuple[Renaming, Renaming]:
+    """Return those of the stores and of the products. Products are tallied only if two could be one."""
+    stores = spellings["store"].kind.categories
+    products = spellings["product"].kind.categories
+    is_tallied = is_keyed or may_be_respelled(products)
+    of_stores = []
+    of_products = []
+    for rows in all_rows(is_keyed):
+        of_stores.append(spans_of(rows, "store", keyed=False))
+        if is_tallied:
+            of_products.append(spans_of(rows, "product", is_keyed))
+            if is_keyed and len(of_products[-1]) > MOST_USES:
+                return _renamings(all_rows, spellings, is_keyed=False)
+    nothing = of_stores[0][:0].rename(columns={"store": "product"})
+    return renaming("store", stores, of_stores), renaming("product", products, of_products or [nothing])
 
 
 def _parts_of_equal_size(lines: np.ndarray) -> np.ndarray:
@@ -109,16 +154,20 @@ def _count_names(block: Block, spellings: dict[str, Spellings], where: str) -> N
         )
 
 
-def _parsed(
-    block: Block, table: Table, figures: list[str], spellings: dict[str, Spellings], days: dict[str, datetime.date]
-) -> pd.DataFrame:
+def _labels(block: Block, spellings: dict[str, Spellings], days: dict[str, datetime.date]) -> dict[str, Any]:
+    columns = block.rows | {"kind": pd.Categorical.from_codes(block.rows["kind"], KINDS)}
+    columns |= block.names | {key: spelling.kept(block.names[key]) for key, spelling in spellings.items()}
+    return columns | {"date": block.texts["period"].each(days.get, "datetime64[s]")}
+
+
+def _numbers(block: Block, table: Table, figures: list[str]) -> dict[str, Any]:
     kind = block.rows["kind"]
-    period = block.texts["period"]
-    columns = block.rows | {"kind": pd.Categorical.from_codes(kind, KINDS)}
-    columns |= {key: spelling.kept(block.names[key]) for key, spelling in spellings.items()}
-    columns |= dict.fromkeys(figures, np.nan) | table.figures.read(block.texts, kind == KINDS.index("sale"))
+    columns = dict.fromkeys(figures, np.nan) | table.figures.read(block.texts, kind == KINDS.index("sale"))
     columns.setdefault("units", np.where(kind == KINDS.index("not sales"), np.nan, 1))
-    return pd.DataFrame(columns | {"date": period.each(days.get, "datetime64[s]")}, copy=False)
+    if "weight" in columns:
+        weight = np.abs(columns.pop("weight"))
+        columns["units"] = np.where(weight > 0, np.copysign(weight, columns["units"]), columns["units"])
+    return columns
 
 
 def _check_stores(tables: list[Table]) -> None:

@@ -1,8 +1,7 @@
 """Looks through one table of sales, a block at a time, and marks the lines that are not sales."""
 
 import re
-from collections.abc import Iterable, Iterator
-from difflib import get_close_matches
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,9 +11,11 @@ import pandas as pd
 from fairshelf._errors import InputError
 from fairshelf._read.column import Column, without_totals
 from fairshelf._read.dates import is_date
-from fairshelf._read.numbers import is_number
+from fairshelf._read.numbers import is_empty, is_number
 from fairshelf._read.text import clean, fold
-from fairshelf._settings.shelf_reading import Export, RowRule
+from fairshelf._settings.shelf_reading import Export
+from fairshelf._shop.read.lines.orders import Orders
+from fairshelf._shop.read.lines.row_rules import RowFilter
 from fairshelf._shop.read.spool import Spool
 from fairshelf._shop.read.tables.columns import Cells, gather, names
 from fairshelf._shop.read.tables.figures import Figures
@@ -28,7 +29,7 @@ class Block(NamedTuple):
     """Some lines, whose names, dates and numbers wait for what the rest of the export says of their spelling."""
 
     rows: dict[str, np.ndarray]
-    """line, fingerprint, returned, and the place of its kind in `KINDS`."""
+    """line, fingerprint, returned, perhaps has_add_ons, and the place of its kind in `KINDS`."""
     names: dict[str, pd.Categorical]
     texts: dict[str, Column]
 
@@ -45,20 +46,25 @@ class Table:
         self.has_stores = False
         self._first_without_a_store = 0
         self._rules = {
-            setting: [_Rule(setting, number, rule) for number, rule in enumerate(getattr(export, setting))]
+            setting: [RowFilter(setting, number, rule) for number, rule in enumerate(getattr(export, setting))]
             for setting in ("exclude", "returns")
         }
 
     def blocks(self, scratch: Path | None) -> Iterator[Block]:
-        blocks: Iterable[Cells] = gather(self.header)
-        if by_order := [rule for rules in self._rules.values() for rule in rules if rule.by_order]:
-            held = Spool(scratch)  # The line that marks an order may come after its others.
-            for cells in blocks:
-                held.add(0, cells)
-                for rule in by_order:
-                    rule.find_orders(cells.columns)
-            blocks = held.each(0)
-        return map(self._block, blocks)
+        by_order = [rule for rules in self._rules.values() for rule in rules if rule.by_order]
+        orders = Orders() if "order" in self.header.places else None
+        if not by_order and not orders:
+            yield from map(self._block, gather(self.header))
+            return
+        held = Spool(scratch)  # The line that marks an order may come after its others.
+        for cells in gather(self.header):
+            held.add(0, cells)
+            for rule in by_order:
+                rule.find_orders(cells.columns)
+            if orders:
+                orders.see(cells.columns)
+        for cells in held.each(0):
+            yield self._block(cells._replace(columns=orders.filled_in(cells.columns)) if orders else cells)
 
     def warnings(self) -> list[str]:
         return [warning for rules in self._rules.values() for rule in rules for warning in rule.warnings()]
@@ -81,6 +87,9 @@ class Table:
             _refuse_week_numbers(dates, self.where)
         self.dates |= {text: line for text, line in dates.items() if text not in self.dates}
         rows = {"line": period.lines, "kind": kind, "fingerprint": cells.fingerprints, "returned": returned}
+        if "add_ons" in columns:
+            rows["has_add_ons"] = columns["add_ons"].each(_names_an_add_on)
+        named |= {key: _codes(columns[key]) for key in ("item_id", "code") if key in columns}
         return Block(rows, named, {key: columns[key] for key in ("period", *self.figures.keys)})
 
     def _check_stores(self, blank: np.ndarray, lines: np.ndarray) -> None:
@@ -94,48 +103,23 @@ class Table:
             )
 
 
-class _Rule:
-    """One item of `exclude` or `returns`."""
+def _names_an_add_on(cell: str) -> bool:
+    """The column may also hold what the add-ons came to, or a yes or no."""
+    is_zero = is_number(cell) and not re.search("[1-9]", cell)
+    return not (is_empty(cell) or is_zero or fold(cell) in ("no", "false", "non", "[]")) or fold(cell) == "x"
 
-    def __init__(self, setting: str, number: int, rule: RowRule) -> None:
-        self.setting = setting
-        self.column = rule.column
-        self.key = f"{setting} {number}"
-        self.values = set(map(fold, rule.values))
-        self.by_order = bool(rule.order)
-        self._orders: set[str] = set()
-        self._unmet = {value: list[str]() for value in sorted(self.values)}
-        """The values that no row has had so far, each with the cell that comes nearest."""
 
-    def find_orders(self, columns: dict[str, Column]) -> None:
-        self._orders.update(filter(clean, columns[f"{self.key} order"].take(self._marked(columns)).first_lines()))
-
-    def rows(self, columns: dict[str, Column]) -> np.ndarray:
-        cells = set(map(fold, columns[self.key].texts))
-        self._unmet = {
-            value: get_close_matches(value, sorted(cells - self.values) + near, 1, 0.8)
-            for value, near in self._unmet.items()
-            if value not in cells
-        }
-        marked = self._marked(columns)
-        return marked | columns[f"{self.key} order"].each(self._orders.__contains__) if self.by_order else marked
-
-    def warnings(self) -> list[str]:
-        return [
-            f"shelf.{self.setting}: no row has '{value}' under {self.column}, but some have '{near[0]}'"
-            for value, near in self._unmet.items()
-            if near
-        ]
-
-    def _marked(self, columns: dict[str, Column]) -> np.ndarray:
-        return columns[self.key].each(lambda text: fold(text) in self.values)
+def _codes(column: Column) -> pd.Categorical:
+    """A code that a spreadsheet has rounded, as to 6.3E+11, stands for no one item and is dropped."""
+    column = column.mapped(lambda text: "" if is_empty(text) or "E+" in text else clean(text).removeprefix("'"))
+    return pd.Categorical.from_codes(column.codes, pd.Index(column.texts, dtype="str"))
 
 
 def _refuse_other_headings(header: Header, columns: dict[str, Column]) -> None:
     """Exports that were pasted end to end must have their columns in one order."""
     headings = {key: fold(header.cells[place]) for key, place in header.places.items()}
     again = ~columns["period"].each(is_date)
-    for key, column in columns.items():
+    for key, column in columns.items() if again.any() else ():
         others = set(headings.values()) - {headings[key]}
         if moved := [line for text, line in column.take(again).first_lines().items() if fold(text) in others]:
             raise InputError(

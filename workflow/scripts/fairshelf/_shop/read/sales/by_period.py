@@ -1,7 +1,8 @@
 """The entry to `sales/`: from the exports' lines to the sales of each period."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -13,11 +14,22 @@ from fairshelf._shop.names import SERIES
 from fairshelf._shop.read.frames import PUBLIC_SALES, SOLD
 from fairshelf._shop.read.ledger import Ledger
 from fairshelf._shop.read.lines.exports import Lines
+from fairshelf._shop.read.sales.amounts import Conventions
 from fairshelf._shop.read.sales.calendar import Periods, daily_takings, periods_of
 from fairshelf._shop.read.sales.cleaning import sales_lines
+from fairshelf._shop.read.sales.open_prices import HIDDEN_BY_ADD_ONS, open_prices
+from fairshelf._shop.read.sales.shelf_price import LineKind, plain_lines, shelf_prices
+from fairshelf._shop.read.sales.slips import without_slips
+from fairshelf._shop.read.sales.stray_dates import stray_dates
 from fairshelf._shop.read.sales.sums import starts_a_series, summed
+from fairshelf._shop.read.sales.tax import tax_rates
+from fairshelf._shop.read.sales.turnover import note_turnover
 from fairshelf._shop.read.spool import Parts
 
+FEW_UNITS = 2
+"""Most purchases are of no more units than this, where most days' sums are of more."""
+MIN_REPEAT_SHARE = 0.01
+"""If more than this share of the lines repeat a product's day, the export is not of daily sums."""
 _LABELS = ["name", "category"]
 
 
@@ -40,7 +52,47 @@ def sales_by_period(
     read: Lines, export: Export, first_month: str, ledger: Ledger, scratch: Path | None
 ) -> SalesByPeriod:
     """The lines are gone through twice, since the periods depend on all of them. `first_month` is the CPI's."""
-    counted = sales_lines(read.parts, export, first_month, ledger, scratch)
+    first_part = next(read.parts)
+    till = Conventions.of(first_part, export)
+    parts = chain([first_part], read.parts)
+    del first_part
+    lines, takings, names = _held(sales_lines(parts, till, export, first_month, ledger, scratch), ledger, scratch)
+
+    strays = stray_dates(takings)
+    takings = takings[~takings["date"].isin(strays)]
+    periods = periods_of(takings, (rows[~rows["date"].isin(strays)] for rows in lines), export.period, ledger)
+    kind = _line_kind(lines, export) if periods.export_unit == "day" else None
+
+    sales = Parts(scratch)
+    series = []
+    for number, rows in enumerate(lines):
+        rows = _without_strays(rows, strays, ledger)
+        if len(rows):
+            sums, described = _sums_and_series(periods.with_steps(rows, ledger), kind, ledger)
+            if len(sums):
+                sales.add(number, sums)
+                series.append(described)
+    sold = pd.concat(series)
+    stores = sold["store"].cat.categories
+    sold = sold.astype(dict.fromkeys(SERIES, "str")).sort_values(SERIES, ignore_index=True)
+    for column in SERIES:
+        note_turnover(sold, column, periods.calendar["date"], ledger)
+    sold = sold.join(names, on="product").join(read.keys, on="product")
+    return SalesByPeriod(
+        sales=sales,
+        periods=periods,
+        sold=sold.reindex(columns=SOLD.names).astype(SOLD.empty().dtypes),
+        stores=stores,
+        last_day=periods.step_of_date.index.max(),
+        former_names=read.former_names,
+        revenue_has_tax=till.tax_included and till.tax_in_sales,
+    )
+
+
+def _held(
+    counted: Iterable[pd.DataFrame], ledger: Ledger, scratch: Path | None
+) -> tuple[Parts, pd.DataFrame, pd.DataFrame]:
+    """Put the lines on disk, and return them with their daily takings and their products' latest names."""
     lines = Parts(scratch)
     takings = []
     names = []
@@ -48,26 +100,71 @@ def sales_by_period(
     for number, rows in enumerate(rows for rows in counted if len(rows)):
         takings.append(daily_takings(rows))
         names.append(latest_names(rows))
-        lines.add(number, rows.drop(columns=["name", "category"]))
+        lines.add(number, rows.drop(columns=_LABELS))
         any_sold |= (rows["units"] > 0).any()
     if not any_sold:
         raise InputError(f"{some(ledger.tables, 3)}: no row has both units and a price above zero.")
-    periods = periods_of(pd.concat(takings, ignore_index=True), lines, export.period, ledger)
+    return lines, pd.concat(takings, ignore_index=True), pd.concat(names)
 
-    sales = Parts(scratch)
-    series = []
-    for number, rows in enumerate(lines):
-        sums = summed(periods.with_steps(rows, ledger), ledger)
-        if len(sums):
-            sales.add(number, sums)
-            starts = starts_a_series(sums)
-            series.append(sums.loc[starts, SERIES].assign(revenue=np.bincount(starts.cumsum() - 1, sums["revenue"])))
-    sold = pd.concat(series)
-    stores = sold["store"].cat.categories
-    sold = sold.astype(dict.fromkeys(SERIES, "str")).sort_values(SERIES, ignore_index=True)
-    sold = sold.join(pd.concat(names), on="product").reindex(columns=SOLD.names).astype(SOLD.empty().dtypes)
-    last_day = periods.step_of_date.index.max()
-    return SalesByPeriod(sales, periods, sold, stores, last_day, {"store": {}, "product": {}}, export.tax.included)
+
+def _line_kind(lines: Parts, export: Export) -> LineKind:
+    """Lines are single purchases if a product often has several in a day, or if most are of a unit or two."""
+    count = repeats = small = unsold = 0
+    for rows in lines:
+        count += len(rows)
+        repeats += rows.loc[rows["units"] > 0, [*SERIES, "date"]].duplicated().sum()
+        small += (rows["units"] <= FEW_UNITS).sum()
+        unsold += (rows["units"] == 0).sum()
+    columns = export.columns
+    look_single = repeats > MIN_REPEAT_SHARE * count or (2 * small > count and not unsold)
+    return LineKind(bool(look_single or columns.add_ons or columns.order), bool(columns.add_ons), bool(columns.revenue))
+
+
+def _without_strays(rows: pd.DataFrame, strays: pd.DatetimeIndex, ledger: Ledger) -> pd.DataFrame:
+    if strays.empty:
+        return rows
+    is_stray = rows["date"].isin(strays)
+    action = "A date that stands so far from the others is taken for a slip, and left out. Correct it in the export."
+    ledger.name_lines("stray date", rows[is_stray], action, lambda line: f"{line.product} on {line.date:%Y-%m-%d}")
+    return ledger.leave_out(rows, is_stray, "stray date", action)
+
+
+def _sums_and_series(lines: pd.DataFrame, kind: LineKind | None, ledger: Ledger) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Return `SALES` for some products, and what else their lines say of each series. `kind` is None for sums."""
+    is_open = np.zeros(len(lines), bool)
+    open_reasons = pd.Series(dtype="str")
+    if kind:
+        open_reasons = open_prices(plain_lines(lines, kind), kind.are_single)
+        is_open = lines["product"].isin(open_reasons.index).to_numpy()
+    # Nothing is odd for a key that takes any amount.
+    keyed_in = lines[is_open]
+    lines = without_slips(lines[~is_open] if len(keyed_in) else lines, ledger)
+    if kind:
+        lines = lines.assign(shelf_price=shelf_prices(lines, plain_lines(lines, kind), kind, ledger))
+        lines = lines.drop(columns="odd_price", errors="ignore")
+    if len(keyed_in):
+        lines = pd.concat([lines, keyed_in.assign(shelf_price=np.nan)]).fillna({"odd_units": 0})
+
+    sums = summed(lines, ledger)
+    described = _series_of(sums)
+    reasons = described["product"].astype("str").map(open_reasons).astype("str")
+    described["unpriced"] = reasons.mask(reasons.isna() & ~described["shows_a_price"], HIDDEN_BY_ADD_ONS)
+    if "tax" in lines or "tax_rate" in lines:
+        described = described.join(tax_rates(lines).rename("tax_rate"), on=SERIES)
+    return sums, described
+
+
+def _series_of(sums: pd.DataFrame) -> pd.DataFrame:
+    starts = starts_a_series(sums)
+    series = starts.cumsum() - 1
+    step = sums["step"].to_numpy()
+    return sums.loc[starts, SERIES].assign(
+        revenue=np.bincount(series, sums["revenue"]),
+        first=step[starts],
+        last=step[np.roll(starts, -1)],
+        periods=np.bincount(series),
+        shows_a_price=np.bincount(series, sums.get("shelf_price", sums["price"]).notna()) > 0,
+    )
 
 
 def public_sales(parts: Parts, calendar: pd.DataFrame, labels: pd.Series) -> Iterator[pd.DataFrame]:

@@ -45,6 +45,8 @@ class Remark(NamedTuple):
 @dataclass(frozen=True)
 class Periods:
     unit: str
+    export_unit: str
+    """The period that one date of the export stands for."""
     calendar: pd.DataFrame
     """`CALENDAR`, but for its CPI."""
     step_of_date: pd.Series
@@ -59,9 +61,10 @@ class Periods:
 
 
 def daily_takings(rows: pd.DataFrame) -> pd.DataFrame:
-    """Return the number of `lines` and the `revenue` of each table, store and date."""
-    by_day = rows.groupby(["table", "store", "date"], sort=False)["revenue"]
-    return by_day.agg(lines="size", revenue="sum").reset_index()
+    """Return the number of `lines`, the `first` and `last` of them and the `revenue` of each table, store and date."""
+    by_day = rows.groupby(["table", "store", "date"], sort=False)
+    takings = by_day["line"].agg(lines="size", first="min", last="max")
+    return takings.assign(revenue=by_day["revenue"].sum().to_numpy()).reset_index()
 
 
 def periods_of(takings: pd.DataFrame, lines: Iterable[pd.DataFrame], chosen: str | None, ledger: Ledger) -> Periods:
@@ -93,7 +96,7 @@ def periods_of(takings: pd.DataFrame, lines: Iterable[pd.DataFrame], chosen: str
 
     calendar = pd.DataFrame({"step": range(len(dates)), "date": dates})
     calendar = calendar.assign(part=calendar["step"].isin(part_steps), sold=calendar["step"].isin(steps))
-    return Periods(unit, calendar, pd.Series(steps, days), remarks)
+    return Periods(unit, export_unit, calendar, pd.Series(steps, days), remarks)
 
 
 def _period_starts(days: pd.DatetimeIndex, lines: np.ndarray, unit: str, export_unit: str) -> pd.DatetimeIndex:

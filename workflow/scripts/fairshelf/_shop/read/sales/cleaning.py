@@ -9,14 +9,13 @@ import pandas as pd
 from fairshelf._errors import InputError
 from fairshelf._settings.shelf_reading import Columns, Export
 from fairshelf._shop.read.ledger import Ledger
+from fairshelf._shop.read.sales.amounts import Conventions, with_amounts
 from fairshelf._shop.read.sales.overlap import without_overlap
 
 ODD_COST = 5
 """A cost this many times above or below the product's median is taken for an error."""
 ENOUGH_TO_TELL = 100_000
 """Lines that show whether a column of money is for one unit or for the line."""
-MIN_REFUND_SHARE = 0.5
-"""A negative amount of at least this share of the usual price is a return. A smaller one is a coupon."""
 UNUSUAL_LOG_UNITS = 0.25
 """A line's units are unusual if their log is this far from the product's median, which is beyond a price's wavering."""
 MIN_TELLING_LINES = 3
@@ -25,32 +24,16 @@ MIN_TELLING_SHARE = 0.75
 
 
 def sales_lines(
-    parts: Iterable[pd.DataFrame], export: Export, first_month: str, ledger: Ledger, scratch: Path | None
+    parts: Iterable[pd.DataFrame],
+    till: Conventions,
+    export: Export,
+    first_month: str,
+    ledger: Ledger,
+    scratch: Path | None,
 ) -> Iterator[pd.DataFrame]:
     """Yield the lines that count, a few whole products at a time. `first_month` is the CPI's."""
-    single = (_without_totals(ledger.receive(_with_amounts(rows)), ledger) for rows in parts)
+    single = (_without_totals(ledger.receive(with_amounts(rows, till, export)), ledger) for rows in parts)
     return (_counted(rows, export, first_month, ledger) for rows in without_overlap(single, ledger, scratch))
-
-
-def _with_amounts(rows: pd.DataFrame) -> pd.DataFrame:
-    """Give each row its price, cost and revenue, whichever of them the file has. A return has negative units."""
-    units = rows["units"]
-    quantity = units.abs().where(units != 0)
-    price = (rows["revenue"] / quantity).round(8) if "revenue" in rows else rows["price"]
-    # Tills mark a return by its units, by its money, or by both.
-    returned = rows.pop("returned") | (units < 0)
-    if (price < 0).any():
-        usual_price = price.where((price > 0) & (units > 0)).groupby(rows["product"]).transform("median")
-        returned |= price <= -MIN_REFUND_SHARE * usual_price
-    units = units.mask(returned, -units.abs())
-    price = price.mask(returned, price.abs())
-    revenue = rows["revenue"].mask(returned, -rows["revenue"].abs()) if "revenue" in rows else units * price
-    rows = rows.assign(units=units, price=price, revenue=revenue)
-    if "line_cost" in rows:
-        rows["cost"] = (rows.pop("line_cost") / quantity).round(8)
-    if "cost" in rows:
-        rows["cost"] = rows["cost"].mask(returned, rows["cost"].abs())
-    return rows
 
 
 def _without_totals(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:

@@ -6,7 +6,10 @@ import pandas as pd
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.read.frames import SALES
 from fairshelf._shop.read.ledger import Ledger
+from fairshelf._shop.read.sales.sequence import series_numbers
 
+MIN_DEAL_UNITS = 3
+"""A discount on fewer units in a period may be one shopper's own, and is no deal."""
 # Sums are rounded, so that the order of the lines changes no digit.
 _UNIT_DIGITS = 9
 _MONEY_DIGITS = 8
@@ -18,7 +21,7 @@ def summed(lines: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     action = "Netted against the period's sales, and then against the latest before. They do not affect the price."
     ledger.note("returns", lines[lines["units"] < 0], action)
 
-    keys = _series_numbers(lines) * (lines["step"].max() + 1) + lines["step"].to_numpy()
+    keys = series_numbers(lines) * (lines["step"].max() + 1) + lines["step"].to_numpy()
     order = keys.argsort(kind="stable")
     lines = lines.drop(columns="date").take(order)
     starts_a_row = np.diff(keys[order], prepend=-1) != 0
@@ -35,8 +38,12 @@ def summed(lines: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     sales["revenue"] = np.bincount(row_of_line, lines["revenue"])
     # A line of no units gives the price only where nothing sold, and a return never does.
     weights = np.where(units == 0, _LEAST_WEIGHT, units.clip(0))
-    for name in lines.filter(regex="^(price|cost|instrument .*)$"):
+    for name in lines.filter(regex="^(price|shelf_price|cost|instrument .*)$"):
         sales[name] = _weighted_means(lines[name], weights, row_of_line)
+    if "discount" in lines:
+        sales["discount"] = _general_discounts(lines["discount"], weights, row_of_line)
+    for name in lines.filter(regex="^odd_"):
+        sales[name] = np.bincount(row_of_line, lines[name])
     for name in lines.filter(regex="^promotion "):
         sales[name] = np.maximum.reduceat(lines[name].to_numpy(), first_lines)
 
@@ -50,14 +57,7 @@ def summed(lines: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 
 def starts_a_series(sales: pd.DataFrame) -> np.ndarray:
     """Mark the first row of each product in each store, in rows that are sorted by those."""
-    return np.diff(_series_numbers(sales), prepend=-1) != 0
-
-
-def _series_numbers(rows: pd.DataFrame) -> np.ndarray:
-    """Give each product and store a number, in their order."""
-    product = rows["product"].cat
-    store = rows["store"].cat
-    return product.codes.to_numpy(np.int64) * len(store.categories) + store.codes.to_numpy()
+    return np.diff(series_numbers(sales), prepend=-1) != 0
 
 
 def _weighted_means(values: pd.Series, weights: np.ndarray, row_of_line: np.ndarray) -> np.ndarray:
@@ -65,6 +65,13 @@ def _weighted_means(values: pd.Series, weights: np.ndarray, row_of_line: np.ndar
     total_weight = np.bincount(row_of_line, weights)
     means = np.bincount(row_of_line, weights * values.fillna(0)) / np.where(total_weight > 0, total_weight, np.nan)
     return means.round(_MONEY_DIGITS)
+
+
+def _general_discounts(shares: pd.Series, weights: np.ndarray, row_of_line: np.ndarray) -> np.ndarray:
+    """Return the mean share taken off, in the periods in which most shoppers got a discount, and otherwise 0."""
+    discounted_units = np.bincount(row_of_line, weights * (shares > 0))
+    is_general = (discounted_units >= MIN_DEAL_UNITS) & (2 * discounted_units > np.bincount(row_of_line, weights))
+    return np.where(is_general, _weighted_means(shares, weights, row_of_line), 0)
 
 
 def _netted(sales: pd.DataFrame, series: np.ndarray, ledger: Ledger) -> pd.DataFrame:

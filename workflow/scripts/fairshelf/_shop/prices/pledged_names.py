@@ -1,0 +1,62 @@
+"""Finds a pledge's stores and products in an export, in which some may have other names by now."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from fairshelf._shop.same_names import are_alike, bare, share_a_word
+
+KEYS = ["item_id", "code"]
+
+
+def places_in_pledge(rows: pd.DataFrame, pledged: pd.DataFrame, former_names: dict[str, dict[str, str]]) -> np.ndarray:
+    """Return the place of each row among the pledged ones, or -1. Both have store, product and `KEYS`."""
+    stores = _present_names(pledged["store"], rows["store"], former_names.get("store", {}))
+    stores |= _one_to_one(*_unmatched(stores, pledged["store"], rows["store"]), are_alike)
+    products = _present_names(pledged["product"], rows["product"], former_names.get("product", {}))
+    for key in KEYS:
+        products |= _by_key(products, pledged, rows, key)
+
+    # Where an old name and its new one were both pledged, the old one has the base that must hold.
+    is_as_written = pledged["product"].map(products).eq(pledged["product"]) & pledged["store"].map(stores).eq(
+        pledged["store"]
+    )
+    renamed = pd.DataFrame({"store": pledged["store"].map(stores), "product": pledged["product"].map(products)})
+    renamed = renamed.loc[is_as_written.sort_values(kind="stable").index].dropna().drop_duplicates()
+    place = pd.MultiIndex.from_frame(renamed).get_indexer(pd.MultiIndex.from_frame(rows[["store", "product"]]))
+    return np.append(renamed.index, -1)[place]
+
+
+def _present_names(pledged: pd.Series, present: pd.Series, former: dict[str, str]) -> dict[str, str]:
+    """Match by name, then by a former name, then whatever the punctuation and leading zeros."""
+    known = {old.casefold(): new for old, new in former.items()} | {name.casefold(): name for name in present.unique()}
+    found = {name: known[name.casefold()] for name in pledged.unique() if name.casefold() in known}
+    lost, new = (pd.Series(names, map(bare, names), "str") for names in _unmatched(found, pledged, present))
+    lost, new = (names[~names.index.duplicated(keep=False)] for names in (lost, new))
+    shared = lost.index.intersection(new.index)
+    return found | dict(zip(lost[shared], new[shared], strict=True))
+
+
+def _unmatched(found: dict[str, str], pledged: pd.Series, present: pd.Series) -> tuple[list[str], list[str]]:
+    taken = set(found.values())
+    return [name for name in pledged.unique() if name not in found], [
+        name for name in present.unique() if name not in taken
+    ]
+
+
+def _one_to_one(lost: list[str], new: list[str], may_be_one: Callable[[str, str], bool]) -> dict[str, str]:
+    pairs = pd.DataFrame([(old, name) for old in lost for name in new if may_be_one(old, name)], columns=["old", "new"])
+    is_ambiguous = pairs["old"].duplicated(keep=False) | pairs["new"].duplicated(keep=False)
+    return dict(pairs[~is_ambiguous].itertuples(index=False))
+
+
+def _by_key(found: dict[str, str], pledged: pd.DataFrame, rows: pd.DataFrame, key: str) -> dict[str, str]:
+    """Match the products that are left by an id or code that only one has on each side."""
+    sides = []
+    for table, names in zip((pledged, rows), _unmatched(found, pledged["product"], rows["product"]), strict=True):
+        keyed = table.loc[table["product"].isin(names), ["product", key]].dropna().drop_duplicates()
+        sides.append(keyed.assign(**{key: keyed[key].str.lstrip("0")}).drop_duplicates(key, keep=False))
+    pairs = sides[0].merge(sides[1], on=key).drop(columns=key).itertuples(index=False)
+    # Shops give an old SKU to other goods.
+    return {old: new for old, new in pairs if key == "item_id" or share_a_word(old, new)}

@@ -1,0 +1,148 @@
+"""Finds mistyped prices and units, and keeps them out of the results. See "Odd lines" in docs/shop-data.md.
+
+Each test first picks out the few products that have an extreme line, so that a chain's other lines cost little.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fairshelf._shop.read.ledger import Ledger
+from fairshelf._shop.read.sales.sequence import in_order_of_sale, is_same, neighbour
+
+FAR_OFF = 3
+"""A price this many times above all four of its neighbours is no shelf price. Nor is a last one so far below them."""
+MISPLACED_POINT = 7.5
+"""One that is off by this factor has its decimal point misplaced, allowing for a deal of a quarter beside it."""
+LONE_HIGH = 1.4
+"""A steady product's price is doubted if it is seen once, and is this many times the next highest."""
+ODD_UNITS = 5
+"""Units are odd if they are this many times those of the product's next largest line."""
+IMPOSSIBLE_UNITS = 50
+"""At this many times, they are a slip, such as a barcode that was scanned as the quantity."""
+MIN_ODD_UNITS = 10
+MIN_ODD_SHARE = 0.05
+"""The excess must be so many units and this share of the product's, or else it does no harm."""
+MIN_LINES = 6
+"""A product with fewer lines has no usual size of sale."""
+DEAL_BELOW = 0.9
+"""A line under this share of the product's mean price is a deal's, which may well sell many times the usual."""
+
+
+def without_slips(lines: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    """Return the lines, corrected. Only if any needs them are `odd_price`, which is 1 or 0, and `odd_units` added."""
+    return _without_odd_units(_without_odd_prices(lines, ledger), ledger)
+
+
+def _without_odd_prices(lines: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    shown = lines.get("shelf_price", lines["price"]).where(lines["units"] >= 0)
+    product = lines["product"].cat.codes.to_numpy()
+    is_lone_high = _stands_alone(shown.to_numpy(), product, LONE_HIGH)
+    is_extreme = is_lone_high | (shown.to_numpy() * FAR_OFF <= _largest(shown.to_numpy(), product)[product])
+    if not is_extreme.any():
+        return lines
+    is_suspect = np.isin(product, product[is_extreme]) & shown.notna()
+    suspects = in_order_of_sale(lines.assign(shown=shown, is_lone_high=is_lone_high)[is_suspect])
+    odd = _odd_prices(suspects)
+    if odd.empty:
+        return lines
+
+    is_mistyped = odd["shown"] >= MISPLACED_POINT * odd["usual"]
+    mistyped = odd[is_mistyped]
+    scale = mistyped["usual"] / mistyped["shown"]
+    action = "Each is taken at the usual price, in the revenue too. Correct it in the export."
+    excess = mistyped.assign(rows=0, units=0.0, revenue=mistyped["revenue"] * (1 - scale))
+    ledger.subtract(excess, "mistyped price", action)
+    ledger.name_lines("mistyped price", mistyped, action, describe_price)
+    note_odd_prices(odd[~is_mistyped], ledger)
+
+    lines = lines.assign(odd_price=lines.index.isin(odd.index).astype(float))
+    money = [name for name in ("price", "revenue", "tax", "before_tax") if name in lines]
+    lines.loc[mistyped.index, money] = mistyped[money].mul(scale, axis=0).round(8)
+    return lines
+
+
+def note_odd_prices(odd: pd.DataFrame, ledger: Ledger) -> None:
+    """`odd` has the price that each line has `shown`, and the `usual` one."""
+    action = "Such a price is not taken for the shelf's until other sales show it too."
+    ledger.note("odd price", odd, action)
+    ledger.name_lines("odd price", odd, action, describe_price)
+
+
+def describe_price(line: Any) -> str:
+    return f"{line.product} at {_figure(line.shown)}, where {_figure(line.usual)} is usual"
+
+
+def _figure(price: float) -> str:
+    return f"{price:.2f}" if price >= 0.1 else f"{price:g}"
+
+
+def _odd_prices(lines: pd.DataFrame) -> pd.DataFrame:
+    """Return those of the lines, which are in order of sale, whose price is odd. Each has the `usual` price."""
+    price, series = lines["shown"], lines["series"]
+    around = pd.DataFrame({offset: neighbour(price, series, offset) for offset in (-2, -1, 1, 2)})
+    lowest, highest = around.min(axis=1), around.max(axis=1)
+    is_last = around[1].isna()
+    is_far_above = price >= FAR_OFF * highest
+    is_far_below = price * np.where(is_last, FAR_OFF, MISPLACED_POINT) <= lowest
+    neighbours_agree = (around.count(axis=1) >= 2) & (highest <= 2 * lowest)
+
+    is_steady = is_same(around[-1], around[-2]) | is_same(around[-1], around[1]) | is_same(around[1], around[2])
+    cost = lines.get("cost", price * np.nan)
+    cost_rose_too = cost - neighbour(cost, series, -1) > (price - around[-1]) / 4
+    is_unconfirmed = lines["is_lone_high"] & is_steady & ~cost_rose_too & around[-1].notna()
+    is_odd = (neighbours_agree & (is_far_above | is_far_below)) | is_unconfirmed
+    return lines.assign(usual=around[-1].fillna(around[1]))[is_odd]
+
+
+def _without_odd_units(lines: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    product = lines["product"].cat.codes.to_numpy()
+    units = lines["units"].to_numpy()
+    stands_alone = _stands_alone(units, product, ODD_UNITS) & (units > MIN_ODD_UNITS)
+    if not stands_alone.any():
+        return lines
+    is_other = np.isin(product, product[stands_alone]) & ~stands_alone & (units > 0)
+    others = lines[is_other].groupby("product")
+    usual = others.agg(count=("units", "size"), total=("units", "sum"), most=("units", "max"), mean=("price", "mean"))
+    odd = lines[stands_alone].join(usual.assign(usual=others["units"].median()), on="product")
+    is_impossible = odd["units"] >= IMPOSSIBLE_UNITS * odd["most"]
+    is_promoted = (odd["price"] < DEAL_BELOW * odd["mean"]) | (odd.filter(regex="^promotion ") != 0).any(axis=1)
+    excess = odd["units"] - odd["most"]
+    matters = (odd["count"] >= MIN_LINES) & (excess >= MIN_ODD_UNITS) & (excess >= MIN_ODD_SHARE * odd["total"])
+
+    def describe(line: Any) -> str:
+        return f"{line.units:,.10g} units of {line.product}, where no other line has over {line.most:,.10g}"
+
+    mistyped = odd[matters & is_impossible]
+    scale = mistyped["usual"] / mistyped["units"]
+    action = "Each is taken for a sale of the usual size. Correct it in the export."
+    ledger.subtract(
+        mistyped.assign(rows=0, **mistyped[["units", "revenue"]].mul(1 - scale, axis=0)), "mistyped units", action
+    )
+    ledger.name_lines("mistyped units", mistyped, action, describe)
+    large = odd[matters & ~is_impossible & ~is_promoted]
+    action = "It stays in the sales, but the forecast and the bill take it for a sale of the usual size."
+    ledger.note("odd units", large, action)
+    ledger.name_lines("odd units", large, action, describe)
+
+    if len(large):
+        lines = lines.assign(odd_units=(large["units"] - large["usual"]).reindex(lines.index, fill_value=0))
+    if len(mistyped):
+        amounts = [name for name in ("units", "revenue", "tax", "before_tax") if name in lines]
+        lines = lines.copy()
+        lines.loc[mistyped.index, amounts] = mistyped[amounts].mul(scale, axis=0).round(8)
+    return lines
+
+
+def _largest(values: np.ndarray, product: np.ndarray) -> np.ndarray:
+    largest = np.zeros(product.max(initial=0) + 1)
+    np.maximum.at(largest, product, np.nan_to_num(values))
+    return largest
+
+
+def _stands_alone(values: np.ndarray, product: np.ndarray, factor: float) -> np.ndarray:
+    """Mark each product's largest value, if it is at least `factor` times all its others."""
+    is_large = values * factor > _largest(values, product)[product]
+    large_count = np.bincount(product[is_large], minlength=product.max(initial=0) + 1)
+    return is_large & (large_count == 1)[product]
