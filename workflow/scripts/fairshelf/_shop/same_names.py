@@ -6,7 +6,7 @@ from difflib import SequenceMatcher
 from fairshelf._read.text import fold
 
 MIN_LIKENESS = 0.88
-"""Two names are alike if difflib rates them so. One wrong letter in nine passes, and Northgate for Southgate does not."""
+"""Two names are alike if difflib rates them so. One wrong letter in nine passes, and Northgate is not Southgate."""
 
 
 def bare(name: str) -> str:

@@ -37,7 +37,10 @@ _DOLLARS = r"(US|CA|C|AU|A|NZ)?\$.*|CAD|USD|AUD|NZD"
 @dataclass(frozen=True)
 class Lines:
     parts: Iterator[pd.DataFrame]
-    """table, line, kind, fingerprint, date, returned, subtotal, perhaps has_add_ons, and the names and numbers of `sales_columns`."""
+    """table, line, kind, fingerprint, date, returned, subtotal, and the names and numbers of `sales_columns`.
+
+    An export that has add-ons also gives has_add_ons.
+    """
     tables: list[str]
     """Where each table is: a file, a sheet, or a file in a zip."""
     passed_over: dict[str, str | None]

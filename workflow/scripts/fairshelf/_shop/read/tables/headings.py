@@ -1,8 +1,6 @@
 """The headings that tills and people give their columns."""
 
 import re
-from collections.abc import Mapping
-from typing import Any, NamedTuple
 
 from fairshelf._read.text import heading
 
@@ -33,66 +31,15 @@ _USUAL = {
     "line_cost": "line cost|cost of goods( sold)?|cogs|total cost|cout (total|des (marchandises|ventes))",
     "category": "(product |item )?category( name)?|department|dept|product (type|group|line)|aisle|family|"
     "categorie|rayon|famille",
+    "discount": "(line |item |total )?discounts?( (amount|amt|value))?|(retail|coupon) disc|remise|rabais",
+    "add_ons": "modifiers?( applied)?|add ?ons?|extras|toppings|supplements",
+    "tax": "(sales |line |item |total )?(tax|vat|gst|hst|tva|taxe)( (amount|amt))?|taxes|montant (de la )?tva",
+    "tax_rate": "(item )?(tax|vat|gst|hst) (rate|pct|percent)|taux (de )?(tva|taxe)",
+    "margin": "(gross |profit )?margin( (pct|percent|rate))?|(gp|gm|profit) (pct|percent)|taux de marque",
+    "order": "(order|receipt|ticket|invoice|transaction|sale)( (id|no|nbr|num|number))?|commande|facture",
     "promotions": "(on )?promo(tion)?|onpromotion|flyer|deal|feature|display|coupon|en promotion|circulaire",
 }
 _FORMS = {key: re.findall(r"(?:[^|()]|\((?:[^()]|\([^()]*\))*\))+", names) for key, names in _USUAL.items()}
-
-
-class Till(NamedTuple):
-    name: str
-    marks: set[str]
-    """Headings that only its export has together."""
-    columns: Mapping[str, str | None]
-    exclude: list[dict[str, Any]]
-    advice: str = ""
-
-
-TILLS = [
-    Till(
-        "Square's item sales detail",
-        {"Item", "Qty", "Price Point Name", "Net Sales"},
-        {"period": "Date", "store": "Location", "product": "Item", "variant": "Price Point Name", "units": "Qty"}
-        | {"revenue": "Net Sales", "category": "Category"},
-        [{"column": "Item", "values": ["Custom Amount", "Gift Card", "eGift Card"]}],
-    ),
-    Till(
-        "Shopify's orders",
-        {"Lineitem name", "Lineitem quantity", "Lineitem price"},
-        {"period": "Created at", "product": "Lineitem name", "units": "Lineitem quantity", "price": "Lineitem price"},
-        [
-            {"column": "Financial Status", "values": ["refunded", "voided", "expired"], "order": "Name"},
-            {"column": "Lineitem name", "values": ["Tip", "Gift Card"]},
-        ],
-        "Shopify's line prices are before an order's discounts, and it does not say which line was partly refunded.",
-    ),
-    Till(
-        "Loyverse's receipts by item",
-        {"Receipt number", "Receipt type", "Item", "Net sales"},
-        {"period": "Date", "store": "Store", "product": "Item", "variant": "Variant", "units": "Quantity"}
-        | {"revenue": "Net sales", "line_cost": "Cost of goods", "category": "Category"},
-        [{"column": "Status", "values": ["Cancelled", "Canceled"]}],
-    ),
-    Till(
-        "Clover's line items",
-        {"Line Item Date", "Item Name", "Item Total"},
-        {"period": "Line Item Date", "product": "Item Name", "units": None, "revenue": "Item Total"},
-        [{"column": "Refunded", "values": ["true"]}, {"column": "Exchanged", "values": ["true"]}],
-        "Clover writes a line for each item. For goods sold by weight, a unit is then one purchase.",
-    ),
-    Till(
-        "Lightspeed X-Series' sales history",
-        {"Line Type", "Details", "Quantity", "Subtotal"},
-        {"period": "Date", "store": "Outlet", "product": "Details", "units": "Quantity", "revenue": "Subtotal"},
-        [{"column": "Line Type", "values": ["Sale", "Payment"]}, {"column": "Status", "values": ["VOIDED"]}],
-    ),
-    Till(
-        "Lightspeed R-Series' sale lines",
-        {"ID", "Description", "Qty", "Retail", "Subtotal", "Discount"},
-        {"period": "Date", "store": "Shop", "product": "Description", "units": "Qty", "price": "Retail"},
-        [],
-        "`Retail` is the price before a line's discount.",
-    ),
-]
 
 
 def meanings(cell: str) -> dict[str, int]:
@@ -100,5 +47,18 @@ def meanings(cell: str) -> dict[str, int]:
     name = re.sub(r"^[^[]+\[(?:.*\.)?(.+)\]$", r"\1", cell[:200].strip())  # Power BI's Table[Column]
     name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", re.sub(r"\(.*\)", "", name))
     words = heading(name)
+    if "%" in cell and (in_percent := _meanings(f"{words} pct")):
+        return in_percent
+    return _meanings(words) or _meanings(" ".join(map(_singular, words.split())))
+
+
+def _singular(word: str) -> str:
+    for plural, singular in (("ies", "y"), ("ches", "ch"), ("s", "")):
+        if word.endswith(plural) and word not in ("sales", "gross", "units"):
+            return word.removesuffix(plural) + singular
+    return word
+
+
+def _meanings(words: str) -> dict[str, int]:
     ranks = {key: [n for n, form in enumerate(forms) if re.fullmatch(form, words)] for key, forms in _FORMS.items()}
     return {key: found[0] for key, found in ranks.items() if found}
