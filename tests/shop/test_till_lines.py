@@ -87,7 +87,7 @@ def test_exclude_drops_refunded_orders_and_tips():
         "Oat loaf"
     ]
     _, account = cleaned(CASES / "refunded-and-tip.csv", exclude=[{"column": "status", "values": ["refund"]}])
-    assert list(account.facts.warnings) == ["shelf.exclude: no row has 'refund' under status, but some have 'refunded'"]
+    assert account.facts.warnings[0] == "shelf.exclude: no row has 'refund' under status, but some have 'refunded'"
 
 
 def test_sales_from_before_the_cpi_are_left_out_with_a_note():

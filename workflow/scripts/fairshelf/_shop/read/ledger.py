@@ -79,6 +79,10 @@ class Ledger:
             entry.sums = _sums(rows) + (0 if entry.sums is None else entry.sums)
             entry.unexpected += 0 if expected else rows[_AMOUNTS].abs().sum().to_numpy()
 
+    def is_notable(self, revenue: pd.Series) -> pd.Series:
+        """Say which sums are a notable share of the other revenue that the export has."""
+        return revenue > NOTABLE * (self._gross[1] - revenue)
+
     def place_of(self, row: pd.Series) -> str:
         return f"{self.tables[int(row['table'])]}, line {int(row['line'])}"
 

@@ -48,7 +48,8 @@ def _without_odd_prices(lines: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     if odd.empty:
         return lines
 
-    is_mistyped = odd["shown"] >= MISPLACED_POINT * odd["usual"]
+    # The revenue stays the till's own, unless the slip would be much of it.
+    is_mistyped = (odd["shown"] >= MISPLACED_POINT * odd["usual"]) & ledger.is_notable(odd["revenue"])
     mistyped = odd[is_mistyped]
     scale = mistyped["usual"] / mistyped["shown"]
     action = "Each is taken at the usual price, in the revenue too. Correct it in the export."
@@ -107,21 +108,23 @@ def _without_odd_units(lines: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     usual = others.agg(count=("units", "size"), total=("units", "sum"), most=("units", "max"), mean=("price", "mean"))
     odd = lines[stands_alone].join(usual.assign(usual=others["units"].median()), on="product")
     is_impossible = odd["units"] >= IMPOSSIBLE_UNITS * odd["most"]
+    is_mistyped = is_impossible & ledger.is_notable(odd["revenue"])
     is_promoted = (odd["price"] < DEAL_BELOW * odd["mean"]) | (odd.filter(regex="^promotion ") != 0).any(axis=1)
     excess = odd["units"] - odd["most"]
-    matters = (odd["count"] >= MIN_LINES) & (excess >= MIN_ODD_UNITS) & (excess >= MIN_ODD_SHARE * odd["total"])
+    has_a_usual_size = (odd["count"] >= MIN_LINES) | (is_impossible & (odd["count"] >= 2))
+    matters = has_a_usual_size & (excess >= MIN_ODD_UNITS) & (excess >= MIN_ODD_SHARE * odd["total"])
 
     def describe(line: Any) -> str:
         return f"{line.units:,.10g} units of {line.product}, where no other line has over {line.most:,.10g}"
 
-    mistyped = odd[matters & is_impossible]
+    mistyped = odd[matters & is_mistyped]
     scale = mistyped["usual"] / mistyped["units"]
     action = "Each is taken for a sale of the usual size. Correct it in the export."
     ledger.subtract(
         mistyped.assign(rows=0, **mistyped[["units", "revenue"]].mul(1 - scale, axis=0)), "mistyped units", action
     )
     ledger.name_lines("mistyped units", mistyped, action, describe)
-    large = odd[matters & ~is_impossible & ~is_promoted]
+    large = odd[matters & ~is_mistyped & (is_impossible | ~is_promoted)]
     action = "It stays in the sales, but the forecast and the bill take it for a sale of the usual size."
     ledger.note("odd units", large, action)
     ledger.name_lines("odd units", large, action, describe)

@@ -31,7 +31,10 @@ def stray_dates(takings: pd.DataFrame) -> pd.DatetimeIndex:
     early = _count_beyond_a_gap(-days[::-1], counts[::-1], most, MIN_OPENING_GAP_DAYS)
     if not late and counts[-1] <= min(most, MAX_LINES):
         late = int(_is_a_sliver(days, counts) or _is_out_of_place(takings, lines.index[-1]))
-    return pd.DatetimeIndex([*lines.index[:early], *lines.index[len(lines) - late :]])
+    strays = pd.DatetimeIndex([*lines.index[:early], *lines.index[len(lines) - late :]])
+    is_stray = takings["date"].isin(strays)
+    is_of_a_whole_export = is_stray.groupby(takings["table"]).transform("all")
+    return strays.difference(takings.loc[is_of_a_whole_export, "date"])
 
 
 def _count_beyond_a_gap(days: np.ndarray, lines: np.ndarray, most: float, least_gap: int) -> int:
