@@ -54,7 +54,7 @@ class RowFilter:
 
     def _note_unmet(self, cells: set[str]) -> None:
         self._unmet = {
-            value: get_close_matches(value, sorted(cells - self.values) + near, 1, 0.8)
+            value: get_close_matches(value, sorted(cells - self.values - {value.removeprefix("un")}) + near, 1, 0.8)
             for value, near in self._unmet.items()
             if value not in cells
         }

@@ -79,7 +79,7 @@ def with_amounts(rows: pd.DataFrame, till: Conventions, export: Export) -> pd.Da
         found["shelf_price"] = (
             parts.shelf_price.mask(rows["has_add_ons"]) if "has_add_ons" in rows else parts.shelf_price
         )
-        found["rounding"] = parts.roundings / (1 if till.per_unit else quantity)
+        found["rounding"] = parts.roundings / (quantity.clip(upper=1) if till.per_unit else quantity)
         if export.columns.discount:
             found["discount"] = parts.discount_share
         if export.columns.tax:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fairshelf._shop.read.ledger import Ledger
+from fairshelf._shop.read.sales.rounding import without_rounding
 from fairshelf._shop.read.sales.sequence import in_order_of_sale, is_same, neighbour
 from fairshelf._shop.read.sales.slips import note_odd_prices
 
@@ -17,8 +18,6 @@ MAX_LONE_MOVE = 0.12
 MAX_LONE_PLAIN_MOVE = 0.35
 """One line alone is believed if it moves the price by no more than the first share, which most add-ons and discounts
 exceed. The second holds where the export shows that the line has neither."""
-NEARBY_LINES = 9
-"""The median of so many lines evens out the rounding in the prices of weighed goods."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ def plain_lines(lines: pd.DataFrame, kind: LineKind) -> pd.DataFrame:
     shown = lines.get("shelf_price", lines["price"])
     is_plain = (shown > 0) & (lines["units"] >= 0) & (lines.get("odd_price", 0) == 0)
     plain = in_order_of_sale(lines.assign(shelf_price=shown)[is_plain])
-    return plain.assign(shelf_price=_without_rounding(plain, kind))
+    return plain.assign(shelf_price=without_rounding(plain, kind.has_revenue))
 
 
 def shelf_prices(lines: pd.DataFrame, plain: pd.DataFrame, kind: LineKind, ledger: Ledger) -> pd.Series:
@@ -59,28 +58,6 @@ def shelf_prices(lines: pd.DataFrame, plain: pd.DataFrame, kind: LineKind, ledge
     closing_price = price.where(is_closing).groupby([series, plain["step"]]).transform("max")
     speaks = speaks.where(closing_price.isna(), price == closing_price)
     return price[speaks].reindex(lines.index)
-
-
-def _without_rounding(plain: pd.DataFrame, kind: LineKind) -> pd.Series:
-    """Move a price to a likelier one that gives the same amounts once the till has rounded them."""
-    price, series, units = plain["shelf_price"], plain["series"], plain["units"]
-    is_weighed = (units != units.round()) & kind.has_revenue
-    roundings = plain.get("rounding", 0) + (is_weighed / units).fillna(0)
-    if not (roundings > 0).any():
-        return price
-    amounts = plain["revenue"] if kind.has_revenue else plain["price"]
-    decimals = 0 if (amounts == amounts.round()).all() and price.median() >= 100 else 2  # Yen have no cents.
-    tolerance = roundings * 10.0**-decimals / 2 + 1e-9
-
-    # The fewer roundings a line has for its size, the more surely it shows the price.
-    is_sure = (tolerance <= tolerance.groupby(series).transform("min") * 1.001) & is_same(price, price.round(decimals))
-    sure = price.where(is_sure).groupby(series)
-    reach = NEARBY_LINES // 2
-    nearby = pd.DataFrame({offset: neighbour(price, series, offset) for offset in range(-reach, reach + 1)})
-    for likelier in (price.round(decimals), nearby.median(axis=1).round(decimals), sure.bfill(), sure.ffill()):
-        fits = ((plain["shelf_price"] - likelier).abs() <= tolerance) & (roundings > 0)
-        price = price.mask(fits, likelier)
-    return price
 
 
 def _without_odd_lines(plain: pd.DataFrame, kind: LineKind, ledger: Ledger) -> pd.DataFrame:
