@@ -92,7 +92,7 @@ def fitting(folder: Path) -> None:
 
     market, given = export(folder, 400, stores=8)
     shelf = Shelf(**given)
-    shop, _ = read_shop([Path(given["data"])], None, Source(path=given["cpi"]), ReadSettings.of(shelf, Choice()))
+    shop, _ = read_shop([Path(given["data"])], Source(path=given["cpi"]), ReadSettings.of(shelf, Choice()))
     fitted(shop, shelf)  # compiles
     start = time.process_time()
     fitted(shop, shelf)

@@ -2,7 +2,6 @@
 
 import warnings
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -25,8 +24,7 @@ SIMULATED = {"columns": {"period": "week"}, "promotions": ["flyer"], "instrument
 def read(files, cpi=ROOT / "data" / "cpi.csv", **settings):
     paths = files if isinstance(files, list) else [files]
     shelf = Shelf(**settings)
-    products = shelf.products and Path(getattr(shelf.products, "path", shelf.products))
-    return read_shop(paths, products, Source(path=str(cpi)), ReadSettings.of(shelf, Choice()))
+    return read_shop(paths, Source(path=str(cpi)), ReadSettings.of(shelf, Choice()))
 
 
 def cleaned(files, cpi=ROOT / "data" / "cpi.csv", **settings):

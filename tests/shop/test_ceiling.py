@@ -113,6 +113,4 @@ def test_a_chart_has_the_ceiling_of_each_past_month_at_that_months_cost(tmp_path
     growth = cpi[:24] / cpi[:12].mean()
     expected = np.maximum(3.0 * growth, costs + 1.0 * growth) if pass_on_costs else 3.0 * growth
     steps, values = charts[0]["ceiling"]
-    assert (
-        pd.Series(values, steps).reindex(range(24)).ffill().tolist() == expected.round(2).tolist()
-    )
+    assert pd.Series(values, steps).reindex(range(24)).ffill().tolist() == expected.round(2).tolist()

@@ -15,6 +15,8 @@ def put_outdated_files_away():
     to_make = files_to_make()
     with stopping():
         outdated.withdraw(config, [name for name in outdated.PRICE_LIST if Path(result(name)) in to_make])
+        if not to_make.isdisjoint(map(Path, [table("price_list"), *TILL_FILES])):
+            outdated.withdraw(config, outdated.last_till_files(config))
         if Path(result("summary.md")) in to_make:
             delete_unless_made(study_files_of_any_settings(), everything(None))
         if Path(result("price_list.html")) in to_make:

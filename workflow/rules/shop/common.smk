@@ -1,7 +1,7 @@
 # The shop's files.
 
 from fairshelf._read.locate import locate
-from fairshelf._shop.inputs import check_headers, shop_sources
+from fairshelf._shop.inputs import check_headers, check_rewritable, shop_sources
 
 
 def grocers_files():
@@ -15,19 +15,21 @@ SHOP_INDEX = S.data.model_dump(include={"cpi_index", "cpi_max_change"})
 TABLES |= {
     "shop": ["shelf_sales", "shelf_availability", "shelf_reconciliation", "shelf_notes"],
     "demand": ["shelf_elasticities", "shelf_accuracy", "shelf_backtest"],
-    "zones": ["shelf_zones", "shelf_discontinued"],
+    "zones": ["shelf_zones", "shelf_discontinued", "shelf_unpriced"],
     "prices": ["price_list", "shelf_totals", "shelf_solver"],
     "trial": ["shelf_trial"],
     "review": ["shelf_review", "shelf_review_prices"],
 }
 SHOP_STAGES = ["shop", "demand", "zones", "prices"] + (["trial"] if S.shelf.trial else [])
 BATCH_FRAMES = ["baselines", "estimates", "rival_estimates", "forecast_errors"]
-SHOP_EXPORTS = ["data", "cpi", "products"]
+SHOP_EXPORTS = ["data", "cpi", "items", "products"]
 SHOP_FACTS = result("work", "shop", "facts.json")
 # The same, with the warnings that arise once demand is fitted.
 LIST_FACTS = result("work", "shop", "list_facts.json")
 ASSORTMENT = work("shop/assortment")
 ELASTICITIES = work("shop/elasticities")
+ITEM_EXPORTS = SHOP_CHECKSUMS.get("items", {})
+TILL_FILES = [result(name) for name in outdated.till_names(ITEM_EXPORTS)]
 
 
 @cache
@@ -38,8 +40,17 @@ def check_shop():
         stop("the price list needs your sales. `fairshelf init --shop FILE` drafts the settings, under `shelf.data`.")
     if any(Path(path).resolve() == Path(result("price_pledge.json")).resolve() for path in SHOP_CHECKSUMS["pledge"]):
         stop(f"shelf.pledge: each run writes over {S.shelf.pledge}. Copy it to a safe place, and name the copy.")
+    for path in ITEM_EXPORTS:
+        if is_written_by_runs(path):
+            stop(f"shelf.items: runs write over {path}. Keep the till's own export outside {RESULTS}, and name that.")
     with stopping():
-        check_headers(S.shelf, list(SHOP_CHECKSUMS["data"]), list(SHOP_CHECKSUMS["products"]))
+        check_rewritable(ITEM_EXPORTS)
+        check_headers(S.shelf, list(SHOP_CHECKSUMS["data"]))
+
+
+def is_written_by_runs(path):
+    ours = ["till", "outdated", "tables", "work", *outdated.PRICE_LIST]
+    return any(Path(path).resolve().is_relative_to(Path(result(name)).resolve()) for name in ours)
 
 
 def parts_of(checkpoint):
@@ -66,6 +77,7 @@ def price_list_files(wildcards):
         result("price_list.html"),
         result("price_tags.csv"),
         result("price_pledge.json"),
+        *TILL_FILES,
         headlines("shop"),
         *with_twins(*(name for stage in SHOP_STAGES for name in TABLES[stage])),
     ]

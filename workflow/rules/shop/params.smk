@@ -16,7 +16,6 @@ def reading_settings(wildcards):
     return job_settings(
         "shop/read_shop",
         data=list(SHOP_CHECKSUMS["data"]),
-        products=list(SHOP_CHECKSUMS["products"]),
         index=SHOP["cpi"][0],
         checksums={path: digest for role in SHOP_EXPORTS for path, digest in SHOP_CHECKSUMS[role].items()},
         settings=ReadSettings.of(S.shelf, S.data),
@@ -38,6 +37,10 @@ def planning_settings():
     pledge = SHOP_CHECKSUMS.get("pledge", {})
     ceilings = CeilingSettings.of(S.shelf).model_copy(update={"pledge": next(iter(pledge), None)})
     return job_settings("shop/plan_prices", ceilings=ceilings, settings=PricingSettings.of(S.shelf), checksums=pledge)
+
+
+def till_settings(wildcards):
+    return job_settings("shop/till_files", items=list(ITEM_EXPORTS), checksums=ITEM_EXPORTS)
 
 
 def review_settings(wildcards):

@@ -110,6 +110,26 @@ rule shop_workbook:
         "../../scripts/shop/shop_workbook.py"
 
 
+rule till_files:
+    """Write the till's item exports again, with the new prices."""
+    input:
+        cells=as_read("till_cells.parquet"),
+        listed=table("price_list"),
+    output:
+        till=TILL_FILES,
+    log:
+        log_of("till_files"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=growing_memory(600, 15),
+        runtime=growing(5, 0.1),
+    params:
+        settings=till_settings,
+    script:
+        "../../scripts/shop/till_files.py"
+
+
 rule shop_page:
     """Write the price list's page."""
     input:

@@ -50,6 +50,7 @@ def _parser() -> argparse.ArgumentParser:
     command(_run, usage="fairshelf run [Snakemake's arguments]", epilog=example)
     init = command(_init)
     init.add_argument("--shop", nargs="+", metavar="FILE", help="draft the settings for a shop's export of sales")
+    init.add_argument("--items", metavar="FILE", help="with --shop: the till's own export of its items", **_MANY)
     init.add_argument("--cpi", metavar="FILE", help="with --shop: the monthly CPI, if the shop is not in Canada")
     init.add_argument("--output", type=Path, default="config.yaml", metavar="FILE", help="write here instead")
     read = command(_read)
@@ -125,11 +126,13 @@ def _init(options: argparse.Namespace) -> None:
     config = options.output
     if os.path.lexists(config):
         raise InputError(f"{config} is already here, and was left as it is. Name another file with --output.")
+    if options.items and not options.shop:
+        raise InputError("--items needs the sales too: fairshelf init --shop SALES --items FILE")
     flag = "" if config == Path("config.yaml") else f" --configfile {shlex.quote(str(config))}"
     if options.shop:
         from fairshelf._init.first_run import first_settings
 
-        text, account = first_settings(options.shop, options.cpi)
+        text, account = first_settings(options.shop, options.cpi, options.items)
         write_text(config, text)
         print(*account, f"Wrote {config}. Settle what it marks CHECK, then: fairshelf run price_list{flag}", sep="\n")
         return

@@ -28,7 +28,8 @@ def price_list(
 ) -> PriceList:
     """Price a shop. `settings` are those under `shelf`, and `cpi_index`, `cpi_max_change` and `glpsol`.
 
-    `sales`, `cpi` and the setting `products` may each be a frame or a file. Warnings about the data are Python's.
+    `sales`, `cpi` and each of the settings' `items` and `products` may be a frame or a file. Warnings about the data
+    are Python's.
     """
     index = {key: settings.pop(key) for key in ("cpi_index", "cpi_max_change") if key in settings}
     others = {"data": index, "glpsol": settings.pop("glpsol", None)}
@@ -54,7 +55,9 @@ def price_list(
 def _as_file(value: Any, scratch: Path) -> Any:
     """A frame goes through the reader of files, so that it gets the same checks."""
     if isinstance(value, list | tuple):
-        return [os.fspath(each) if isinstance(each, os.PathLike) else each for each in value]
+        return [_as_file(each, scratch.with_name(f"{scratch.name} {n}")) for n, each in enumerate(value, 1)]
+    if isinstance(value, dict) and "path" in value:
+        return value | {"path": _as_file(value["path"], scratch)}
     if not isinstance(value, pd.DataFrame):
         return os.fspath(value) if isinstance(value, os.PathLike) else value
     frame = (value.reset_index() if any(value.index.names) else value).rename(columns=str)

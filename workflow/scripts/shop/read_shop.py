@@ -16,7 +16,6 @@ from fairshelf._tables import publish_all, write
 
 def main(
     data: list[Path],
-    products: list[Path],
     index: Source,
     settings: ReadSettings,
     batch_size: int,
@@ -25,15 +24,16 @@ def main(
     tables: list[Path],
 ) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    shop, account = read_shop(data, next(iter(products), None), index, settings, scratch=folder)
+    shop, account = read_shop(data, index, settings, scratch=folder)
     for warning in account.facts.warnings:
         print(f"warning: {warning}.", file=sys.stderr)
 
     for number, batch in enumerate(batches(shop, batch_size), 1):
         for name in ("sales", "catalogue", "availability", "layout"):
             write(getattr(batch, name), folder / f"part-{number:04d}" / f"{name}.parquet")
+    write(shop.till_cells, folder / "till_cells.parquet")
     write(shop.calendar, folder / "calendar.parquet")
-    patterns = pricing_patterns(best_sellers(shop))
+    patterns = pricing_patterns(best_sellers(shop), shop.currency)
     write_json(folder / "shared.json", {"stores": shop.stores, "patterns": asdict(patterns)})
 
     account.facts.write(facts)

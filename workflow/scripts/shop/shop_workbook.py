@@ -6,6 +6,7 @@ from pathlib import Path
 from fairshelf._files import write_json
 from fairshelf._job import run
 from fairshelf._pages.results import Results
+from fairshelf._shop.report.cautions import cautions
 from fairshelf._shop.report.decisions import first_decisions
 from fairshelf._shop.report.evidence import evidence
 from fairshelf._shop.report.headlines import headlines_of
@@ -22,6 +23,7 @@ def main(given: list[Path], facts: Path, provenance: Path, workbook: Path, tags:
     said = {
         "Needs a decision": first_decisions(results),
         "Against today": [str(headline) for headline in headlines_of(results)],
+        "Take note": [f"{finding.headline}. {finding.text}" for finding in cautions(results)],
         "The trial": [f"{finding.headline}. {finding.text}" for finding in trial_findings(results)],
         "How far to trust it": [finding.headline for finding in evidence(results)[:2]],
     }

@@ -1,57 +1,98 @@
 """Writes a shop's first settings, and tries them on the export."""
 
 import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 import yaml
 
 from fairshelf._errors import InputError, some
 from fairshelf._init.draft import KEYS, Draft, draft_for
+from fairshelf._init.endings import usual_endings
 from fairshelf._read.text import fold
 from fairshelf._settings.data import Choice
 from fairshelf._settings.load import check
 from fairshelf._settings.shelf_reading import ReadSettings
-from fairshelf._shop.inputs import exports, shop_sources
-from fairshelf._shop.prices.tags import in_cents
-from fairshelf._shop.read.shop import read_shop
+from fairshelf._shop.inputs import check_rewritable, exports, shop_sources
+from fairshelf._shop.read.catalogue.files import item_files
+from fairshelf._shop.read.catalogue.till_prices import ITEMS_READ, REVENUE_MATCHED
+from fairshelf._shop.read.shop import Shop, read_shop
 
 BUNDLED_CPI = "data/cpi.csv"
+ASSUMED_MARGIN = 0.3
+"""A round figure for a grocer's gross margin. It is only a start, and is marked for the user to check."""
+MOST_WITHOUT_COST = 0.2
+"""If a larger share of the products has no cost, a margin is assumed. Fewer are held, which does little harm."""
 
 
-def first_settings(data: list[str], cpi: str | None) -> tuple[str, list[str]]:
+@dataclass(frozen=True)
+class _Findings:
+    """What the drafted settings give when they are tried."""
+
+    lines: list[str]
+    share_without_cost: float
+    endings: list[str] | None = None
+    """Those of the shop's prices, unless they are the default's."""
+
+
+def first_settings(data: list[str], cpi: str | None, items: Sequence[str] = ()) -> tuple[str, list[str]]:
     """Return the settings as commented YAML, and the lines that say what was found."""
-    draft = draft_for(Path(exports(data)[0]))
+    check_rewritable(file.path for file in item_files(list(items)))
+    draft = draft_for(Path(exports(data, but=items)[0]))
     if not cpi:
         draft.doubts["cpi"] = "This is Canada's Food CPI, which comes with fairshelf. Elsewhere, name your own file."
-    text = _as_yaml(draft, data[0] if len(data) == 1 else data, cpi or BUNDLED_CPI)
+    if items:
+        draft.settings["items"] = _one_or_all(items)
+    as_yaml = partial(_as_yaml, draft, _one_or_all(data), cpi or BUNDLED_CPI)
+    findings = _tried(as_yaml(), has_costs=any(map(draft.columns.get, ("cost", "line_cost", "margin"))))
+    if findings.share_without_cost > MOST_WITHOUT_COST:
+        _assume_a_margin(draft, findings.share_without_cost)
+    text = as_yaml()
+
     lines = [f"This looks like {draft.source}."]
     lines += [f"  {key}: {draft.columns[key] or 'none'}" for key in KEYS if key in draft.columns]
-    lines += [f"  leaving out {rule['column']}: {some(rule['values'])}" for rule in draft.settings.get("exclude", [])]
+    lines += [_left_out(rule) for rule in draft.settings.get("exclude", [])]
     lines += [f"CHECK {key}: {doubt}" for key, doubt in draft.doubts.items()]
-    if "FILL IN" in text:
-        lines.append("The file has columns to FILL IN before it can be read.")
-    else:
-        found, endings = _tried(text)
-        lines += found
-        if endings is not None:
-            doubt = "New prices will end as most of the shop's do. [] allows any."
-            text += f"  rules:\n    # CHECK: {doubt}\n    endings: {_quoted(endings)}\n"
-            lines.append(f"CHECK endings: {doubt}")
+    lines += findings.lines
+    if findings.endings is not None:
+        doubt = "New prices will end as most of the shop's do. [] allows any."
+        text += f"  rules:\n    # CHECK: {doubt}\n    endings: {_quoted(findings.endings)}\n"
+        lines.append(f"CHECK endings: {doubt}")
     return text, ["".join(filter(str.isprintable, line)) for line in lines]
 
 
-def _tried(text: str) -> tuple[list[str], list[str] | None]:
-    """Return what the settings give, and the endings of the shop's prices unless they are the default's."""
+def _one_or_all(files: Sequence[str]) -> str | list[str]:
+    return files[0] if len(files) == 1 else list(files)
+
+
+def _left_out(rule: dict[str, Any]) -> str:
+    which = some(rule["values"]) if rule.get("values") else f"all but {some(rule['other_than'])}"
+    return f"  leaving out {rule['column']}: {which}"
+
+
+def _assume_a_margin(draft: Draft, share_without_cost: float) -> None:
+    lack = "No cost was found" if share_without_cost == 1 else f"{share_without_cost:.0%} of the products have no cost"
+    draft.settings["margin"] = ASSUMED_MARGIN
+    draft.doubts["margin"] = (
+        f"{lack}, so this share of the price is assumed to be margin. Write your own, or give costs in `products`."
+    )
+
+
+def _tried(text: str, has_costs: bool) -> _Findings:
+    """`has_costs` says whether the sales have a column for them, which is all that is known if they cannot be read."""
+    if "FILL IN" in text:
+        return _Findings(["The file has columns to FILL IN before it can be read."], float(not has_costs))
     try:
         shelf = check(yaml.safe_load(text)).shelf
         files = shop_sources(shelf)
         shop, account = read_shop(
-            [Path(file.path) for file in files["data"]], None, files["cpi"][0], ReadSettings.of(shelf, Choice())
+            [Path(file.path) for file in files["data"]], files["cpi"][0], ReadSettings.of(shelf, Choice())
         )
     except InputError as error:
-        return [f"CHECK: these settings do not yet read the export. {error}"], None
+        return _Findings([f"CHECK: these settings do not yet read the export. {error}"], float(not has_costs))
     kept = account.tables["shelf_reconciliation"].iloc[-1]
     facts = account.facts
     sales = next(account.sales)
@@ -60,15 +101,22 @@ def _tried(text: str) -> tuple[list[str], list[str] | None]:
         f"They give {kept['units']:,.0f} units and {kept['revenue']:,.2f} in revenue, for {products:,} "
         f"products, by {facts.period_unit} from {sales['period'].cat.categories[0]} to {facts.last_period}."
     )
-    return [found, *(f"warning: {warning}." for warning in facts.warnings)], _endings(sales["price"])
+    notes = account.tables["shelf_notes"]
+    of_items = notes.loc[notes["rule"].isin([ITEMS_READ, REVENUE_MATCHED]), "action"]
+    lines = [found, *of_items, *(f"warning: {warning}." for warning in facts.warnings)]
+    endings = usual_endings(sales.get("shelf_price", sales["price"]), facts.currency)
+    return _Findings(lines, _share_without_cost(shop), endings)
 
 
-def _endings(prices: pd.Series) -> list[str] | None:
-    cents = (100 * prices[in_cents(prices)]).round().astype(int)
-    for ending in ("000", "00", "0", "5"):
-        if len(cents) >= 20 and (cents % 10 ** len(ending) == int(ending)).mean() > 0.8:
-            return [ending]
-    return ["0", "5"] if len(cents) >= 20 and (cents % 5 == 0).mean() > 0.8 else None
+def _share_without_cost(shop: Shop) -> float:
+    """Count among the products that can be given a price."""
+    to_price = shop.catalogue[shop.catalogue["unpriced"].isna()]
+    costed = set(to_price.loc[to_price["cost_source"].notna(), "product"])
+    for sales in shop.sales:
+        if "cost" in sales:
+            costed.update(sales.loc[sales["cost"].notna(), "product"].unique())
+    products = to_price["product"].drop_duplicates()
+    return float((~products.isin(costed)).mean()) if len(products) else 0.0
 
 
 def _as_yaml(draft: Draft, data: str | list[str], cpi: str) -> str:

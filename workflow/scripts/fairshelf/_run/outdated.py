@@ -1,10 +1,13 @@
 """Takes a price list out of reach once a run sets out to replace it. docs/cluster.md, "When a run fails"."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
+
+from fairshelf._files import read_json
 
 PRICE_LIST = (
     "price_tags.csv",
@@ -13,28 +16,58 @@ PRICE_LIST = (
     "tables/price_list.csv",
     "tables/price_list.parquet",
 )
-"""The files in the results folder from which someone could take prices."""
+"""The files in the results folder from which someone could take prices, beside those for the till."""
+TILL = "till"
+_TILLS_RECORD = "work/records/till_files.json"
 _RUNS_NO_JOB = re.compile(
     r"-[a-zA-Z]*n[pqrF]*|-[lSD]|--(dry-?run|unlock|lint|report|list.*|.*summary|.*dag|.*graph|delete-.*|cleanup-.*)"
 )
 """Snakemake's flags for looking at a workflow, or tidying it."""
 
 
-def after_refusal(arguments: Iterable[str], targets: Iterable[str], config: Mapping[str, Any]) -> str:
+def after_refusal(arguments: Iterable[str], targets: Collection[str], config: Mapping[str, Any]) -> str:
     """Withdraw the list if a run that could not start was to replace it, and return the notice of that.
 
     The settings may have failed their check, so nothing in them is taken for granted.
     """
     names = {Path(target).name for target in targets} or {"all"}
     is_asked_for = any(name in names for name in ("price_list", *(Path(file).name for file in PRICE_LIST)))
+    is_asked_for |= any(Path(target).parent.name == TILL for target in targets)
     is_part_of_all = "all" in names and _setting(config, "shelf", "data")
     if any(map(_RUNS_NO_JOB.fullmatch, arguments)) or not (is_asked_for or is_part_of_all):
         return ""
     try:
-        withdraw(config)
+        withdraw(config, [*PRICE_LIST, *last_till_files(config)])
     except OSError as error:
         return f"the last price list is out of date, and must not be used. It could not be moved aside: {error}"
     return notice(_results(config))
+
+
+def till_names(exports: Iterable[str]) -> list[str]:
+    """Return where in the results folder each item export is written again. A name that is taken gets a number."""
+    names: dict[str, str] = {}
+    for export in exports:
+        # Snakemake would read braces as a wildcard.
+        name = own = Path(export).name.translate(str.maketrans("{}", "()"))
+        numbers = count(2)
+        while name.casefold() in names:
+            name = f"{Path(own).stem}-{next(numbers)}{Path(own).suffix}"
+        names[name.casefold()] = f"{TILL}/{name}"
+    return list(names.values())
+
+
+def last_till_files(config: Mapping[str, Any]) -> list[str]:
+    """Return the files that an earlier run wrote for the till, whether or not the settings still name their exports.
+
+    Any other file in that folder is the user's, and so is one that the settings name.
+    """
+    results = _results(config)
+    names = till_names(_paths(_setting(config, "shelf", "items")))
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        names += [name for name in read_json(results / _TILLS_RECORD)["outputs"] if Path(name).parent == Path(TILL)]
+    named = [path for key in ("items", "products") for path in _paths(_setting(config, "shelf", key))]
+    inputs = {Path(path).expanduser().resolve() for path in named}
+    return [name for name in dict.fromkeys(names) if (results / name).resolve() not in inputs]
 
 
 def withdraw(config: Mapping[str, Any], names: Iterable[str] = PRICE_LIST) -> None:
@@ -46,7 +79,7 @@ def withdraw(config: Mapping[str, Any], names: Iterable[str] = PRICE_LIST) -> No
         if file.is_file() and file.resolve() != reviewed:
             aside = _aside(results, name)
             try:
-                aside.parent.mkdir(exist_ok=True)
+                aside.parent.mkdir(parents=True, exist_ok=True)
             except OSError:  # A full disk has no room for a folder, but a file can be renamed.
                 aside = file.with_name(aside.name)
             file.replace(aside)
@@ -66,8 +99,12 @@ def clear(results: Path) -> None:
         for name in PRICE_LIST:
             _aside(results, name).unlink(missing_ok=True)
             (results / name).with_name(_aside(results, name).name).unlink(missing_ok=True)
-        with suppress(OSError):
-            (results / "outdated").rmdir()
+        for folder in (results / "outdated" / TILL, results / TILL):
+            for file in folder.glob("OUTDATED-*"):
+                file.unlink()
+        for folder in (results / "outdated" / TILL, results / "outdated", results / TILL):
+            with suppress(OSError):
+                folder.rmdir()
 
 
 def _results(config: Mapping[str, Any]) -> Path:
@@ -75,7 +112,15 @@ def _results(config: Mapping[str, Any]) -> Path:
 
 
 def _aside(results: Path, name: str) -> Path:
-    return results / "outdated" / f"OUTDATED-{Path(name).name}"
+    folder = results / "outdated" / TILL if Path(name).parent.name == TILL else results / "outdated"
+    return folder / f"OUTDATED-{Path(name).name}"
+
+
+def _paths(files: Any) -> list[str]:
+    """Return the paths in a setting that names one file or several, each perhaps with its columns."""
+    listed = files if isinstance(files, list) else [files]
+    paths = [each.get("path") if isinstance(each, Mapping) else each for each in listed]
+    return [path for path in paths if isinstance(path, str)]
 
 
 def _setting(config: Any, *keys: str) -> Any:

@@ -2,6 +2,8 @@
 
 from typing import Annotated
 
+from pydantic import ConfigDict
+
 from fairshelf._settings.base import Section, about
 
 _IS_AMOUNT = object()
@@ -11,6 +13,8 @@ checked, and handed to the later stages under the field's name."""
 
 
 class ProductColumns(Section):
+    model_config = ConfigDict(serialize_by_alias=True)
+
     product: str | None = about("null: `product`, or the heading that the sales have for it. So for the rest.", None)
     store: str | None = about("An empty cell means every store.", None)
     name: str | None = about("A name to show.", None)
@@ -18,6 +22,10 @@ class ProductColumns(Section):
     cost: Amount = about("Today's cost of one unit.", None)
     current_price: Amount = about("Today's regular price on the shelf.", None)
     competitor_price: Amount = about("A competitor's price, for `rules.competitor`.", None)
+    tax_rate: str | None = about("The rate of tax, as 13%, 13 or 0.13.", None)
+    case_size: str | None = about("The units in a case. The cost is then a case's.", None)
+    from_: str | None = about("The day on which a row's figures start.", None, alias="from")
+    margin: str | None = about("The margin as a share of the price, for rows that have no cost.", None)
 
 
 def product_amounts() -> dict[str, str]:

@@ -19,15 +19,13 @@ from fairshelf._shop.read.shop import Account, Shop, read_shop
 def read(shelf: Shelf, choice: Choice) -> tuple[Shop, Account]:
     files = shop_sources(shelf)
     exports = [source.path for source in files["data"]]
-    products = [source.path for source in files["products"]]
-    check_headers(shelf, exports, products)
-    product_file = Path(products[0]) if products else None
-    return read_shop(list(map(Path, exports)), product_file, files["cpi"][0], ReadSettings.of(shelf, choice))
+    check_headers(shelf, exports)
+    return read_shop(list(map(Path, exports)), files["cpi"][0], ReadSettings.of(shelf, choice))
 
 
 def fitted(shop: Shop, shelf: Shelf) -> tuple[pd.DataFrame, DemandFit]:
     """Return the assortment and its demand."""
-    patterns = pricing_patterns(best_sellers(shop))
+    patterns = pricing_patterns(best_sellers(shop), shop.currency)
     fits = []
     for batch in batches(shop, shelf.batch_size):
         fit, _ = fit_batch(batch, patterns, RegularPriceSettings.of(shelf), FitSettings.of(shelf))

@@ -1,6 +1,8 @@
 """Finds the grocer's files, and checks their headers before any job runs. It imports nothing heavy."""
 
 import glob
+import zipfile
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from fairshelf._errors import InputError, some
@@ -9,29 +11,30 @@ from fairshelf._read.limits import EXPORT, EXPORT_HEADER
 from fairshelf._read.locate import locate
 from fairshelf._settings.data import Source
 from fairshelf._settings.shelf import Shelf
-from fairshelf._settings.shelf_catalogue import ProductFile
 from fairshelf._settings.shelf_pricing import PricingSettings, no_cost
-from fairshelf._shop.read.catalogue.columns import product_columns
+from fairshelf._shop.read.catalogue.columns import product_headers
+from fairshelf._shop.read.catalogue.files import files_of, item_files
+from fairshelf._shop.read.catalogue.item_header import item_header
 from fairshelf._shop.read.tables.header import headers, sales_columns
 
 
 def shop_sources(shelf: Shelf) -> dict[str, list[Source]]:
-    """Return a grocer's `data`, `cpi`, `products` and `pledge` files, if the settings name any."""
+    """Return a grocer's `data`, `cpi`, `items`, `products` and `pledge` files, if the settings name any."""
     if not shelf.data or not shelf.cpi:
         return {}
     cpi = Source(path=shelf.cpi) if isinstance(shelf.cpi, str) else shelf.cpi
-    products = shelf.products.path if isinstance(shelf.products, ProductFile) else shelf.products
-    listed = [Source(path=locate(products, "shelf.products"))] if products else []
-    others = {Path(source.path).resolve() for source in listed}
+    items = [file.path for file in item_files(shelf.items)]
+    products = [file.path for file in files_of(shelf.products, "products")]
     return {
-        "data": [Source(path=path) for path in exports(shelf.data) if Path(path).resolve() not in others],
+        "data": [Source(path=path) for path in exports(shelf.data, but=[*items, *products])],
         "cpi": [Source(path=locate(cpi.path, "shelf.cpi"), region=cpi.region)],
-        "products": listed,
+        "items": [Source(path=path) for path in items],
+        "products": [Source(path=path) for path in products],
         "pledge": [Source(path=locate(shelf.pledge, "shelf.pledge"))] if shelf.pledge else [],
     }
 
 
-def exports(data: str | list[str]) -> list[str]:
+def exports(data: str | list[str], but: Collection[str] = ()) -> list[str]:
     """Return each file once. A name is a pattern only if no file has that very name."""
     found: dict[Path, str] = {}
     for name in [data] if isinstance(data, str) else data:
@@ -46,17 +49,47 @@ def exports(data: str | list[str]) -> list[str]:
         for each in names:
             located = locate(each, "shelf.data", EXPORT)
             found.setdefault(Path(located).resolve(), located)
+    for other in but:
+        found.pop(Path(other).expanduser().resolve(), None)
+    if not found:
+        raise InputError(f"shelf.data: it names no file but those of items or products: {some(but, 3)}. Add the sales.")
     EXPORT.check("shelf.data", sum(path.stat().st_size for path in found), "the files together are")
     return list(found.values())
 
 
-def check_headers(shelf: Shelf, data: list[str], products: list[str]) -> None:
+def check_headers(shelf: Shelf, data: list[str]) -> None:
     """Refuse a first export that lacks a column, and files that all lack a cost that the settings need."""
-    cost_needed_by = PricingSettings.of(shelf).cost_needed_by()
-    files = [(path, sales_columns(shelf)) for path in data] + [(path, product_columns(shelf)) for path in products]
-    for path, wanted in files:
-        with open_grids(Path(path), EXPORT_HEADER) as grids:
-            whole = [header for header in headers(grids, wanted, Path(path)) if not header.missing]
-        if not cost_needed_by or any(header.places.keys() & {"cost", "line_cost"} for header in whole):
+    cost_needed_by = PricingSettings.of(shelf).cost_needed_by() if shelf.margin is None else None
+    for columns in _columns_of_each_table(shelf, data):
+        if not cost_needed_by or columns & {"cost", "line_cost", "margin"}:
             return
     raise no_cost(some(data, 3), cost_needed_by or "")
+
+
+def _columns_of_each_table(shelf: Shelf, data: list[str]) -> Iterator[set[str]]:
+    for path in map(Path, data):
+        with open_grids(path, EXPORT_HEADER) as grids:
+            found = [header for header in headers(grids, sales_columns(shelf), path) if not header.missing]
+        yield from (set(header.places) for header in found)
+    for file in files_of(shelf.products, "products"):
+        with open_grids(Path(file.path), EXPORT_HEADER) as grids:
+            found = list(product_headers(grids, file, shelf))
+        yield from (set(header.places) for header in found)
+    for file in item_files(shelf.items):
+        with open_grids(Path(file.path), EXPORT_HEADER) as grids:
+            _, layout = item_header(list(grids), file)
+        yield set(layout.places)
+
+
+def check_rewritable(items: Iterable[str]) -> None:
+    """Refuse an item export that could be read, but not written again for the till."""
+    for path in items:
+        with Path(path).open("rb") as stream:
+            is_packed = stream.read(4).startswith((b"PAR1", b"\x1f\x8b"))
+            if zipfile.is_zipfile(stream):
+                is_packed = "xl/workbook.xml" not in zipfile.ZipFile(stream).namelist()
+        if is_packed:
+            raise InputError(
+                f"shelf.items: {path} is an archive or Parquet, and a till imports CSV or xlsx. Unpack it and name the "
+                "file inside, or name it under `shelf.products` if it is not to be written again."
+            )

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fairshelf._settings.shelf_pricing import Rules
-from fairshelf._shop.endings import HALF_A_CENT
+from fairshelf._shop.constraints import TOLERANCE
 from fairshelf._shop.names import Names
 from fairshelf._shop.rules.zone import is_tied
 
@@ -60,7 +60,7 @@ def _like_the_first(prices: pd.DataFrame) -> pd.Index:
     """Return the stores that share the first one's prices. `prices` are by store and product."""
     first = prices.iloc[0]
     common = (prices.notna() & first.notna()).sum(axis=1)
-    equal = ((prices - first).abs() < HALF_A_CENT).sum(axis=1)
+    equal = ((prices - first).abs() < TOLERANCE).sum(axis=1)
     return prices.index[equal >= LEAST_SHARED * common.clip(lower=1)].sort_values()
 
 

@@ -11,7 +11,9 @@ from fairshelf._settings.data import Source
 from fairshelf._settings.shelf_reading import ReadSettings
 from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.periods import period_labels
-from fairshelf._shop.read.catalogue.products import catalogue_of
+from fairshelf._shop.read.catalogue.age import age_warnings
+from fairshelf._shop.read.catalogue.catalogue import catalogue_of
+from fairshelf._shop.read.catalogue.files import item_files
 from fairshelf._shop.read.cpi import check_covered, read_cpi, with_cpi
 from fairshelf._shop.read.frames import PUBLIC_AVAILABILITY
 from fairshelf._shop.read.ledger import Ledger
@@ -30,6 +32,8 @@ class Shop:
     calendar: pd.DataFrame
     catalogue: pd.DataFrame
     availability: pd.DataFrame
+    till_cells: pd.DataFrame
+    currency: str
     scratch: Path | None
     """The folder for what memory cannot hold."""
 
@@ -51,7 +55,6 @@ class Account:
 
 def read_shop(
     exports: Sequence[Path],
-    products: Path | None,
     index: Source,
     settings: ReadSettings,
     scratch: Path | None = None,
@@ -65,10 +68,14 @@ def read_shop(
         ledger.note("another table", 1, f"Passed over: {reason or f'{where}.'}", warn=bool(reason))
 
     by_period = sales_by_period(lines, settings, cpi.first_month, ledger, scratch)
-    catalogue = catalogue_of(by_period.sold, products, settings, ledger)
+    priced = by_period.periods.calendar["date"].iloc[-1]
+    catalogue, till_cells = catalogue_of(by_period.sold, settings, priced, by_period.former_names, ledger)
     calendar = with_cpi(by_period.periods.calendar, cpi, ledger)
     spells = availability(by_period.sales, calendar, by_period.stores)
-    shop = Shop(by_period.sales, calendar, catalogue, spells, scratch)
+    shop = Shop(by_period.sales, calendar, catalogue, spells, till_cells, lines.currency, scratch)
+    # A whole week or month of sales runs on beyond its own date.
+    sales_end = by_period.last_day if calendar["part"].iloc[-2] else priced - pd.Timedelta(days=1)
+    of_age = age_warnings(sales_end, cpi.last_month, [Path(file.path) for file in item_files(settings.items)])
 
     labels = period_labels(calendar, by_period.periods.unit)
     *_, last_period, priced_period = labels
@@ -80,7 +87,7 @@ def read_shop(
         cpi=cpi.by_month.to_dict(),
         cpi_now=float(calendar["cpi"].iloc[-1]),
         agency_cpi_to=cpi.last_month if cpi.is_the_agencys else None,
-        warnings=tuple(ledger.warnings()),
+        warnings=(*ledger.warnings(), *of_age),
         former_names=by_period.former_names,
         revenue_has_tax=by_period.revenue_has_tax,
     )

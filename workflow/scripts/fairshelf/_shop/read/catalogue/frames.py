@@ -24,3 +24,17 @@ CATALOGUE = Schema(
         Column("unpriced", "text", "Why it can be given no price, if it cannot"),
     ),
 )
+
+TILL_CELLS = Schema(
+    "till cells",
+    "each cell of an item export that holds the price of a product in a store",
+    (
+        STORE,
+        PRODUCT,
+        Column("file", "integer", "Which of the item exports, from 0"),
+        Column("table", "integer", "Which of its sheets, from 0"),
+        Column("line", "integer", "The row's line, from 1. In text it is the last line that the row takes"),
+        Column("column", "integer", "The cell's place in the row, from 0"),
+        Column("till_price", "number", "The price that it holds"),
+    ),
+)
