@@ -47,7 +47,12 @@ def test_each_tills_export_gives_prices_costs_categories_and_rates(write, name):
 
 @pytest.mark.parametrize(
     ("name", "count", "open_prices"),
-    [("square_items.csv", 60, 0), ("shopify_items.csv", 157, 0), ("loyverse_items.csv", 174, 1), ("clover_items.xlsx", 55, 1)],
+    [
+        ("square_items.csv", 60, 0),
+        ("shopify_items.csv", 157, 0),
+        ("loyverse_items.csv", 174, 1),
+        ("clover_items.xlsx", 55, 1),
+    ],
 )
 def test_the_real_exports_are_read_whole(name, count, open_prices):
     export = read_items(ProductFile(path=str(sample(f"tills/{name}"))), None)

@@ -42,6 +42,8 @@ def first_settings(data: list[str], cpi: str | None, items: Sequence[str] = ()) 
     """Return the settings as commented YAML, and the lines that say what was found."""
     check_rewritable(file.path for file in item_files(list(items)))
     draft = draft_for(Path(exports(data, but=items)[0]))
+    if draft.settings.pop("objective", None):
+        del draft.doubts["objective"]
     if not cpi:
         draft.doubts["cpi"] = "This is Canada's Food CPI, which comes with fairshelf. Elsewhere, name your own file."
     if items:
@@ -53,7 +55,7 @@ def first_settings(data: list[str], cpi: str | None, items: Sequence[str] = ()) 
     text = as_yaml()
 
     lines = [f"This looks like {draft.source}."]
-    lines += [f"  {key}: {draft.columns[key] or 'none'}" for key in KEYS if key in draft.columns]
+    lines += [f"  {key}: {_headings(draft.columns[key])}" for key in KEYS if key in draft.columns]
     lines += [_left_out(rule) for rule in draft.settings.get("exclude", [])]
     lines += [f"CHECK {key}: {doubt}" for key, doubt in draft.doubts.items()]
     lines += findings.lines
@@ -68,17 +70,20 @@ def _one_or_all(files: Sequence[str]) -> str | list[str]:
     return files[0] if len(files) == 1 else list(files)
 
 
+def _headings(named: str | list[str] | None) -> str:
+    return some(named) if isinstance(named, list) else named or "none"
+
+
 def _left_out(rule: dict[str, Any]) -> str:
-    which = some(rule["values"]) if rule.get("values") else f"all but {some(rule['other_than'])}"
-    return f"  leaving out {rule['column']}: {which}"
+    values = some(value or "empty" for value in rule.get("values") or rule["other_than"])
+    return f"  leaving out {rule['column']}: {'' if rule.get('values') else 'all but '}{values}"
 
 
 def _assume_a_margin(draft: Draft, share_without_cost: float) -> None:
     lack = "No cost was found" if share_without_cost == 1 else f"{share_without_cost:.0%} of the products have no cost"
     draft.settings["margin"] = ASSUMED_MARGIN
-    draft.doubts["margin"] = (
-        f"{lack}, so this share of the price is assumed to be margin. Write your own, or give costs in `products`."
-    )
+    doubt = f"{lack}, so this share of the price is assumed to be margin. Write your own, or give costs in `products`."
+    draft.doubts["margin"] = f"{draft.doubts.get('margin', '')} {doubt}".strip()
 
 
 def _tried(text: str, has_costs: bool) -> _Findings:
@@ -121,7 +126,9 @@ def _share_without_cost(shop: Shop) -> float:
 
 def _as_yaml(draft: Draft, data: str | list[str], cpi: str) -> str:
     def line(key: str, value: Any, indent: str = "  ") -> list[str]:
-        doubt = [f"{indent}# CHECK: {draft.doubts[key]}"] if key in draft.doubts else []
+        # A column may have the name of a setting, such as `tax`. The doubt is then the setting's.
+        is_doubted = key in draft.doubts and (indent == "  " or key not in draft.settings)
+        doubt = [f"{indent}# CHECK: {draft.doubts[key]}"] if is_doubted else []
         return [*doubt, f"{indent}{key}: {_quoted(value)}"]
 
     lines = [f"# Drafted by `fairshelf init --shop` from {draft.source}. Settle each CHECK.", "version: 1", "shelf:"]
@@ -129,7 +136,7 @@ def _as_yaml(draft: Draft, data: str | list[str], cpi: str) -> str:
     for key in KEYS:
         if key in draft.columns:
             lines += line(key, draft.columns[key], "    ")
-        elif key in draft.doubts:
+        elif key in draft.doubts and key not in (*draft.settings, "tax"):
             lines += [f"    # CHECK: {draft.doubts[key]}", f"    {key}: FILL IN"]
         elif key in ("store", "cost", "category") and key in map(fold, draft.unused):
             lines += line(key, None, "    ")

@@ -126,7 +126,7 @@ def _candidates(ours: Keys, theirs: Keys) -> dict[int, set[int]]:
     holders = defaultdict(set)
     for item, key in theirs if ours else []:
         holders[key].add(item)
-    candidates = defaultdict(set)
+    candidates: dict[int, set[int]] = defaultdict(set)
     for row, key in ours:
         if key in holders:
             candidates[row].update(islice(holders[key], 2))  # Two are as ambiguous as thousands.
