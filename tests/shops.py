@@ -35,6 +35,9 @@ def cleaned(files, cpi=ROOT / "data" / "cpi.csv", **settings):
     np.testing.assert_allclose(first - sum(left_out), kept, atol=1e-4)
     np.testing.assert_allclose(account.tables["shelf_sales"][["units", "revenue"]].sum(), kept[1:], atol=1e-4)
     (whole,) = batches(shop, 10**9)
+    # The bundled CPI is newer than nearly every test's sales.
+    others = tuple(warning for warning in account.facts.warnings if not warning.startswith("old sales"))
+    account = replace(account, facts=replace(account.facts, warnings=others))
     return replace(whole, sales=_plain(whole.sales)), account
 
 
