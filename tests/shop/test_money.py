@@ -103,17 +103,19 @@ def test_a_tenth_of_a_cent_is_a_step_where_tags_have_it_and_not_where_means_do(t
         "Means": [3.418, 3.475, 3.432, 3.461, 3.444, 3.487, 3.453, 3.486],
         "Two for 4.99": [2.99] * 2 + [2.495] * 3 + [2.99] * 3,
         "Bag": [0.05] * 8,
+        "Once finer": [0.135] * 7 + [0.15] * 9,
         "By the gram": [0.0125] * 8,
     }
     rows = today(weekly(tmp_path, prices)).loc[list(prices)]
-    assert rows["price_step"].tolist() == [0.001, 0.001, 0.01, 0.01, 0.01, 0.0001]
-    assert rows["current_price"].tolist() == [1.529, 2.375, 3.49, 2.99, 0.05, 0.0125]
+    assert rows["price_step"].tolist() == [0.001, 0.001, 0.01, 0.01, 0.01, 0.001, 0.0001]
+    assert rows["current_price"].tolist() == [1.529, 2.375, 3.49, 2.99, 0.05, 0.15, 0.0125]
 
 
 def test_a_shop_in_hundreds_keeps_an_odd_tag_and_rounds_a_mean(tmp_path):
     prices = {f"Loaf {number}": [3000 + 100 * number] * 8 for number in range(12)}
-    rows = today(weekly(tmp_path, prices | {"Odd": [4550] * 8, "Mean": [4500] * 7 + [4466.67]}))
+    rows = today(weekly(tmp_path, prices | {"Sweet": [200] * 8, "Odd": [4550] * 8, "Mean": [4500] * 7 + [4466.67]}))
     assert rows.loc[["Odd", "Mean"], ["current_price", "price_step"]].to_numpy().tolist() == [[4550, 10], [4500, 100]]
+    assert rows.loc["Sweet", "price_step"] == 10
 
 
 @pytest.mark.parametrize(
