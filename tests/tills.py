@@ -6,13 +6,34 @@ import zipfile
 import numpy as np
 import pandas as pd
 
-from shops import cleaned
+from fairshelf._init.draft import draft_for
+from fairshelf._settings.shelf import Shelf
+from fairshelf._settings.shelf_fitting import RegularPriceSettings
+from fairshelf._shop.batches import batches, best_sellers
+from fairshelf._shop.panel import panels
+from fairshelf._shop.prices.find import find_prices
+from fairshelf._shop.prices.patterns import pricing_patterns
+from shops import cleaned, read
 
 SALES = ["period", "store", "product", "units", "revenue"]
 
 
 def sales_of(files, **settings):
     return cleaned(files, **settings)[1].tables["shelf_sales"]
+
+
+def drafted(file):
+    draft = draft_for(file)
+    return draft.settings | {"columns": draft.columns}
+
+
+def today(files, **settings):
+    """Return each product's current prices, with no fit of demand."""
+    shop, _ = read(files, **settings)
+    patterns = pricing_patterns(best_sellers(shop))
+    (batch,) = batches(shop, 10**9)
+    used = RegularPriceSettings.of(Shelf(**settings))
+    return pd.concat([find_prices(panel, patterns, used).current for panel in panels(batch)], ignore_index=True)
 
 
 def totals(sales):

@@ -46,8 +46,8 @@ def _count_beyond_a_gap(days: np.ndarray, lines: np.ndarray, most: float, least_
         gap = days[-count] - days[-count - 1]
         is_thin = 2 * lines[-count:].max() <= np.median(lines[:-count])
         needed = max(least_gap, GAP_MULTIPLE * np.quantile(gaps, 0.9), 0 if is_thin else LONG_GAP_DAYS)
-        # A shop that opens again after a break has several dates in a row, each with its usual lines.
-        is_reopening = not is_thin and (count > 1 or lines[-1] > MAX_LINES)
+        # A shop that opens again after a break has its usual lines.
+        is_reopening = not is_thin and lines[-count:].sum() > 1
         if gap >= needed and not is_reopening:
             return count
     return 0
