@@ -41,9 +41,8 @@ class _Findings:
 def first_settings(data: list[str], cpi: str | None, items: Sequence[str] = ()) -> tuple[str, list[str]]:
     """Return the settings as commented YAML, and the lines that say what was found."""
     check_rewritable(file.path for file in item_files(list(items)))
-    draft = draft_for(Path(exports(data, but=items)[0]))
-    if draft.settings.pop("objective", None):
-        del draft.doubts["objective"]
+    first, *others = map(Path, exports(data, but=items))
+    draft = draft_for(first, others)
     if not cpi:
         draft.doubts["cpi"] = "This is Canada's Food CPI, which comes with fairshelf. Elsewhere, name your own file."
     if items:

@@ -37,9 +37,11 @@ def without_slips(lines: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 
 def _without_odd_prices(lines: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     shown = lines.get("shelf_price", lines["price"]).where(lines["units"] >= 0)
-    product = lines["product"].cat.codes.to_numpy()
-    is_lone_high = _stands_alone(shown.to_numpy(), product, LONE_HIGH)
-    is_extreme = is_lone_high | (shown.to_numpy() * FAR_OFF <= _largest(shown.to_numpy(), product)[product])
+    product = lines["product"].cat.codes.to_numpy(np.intp)
+    prices = shown.to_numpy(float)
+    highest = _largest(prices, product)
+    is_lone_high = _stands_alone(prices, highest, product, LONE_HIGH)
+    is_extreme = is_lone_high | (prices * FAR_OFF <= highest)
     if not is_extreme.any():
         return lines
     is_suspect = np.isin(product, product[is_extreme]) & shown.notna()
@@ -98,9 +100,9 @@ def _odd_prices(lines: pd.DataFrame) -> pd.DataFrame:
 
 
 def _without_odd_units(lines: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
-    product = lines["product"].cat.codes.to_numpy()
-    units = lines["units"].to_numpy()
-    stands_alone = _stands_alone(units, product, ODD_UNITS) & (units > MIN_ODD_UNITS)
+    product = lines["product"].cat.codes.to_numpy(np.intp)
+    units = lines["units"].to_numpy(float)
+    stands_alone = _stands_alone(units, _largest(units, product), product, ODD_UNITS) & (units > MIN_ODD_UNITS)
     if not stands_alone.any():
         return lines
     is_other = np.isin(product, product[stands_alone]) & ~stands_alone & (units > 0)
@@ -139,13 +141,15 @@ def _without_odd_units(lines: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 
 
 def _largest(values: np.ndarray, product: np.ndarray) -> np.ndarray:
+    """Return, for each line, its product's largest value."""
     largest = np.zeros(product.max(initial=0) + 1)
-    np.maximum.at(largest, product, np.nan_to_num(values))
-    return largest
+    # An array that was unpickled has a dtype of its own, with which `at` takes a path that is 20 times slower.
+    np.fmax.at(largest, product, values.view(np.float64))
+    return largest[product]
 
 
-def _stands_alone(values: np.ndarray, product: np.ndarray, factor: float) -> np.ndarray:
+def _stands_alone(values: np.ndarray, largest: np.ndarray, product: np.ndarray, factor: float) -> np.ndarray:
     """Mark each product's largest value, if it is at least `factor` times all its others."""
-    is_large = values * factor > _largest(values, product)[product]
-    large_count = np.bincount(product[is_large], minlength=product.max(initial=0) + 1)
-    return is_large & (large_count == 1)[product]
+    is_large = values * factor > largest
+    is_only_one = np.bincount(product, is_large) == 1
+    return is_large & is_only_one[product]

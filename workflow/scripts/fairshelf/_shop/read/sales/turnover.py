@@ -28,9 +28,9 @@ def note_turnover(spans: pd.DataFrame, column: str, dates: pd.Series, ledger: Le
     newer = names[(names["first"] > 0) & ((names["last"] > names["first"]) | (names["last"] == last_step))]
     reported = -2 * window
     for step in sorted(newer["first"].unique()):
-        ended = older.index[older["last"].between(step - window - (window == 1), step + window - 1)]
-        ended = ended.difference(newer.index[newer["first"] >= step])
         begun = newer.index[newer["first"].between(step, step + window - (window > 1))]
+        has_ended = older["last"].between(step - window - (window == 1), step + window - 1) & (older["first"] < step)
+        ended = older.index[has_ended]
         on_sale = ((names["first"] < step) & (names["last"] >= step - window - 1)).sum()
         fewer, more = sorted((len(ended), len(begun)))
         if fewer >= max(least, least_share * on_sale, MIN_BALANCE * more) and step > reported + window:
