@@ -47,9 +47,7 @@ def test_a_steep_rise_is_believed_once_anything_confirms_it(write, confirmation)
     assert set(today(write(rows))["current_price"]) == {3.99}
 
 
-@pytest.mark.parametrize(
-    ("units", "rule", "kept"), [(320, "odd units", True), (50123456, "mistyped units", False)]
-)
+@pytest.mark.parametrize(("units", "rule", "kept"), [(320, "odd units", True), (50123456, "mistyped units", False)])
 def test_odd_units_are_named_and_do_not_weigh_in_the_bill(write, units, rule, kept):
     rows = weeks(1)
     usual = today(write(rows, "usual"))

@@ -23,7 +23,6 @@ IN_DOUBT = "price in doubt"
 
 def attention_notes(priced: pd.DataFrame, max_change: float | None, currency: str) -> pd.DataFrame:
     """Return the columns `attention` and `attention_causes`. `priced` is `PRICED`."""
-    steps = priced["price_step"].to_numpy()
     net_price = before_tax(priced["price"], priced)
     rows = priced.assign(
         net_price=net_price,
@@ -31,8 +30,7 @@ def attention_notes(priced: pd.DataFrame, max_change: float | None, currency: st
         is_cut_steeply=priced["ceiling_cut"] > (max_change or STEEP_CUT) + TOLERANCE,
         is_in_doubt=is_contradicted(priced),
         ceiling_is_below_cost=before_tax(priced["ceiling"], priced) < priced["cost"],
-        highest_tag=rounded_down(priced["ceiling"].to_numpy(), steps),
-        highest_tag_with_costs=rounded_down(priced["ceiling_with_costs"].to_numpy(), steps),
+        highest_tag=rounded_down(priced["ceiling"].to_numpy(), priced["price_step"].to_numpy()),
     )
     causes = {BELOW_COST: rows["is_below_cost"], CUT_STEEPLY: rows["is_cut_steeply"], IN_DOUBT: rows["is_in_doubt"]}
     names = as_names(pd.DataFrame(causes))
@@ -80,7 +78,7 @@ def _remedies(row: Any, currency: str) -> list[str]:
     if not row.is_cut_steeply and not row.ceiling_is_below_cost:
         return ["Check the cost, or set rules.min_margin to lift the price."]
     if row.ceiling_with_costs > row.ceiling * WORTH_PASSING_ON:
-        higher = _amount(row.highest_tag_with_costs, row, currency)
+        higher = _amount(row.ceiling_with_costs, row, currency)
         remedy = f"Its cost has outrun inflation: with pass_on_costs on, the ceiling would be {higher}."
     else:
         base = _amount(row.base_price, row, currency)

@@ -50,7 +50,8 @@ REVIEW_PRICES = Schema(
         Column(
             "status",
             "text",
-            "`on the shelf`, `old price`, `another price`, `only cheaper` (on offer, or cut further) or `not sold`",
+            "`on the shelf`, `old price`, `another price`, `only cheaper` (on offer, or cut further) or `not sold` "
+            "(in no line that shows its price)",
         ),
         Column("ceiling_now", "number", "The ceiling at today's CPI, and under `pass_on_costs` at today's cost"),
         Column("above_ceiling", "boolean", "Whether `shelf_price` is above that"),
