@@ -106,7 +106,8 @@ def test_a_code_that_now_names_other_goods_is_warned_of(write):
     ],
 )
 def test_a_store_takes_its_locations_price_or_else_the_one_for_all(write, stores, expected, shared):
-    catalogue, _, _ = catalogued(["Jam", "Tea", "Oil"], stores, items=str(write(TWO_LOCATIONS)))
+    catalogue, _, ledger = catalogued(["Jam", "Tea", "Oil"], stores, items=str(write(TWO_LOCATIONS)))
+    assert any("also changes at North" in warning for warning in ledger.warnings()) == ("Web" in stores)
     assert prices(catalogue) == expected
     assert catalogue["shared_price"].dropna().index.tolist() == shared
 

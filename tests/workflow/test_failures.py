@@ -8,6 +8,7 @@ import sys
 import time
 
 import openpyxl
+import pandas as pd
 import psutil
 import pytest
 import yaml
@@ -94,6 +95,19 @@ def test_the_list_that_is_named_for_a_review_stays(tmp_path):
     assert in_place(tmp_path) == ["tables/price_list.parquet"]
 
 
+def test_files_for_the_till_are_withdrawn_but_never_the_users_own(tmp_path):
+    last_weeks_list(tmp_path)
+    (tmp_path / "till").mkdir()
+    for name in ("items.csv", "items-2.csv", "named.csv", "other.csv"):
+        (tmp_path / "till" / name).write_text("last week")
+    items = ["a/items.csv", {"path": "b/items.csv"}, str(tmp_path / "till" / "named.csv"), 7]
+    outdated.after_refusal([], ["results/till/items.csv"], {"results": tmp_path, "shelf": {"items": items}})
+    assert sorted(file.name for file in (tmp_path / "till").iterdir()) == ["named.csv", "other.csv"]
+    last_weeks_list(tmp_path)
+    outdated.clear(tmp_path)
+    assert not (tmp_path / "outdated").exists()
+
+
 def test_settings_with_a_fault_of_syntax_still_say_where_the_results_are(write):
     file = write("shelf:\n  data: a.csv\n  rules: {endings: [9}\nregions: [\nresults: out\n", "config.yaml")
     assert salvaged([file], {"version": 1}) == {"shelf": {"data": "a.csv"}, "results": "out", "version": 1}
@@ -118,10 +132,21 @@ def test_a_price_list_that_cannot_start_withdraws_the_last(tmp_path, command, te
 def test_a_price_list_that_fails_midway_withdraws_the_last_until_one_is_made(tmp_path):
     sales, results = tmp_path / "sales.csv", tmp_path / "results"
     good = (ROOT / SHELF["data"]).read_text()
-    config = {"shelf": SHELF | {"data": str(sales)}}
+    exports = [tmp_path / "items.csv", tmp_path / "web" / "items.csv"]
+    items = "Name,Price\r\n" + "".join(
+        f'"{name}",99.00\r\n' for name in pd.read_csv(ROOT / SHELF["data"])["product"].unique()
+    )
+    for export in exports:
+        export.parent.mkdir(exist_ok=True)
+        export.write_bytes(items.encode())
+    config = {"shelf": SHELF | {"data": str(sales), "items": list(map(str, exports))}}
     sales.write_text(good)
     first = snakemake(tmp_path, "price_list", config=config)
     tags = (results / "price_tags.csv").read_text()
+    for name in ("items.csv", "items-2.csv"):
+        written = pd.read_csv(results / "till" / name).set_index("Name")["Price"]
+        listed = first.table("price_list")
+        assert listed["product"].map(written).tolist() == listed["price"].tolist()
 
     sales.write_text(good.splitlines()[0] + "\n")
     failed = snakemake(tmp_path, "price_list", config=config, ok=False)
@@ -129,12 +154,15 @@ def test_a_price_list_that_fails_midway_withdraws_the_last_until_one_is_made(tmp
     assert "out of date" in causes_in(failed.output)[-1]
     assert not in_place(results)
     assert (results / "outdated" / "OUTDATED-price_tags.csv").read_text() == tags
+    assert not list(results.glob("till/*"))
 
     sales.write_text(good)
+    config["shelf"]["items"].pop()
     again = snakemake(tmp_path, "price_list", config=config)
     assert "fit_demand" in first.rules - again.rules
     assert (results / "price_tags.csv").read_text() == tags
     assert not (results / "outdated").exists()
+    assert [file.name for file in (results / "till").iterdir()] == ["items.csv"]
 
 
 @pytest.mark.slow

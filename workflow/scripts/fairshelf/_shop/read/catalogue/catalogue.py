@@ -31,6 +31,7 @@ def catalogue_of(
         given, cells = till_prices(sold, exports, former_names, ledger)
         catalogue = _with_items(catalogue, given)
     catalogue = _with_products(catalogue, export, priced, former_names, ledger)
+    _note_prices_apart(catalogue, ledger)
     catalogue["tax_rate"] = _tax_rates(catalogue, export, ledger)
     catalogue["cost_doubt"] = cost_doubts(catalogue, ledger)
     return CATALOGUE.select(catalogue), cells
@@ -73,6 +74,16 @@ def _with_source(catalogue: pd.DataFrame, given: pd.DataFrame, source: str) -> p
         cost_source=catalogue["cost_source"].mask(has_cost, source),
         unpriced=catalogue["unpriced"].mask(has_price),
     )
+
+
+def _note_prices_apart(catalogue: pd.DataFrame, ledger: Ledger) -> None:
+    prices = catalogue.groupby(["product", "shared_price"])["current_price"].nunique()
+    products = prices[prices > 1].index.get_level_values("product").unique()
+    action = (
+        f"`shelf.products` gives stores different prices for {some(products, 3)}, but the till has one for them. "
+        "They get one new price."
+    )
+    ledger.note("one price at the till", len(products), action, warn=True)
 
 
 def _tax_rates(catalogue: pd.DataFrame, export: Export, ledger: Ledger) -> pd.Series | float:

@@ -37,14 +37,14 @@ def _of_flags(cells: pd.DataFrame, family: pd.Series, headings: Sequence[str]) -
     """Square and Loyverse have a column for each tax, with its rate in the heading and Y where it applies."""
     taxes = []
     for place, heading in enumerate(headings):
-        if re.search(rf"\({_PERCENT}\)$", heading) and not _MODIFIER.search(fold(heading).split(" - ")[0]):
+        if re.search(rf"\({_PERCENT}\)$", fold(heading)) and not _MODIFIER.search(fold(heading).split(" - ")[0]):
             flags = cells[place].where(cells[place] != "").groupby(family).ffill().fillna("")
             taxes.append(flags.map(is_yes).astype(float) * _rate_in_name(heading))
     return sum(taxes[1:], taxes[0]) if taxes else pd.Series(np.nan, cells.index)
 
 
 def _rate_in_name(name: str) -> float:
-    if found := re.findall(_PERCENT, name):
+    if found := re.findall(_PERCENT, fold(name)):
         return float(found[-1].replace(",", ".")) / 100
     return 0.0 if fold(name) == "no tax" else np.nan
 

@@ -40,7 +40,17 @@ def locations_of(
         )
         is_plain = len(stores) == len(export.locations) == 1 or (bool(placed) and not is_alone)
         ledger.note("store not in the item export", len(others), action, warn=not is_plain)
+    if placed:
+        _note_locations_reached(export, {location for _, location in pairs}, ledger)
     return pd.DataFrame(pairs, columns=["store", "location"], dtype="str")
+
+
+def _note_locations_reached(export: ItemExport, in_sales: set[str], ledger: Ledger) -> None:
+    cells = export.prices["location"].value_counts()
+    others = [location for location in export.locations if location not in in_sales]
+    reached = [location for location in others if cells.get(location, 0) < cells.get(EVERYWHERE, 0)]
+    action = f"A price that {export.path} has for all also changes at {some(reached, 3)}, which the sales lack."
+    ledger.note("location not in the sales", len(reached), action, warn=True)
 
 
 def cells_of(series: pd.DataFrame, locations: pd.DataFrame, export: ItemExport) -> pd.DataFrame:

@@ -102,7 +102,7 @@ def _keys(rows: pd.DataFrame, *columns: str) -> Keys:
 
 
 def _named(items: pd.DataFrame) -> Iterable[tuple[str, tuple[str, ...]]]:
-    return zip(items["name"], items["options"], strict=True)
+    return zip(items["name"].mask(items["name"] == "", items["product"]), items["options"], strict=True)
 
 
 def _spellings(items: pd.DataFrame) -> Keys:

@@ -127,7 +127,7 @@ def _note_matches(sold: pd.DataFrame, way: pd.Series, ledger: Ledger) -> None:
 
 def _nothing_matches(sold: pd.DataFrame, export: ItemExport) -> InputError:
     names = full_names(export.items)
-    for key in ("product", "sku", "barcode"):
+    for key in ("sku", "barcode"):
         names = names.mask(names == "", export.items[key])
     return InputError(
         f"{export.path}: no item matches a product of the sales by its id, code or name. It has {some(names, 3)}, "

@@ -12,13 +12,13 @@ _HEADINGS = {
     "handle": "handle|url handle|identificador de url|identifiant|identificador|identificativo",
     "name": "item name|title|name|product name|nombre del articulo|nombre del producto|nombre|titulo|"
     "nom de l article|nom du produit|nom|titre|artikelname|produktname|titel|nome do item|nome do artigo|"
-    "nome dell articolo|nome articolo|nome|titolo|artikelnaam|naam|nama|商品名|item|product|articulo|article|artikel",
+    "nome dell articolo|nome articolo|nome|titolo|artikelnaam|naam|nama|商品名|item|articulo|article|artikel",
     "variation": "variation name|nombre de la variante|nombre de la variacion|nombre de variante|"
     "nom de la variante|nom de la variation|variantenname|name der variante|nome da variacao|nome della variante|"
     "バリエーション名|variation|variant|variante",
     "sku": "variant sku|sku|sku de la variante|ref|ugs|referencia|reference|artikelnummer|artikelnr|custom sku|"
     "item code|item number|stock code|plu|code|codigo",
-    "barcode": "variant barcode|barcode|bar code|gtin|product code|upc|ean|codigo de barras|codigo de producto|"
+    "barcode": "variant barcodes?|barcodes?|bar code|gtin|product code|upc|ean|codigo de barras|codigo de producto|"
     "codigo del producto|code barres?|code a barres|code produit|code du produit|strichcode|produktcode|"
     "codice a barre|streepjescode|バーコード",
     "category": "reporting category|categoria de informes?|categoria para informes|categorie de rapport|"
