@@ -29,6 +29,8 @@ rule price_zones:
     input:
         rows=in_plan("{batch}.parquet"),
         planned=in_plan("settings.json"),
+        # A file in a checkpoint's folder does not make a job wait for that checkpoint to run again.
+        after=LIST_FACTS,
         elasticities=ELASTICITIES,
     output:
         priced=work("shop/priced/{batch}"),

@@ -45,7 +45,8 @@ def till_prices(
         stores = list(sold["store"].unique())
         locations = locations_of(stores, export, former_names.get("store", {}), len(exports) == 1, ledger)
         cells = cells_of(series[series["item"] != NO_ITEM].reset_index(), locations, export)
-        described = export.items[["category", "sku", "barcode"]].assign(name=full_names(export.items))
+        names = full_names(export.items).where(export.items["name"] != "")
+        described = export.items[["category", "sku", "barcode"]].assign(name=names)
         frames.append(cells.join(described.replace("", np.nan), on="item").assign(file=number, table=export.table))
     cells = pd.concat(frames, ignore_index=True).rename(columns={"price": "current_price"})
     if cells.empty:
