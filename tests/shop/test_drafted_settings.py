@@ -124,3 +124,15 @@ def test_a_rate_is_not_taken_for_money_nor_money_for_a_rate(write, heading, cell
         {"Date": "2025-09-01", "Item": list("ABCD"), "Qty": 1, "Price": [3, 3.5, 5, 12], heading: cells}
     )
     assert {name: each for each, name in draft_for(write(rows)).columns.items()}.get(heading) == key
+
+
+def test_receipts_with_spanish_headings(write):
+    file = write(
+        """Fecha,Número de recibo,REF,Artículo,Modificadores aplicados,Cantidad,Descuentos,Ventas netas,Tienda,Estado
+14/03/2024 08:10,1-1,7,Té,,2,1.00,5.00,Muelle,Cerrado
+14/03/2024 08:12,1-2,7,Té,,1,0.00,3.00,Muelle,Cerrado
+15/03/2024 08:10,1-3,7,Té,Miel,1,0.00,3.50,Muelle,Cerrado
+15/03/2024 08:10,1-4,7,Té,,9,0.00,27.00,Muelle,Cancelado"""
+    )
+    sales = sales_of(file, **drafted(file), period="week")
+    assert sales[["store", "units", "revenue", "shelf_price"]].to_numpy().tolist() == [["Muelle", 4, 11.5, 3]]

@@ -99,3 +99,10 @@ def test_sales_after_the_cpis_last_month_are_priced_on_its_last_figure(write):
     cpi = write("period,cpi\n2024-10,100\n2024-11,101\n2024-12,102\n", "cpi.csv")
     _, account = cleaned(write(weeks(5, count=3)), cpi=cpi)
     assert account.facts.cpi_now == 102
+
+
+def test_units_that_are_mistyped_beside_a_right_total_are_no_deal(write):
+    rows = weeks(6).eval("total = units * price")
+    rows.loc[45, "units"] *= 10
+    _, account = cleaned(write(rows.drop(columns="price")), columns={"revenue": "total"})
+    assert rules(account).loc["odd units", "lines"] == "47"

@@ -39,8 +39,10 @@ def test_the_tills_id_holds_whatever_the_names_and_prices(write):
 
 
 def test_a_code_that_passes_to_other_goods_does_not_join_them(write):
-    names, said = names_in(write, spell(EARLY, SKU="7"), spell(LATE, SKU="7", product="Cola", price=1.5))
+    spells = spell(EARLY, SKU="7"), spell(LATE, SKU="7", product="Cola", price=1.5)
+    names, said = names_in(write, *spells)
     assert names == ["Cola", "Rye loaf"]
+    assert cleaned(write(pd.concat(spells)))[0].catalogue["code"].notna().tolist() == [True, False]
     assert "7 was 'Rye loaf' and is now 'Cola'" in said
 
 

@@ -19,6 +19,7 @@ _RETURNED = ("refund", "return", "returned", "retour", "remboursement")
 _UNDONE = (
     *("refunded", "void", "voided", "cancelled", "canceled", "parked", "unpaid"),
     *("annule", "annulee", "rembourse", "remboursee", "impaye", "impayee"),
+    *("cancelado", "cancelada", "anulado", "anulada", "storniert"),
 )
 _NOT_DONE = ("saved", "pending", "draft", "failed", "declined", "expired", "on hold", "en attente")
 """These mean that there was no sale only in a column of statuses."""

@@ -43,6 +43,9 @@ class Renaming:
             for key in KEYS:
                 if value := getattr(use, key):
                     latest[key][name] = value
+        for code, older, _ in self.changes.reused:
+            if latest["code"].get(older, "").lstrip("0") == code.lstrip("0"):
+                del latest["code"][older]  # It would match the item that has the code now.
         return pd.DataFrame(latest, dtype="str")
 
     def warnings(self) -> list[str]:

@@ -1,5 +1,6 @@
 """Decides which names are of one store or product. See "One product, one store" in docs/shop-data.md."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ MAX_SPLIT_SHARE = 0.25
 """If more of the names have several ids at once, the ids are each store's own, or number an order's lines."""
 SAME_PRICE = 0.01
 """Two usual prices within this share of each other are the same."""
+MAX_MOVE_WITH_A_NEW_NAME = 0.35
+"""Two names that only share a word are of other goods if the price moved by more than this share."""
 
 
 @dataclass(frozen=True)
@@ -60,8 +63,9 @@ def product_changes(uses: list[Use]) -> Changes:
     links += [(older, newer) for _, older, newer in _in_turn(by_name, lambda use: use.item_id)]
     reused = []
     for code, older, newer in _in_turn(by_name, lambda use: use.code):
-        # Shops give an old SKU to other goods, so the name or the price must agree as well.
-        if share_a_word(older, newer) or _have_one_price(by_name[older], by_name[newer]):
+        # Shops give an old SKU to other goods. The less the names agree, the more the prices must.
+        move = _price_move(by_name[older], by_name[newer])
+        if are_alike(older, newer) or move <= (MAX_MOVE_WITH_A_NEW_NAME if share_a_word(older, newer) else SAME_PRICE):
             links.append((older, newer))
         elif (older, newer) not in links:
             reused.append((code, older, newer))
@@ -99,10 +103,10 @@ def _are_in_turn(first: list[Use], second: list[Use]) -> bool:
     return are_in_other_tables or _follows(first, second) or _follows(second, first)
 
 
-def _have_one_price(older: list[Use], newer: list[Use]) -> bool:
+def _price_move(older: list[Use], newer: list[Use]) -> float:
     before = max(older, key=lambda use: use.last).price
     after = min(newer, key=lambda use: use.first).price
-    return abs(after - before) <= SAME_PRICE * before
+    return abs(after - before) / before if before > 0 else math.inf
 
 
 def _with_namesakes_apart(uses: list[Use]) -> tuple[dict[str, list[Use]], list[str]]:
@@ -117,7 +121,7 @@ def _with_namesakes_apart(uses: list[Use]) -> tuple[dict[str, list[Use]], list[s
         are_several = any(
             _span(older)[1] > _span(newer)[0]
             and not _are_in_turn(older, newer)
-            and (by_id or not _have_one_price(older, newer))
+            and (by_id or _price_move(older, newer) > SAME_PRICE)
             for older, newer in pairwise(in_order)
         )
         if not are_several:

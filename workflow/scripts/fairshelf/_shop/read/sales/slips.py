@@ -111,7 +111,9 @@ def _without_odd_units(lines: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     odd = lines[stands_alone].join(usual.assign(usual=others["units"].median()), on="product")
     is_impossible = odd["units"] >= IMPOSSIBLE_UNITS * odd["most"]
     is_mistyped = is_impossible & ledger.is_notable(odd["revenue"])
-    is_promoted = (odd["price"] < DEAL_BELOW * odd["mean"]) | (odd.filter(regex="^promotion ") != 0).any(axis=1)
+    # Where the revenue is right and the units are mistyped, the price comes out as oddly low.
+    is_cheap = (odd["price"] < DEAL_BELOW * odd["mean"]) & (odd.get("odd_price", 0) == 0)
+    is_promoted = is_cheap | (odd.filter(regex="^promotion ") != 0).any(axis=1)
     excess = odd["units"] - odd["most"]
     has_a_usual_size = (odd["count"] >= MIN_LINES) | (is_impossible & (odd["count"] >= 2))
     matters = has_a_usual_size & (excess >= MIN_ODD_UNITS) & (excess >= MIN_ODD_SHARE * odd["total"])

@@ -39,7 +39,25 @@ _USUAL = {
     "order": "(order|receipt|ticket|invoice|transaction|sale)( (id|no|nbr|num|number))?|commande|facture",
     "promotions": "(on )?promo(tion)?|onpromotion|flyer|deal|feature|display|coupon|en promotion|circulaire",
 }
-_FORMS = {key: re.findall(r"(?:[^|()]|\((?:[^()]|\([^()]*\))*\))+", names) for key, names in _USUAL.items()}
+# Spanish, Portuguese and German, in which the tills also write their exports.
+_TRANSLATED = {
+    "period": "fecha|data|datum",
+    "store": "tienda|sucursal|loja|filiale",
+    "product": "articulo|producto|artigo|produto|artikel|produkt",
+    "units": "cantidad|quantidade|menge|anzahl",
+    "price": "precio( unitario)?|preco( unitario)?|(einzel)?preis",
+    "revenue": "ventas netas|vendas liquidas|(netto)?umsatz",
+    "cost": "costo|coste|custo|einkaufspreis",
+    "line_cost": "(costo|coste) de (los )?bienes|custo das mercadorias",
+    "category": "categoria|kategorie",
+    "discount": "descuentos?|descontos?|rabatte?",
+    "add_ons": "modificadores( aplicados)?",
+    "tax": "impuestos?|impostos?|iva|mwst|steuern",
+}
+_FORMS = {
+    key: re.findall(r"(?:[^|()]|\((?:[^()]|\([^()]*\))*\))+", f"{names}|{_TRANSLATED.get(key, '')}")
+    for key, names in _USUAL.items()
+}
 
 
 def meanings(cell: str) -> dict[str, int]:
