@@ -154,9 +154,9 @@ shelf:                        # a grocer's own sales, for `snakemake price_list`
     max_changes: null         # the most tags to change: a count such as 200, or a share such as 0.1
     min_gain: 0.0005          # what a change must gain, as a share of the mean product's revenue in a store
     find_zones: true          # stores that share their prices today keep sharing them
-    min_margin: null          # (price - cost) / price
+    min_margin: null          # (price - cost) / price, before tax
     competitor: null          # {max_gap: 0.05}: at most so far above the `competitor_price` of the products file
-    endings: [9]              # the last digits in cents; empty: any
+    endings: [9]              # the price's last digits; empty: any
     locked: []                # products that keep their price
     packs: []                 # families, each a list of {product, size}
     own_brands: []            # items of {own, national, gap}

@@ -18,6 +18,8 @@ from shops import tables_of
 from simulate_shop import PRODUCTS, simulate
 
 NATIONAL, OWN_BRAND, LARGE_PACK, MILK, LARGE_MILK, BUTTER, SALT = PRODUCTS
+OF_ITEMS = ("product", "store", "name", "category", "tax_rate", *product_amounts())
+OF_PRODUCTS = (*OF_ITEMS, "case_size", "from", "margin")
 
 
 def first_settings(folder):
@@ -34,14 +36,31 @@ def first_settings(folder):
             "price": "Each",
             "cost": "Buying",
             "category": "Aisle",
+            "item_id": "Key",
+            "code": "Bar",
+            "order": "Order",
+            "weight": "Kilos",
+            "add_ons": "Extras",
+            "discount": "Off",
+            "tax": "Duty",
+            "tax_rate": "Rate",
+            "margin": "Share",
         },
+        "before_discount": False,
+        "per_unit": True,
+        "tax": {"included": True, "rate": 0.02, "in_sales": True},
+        "margin": 0.25,
         "period": "week",
-        "exclude": [{"column": "Status", "values": ["void"], "order": "Order"}],
-        "returns": [{"column": "Status", "values": ["back"], "order": "Order"}],
-        "products": {
-            "path": str(folder / "products.csv"),
-            "columns": {key: f"Our {key}" for key in ("product", "store", "name", "category", *product_amounts())},
-        },
+        "exclude": [
+            {"column": "Status", "values": ["void"], "order": "Order"},
+            {"column": "Kind", "other_than": ["Sale"]},
+        ],
+        "returns": [
+            {"column": "Status", "values": ["back"], "order": "Order"},
+            {"column": "Way", "other_than": ["Out"]},
+        ],
+        "items": {"path": str(folder / "items.csv"), "columns": {key: f"Our {key}" for key in OF_ITEMS}},
+        "products": [{"path": str(folder / "products.csv"), "columns": {key: f"Our {key}" for key in OF_PRODUCTS}}],
         "currency": "CHF",
         "promotions": ["flyer"],
         "instruments": ["Buying"],
@@ -115,11 +134,26 @@ def write_files(folder):
         "flyer": rows["flyer"],
         "Order": rows["week"].dt.strftime("%y%m%d") + rows["store"] + rows["category"],
         "Status": random.choice(["", "void", "back"], len(rows), p=[0.994, 0.004, 0.002]),
+        "Key": "K" + rows["product"].str.len().astype(str) + rows["product"].str[:9],
+        "Bar": rows["product"].map(list(PRODUCTS).index),
+        "Kilos": rows["units"].where(rows["product"] == SALT) / 2,
+        "Extras": random.choice(["", "Gift wrap"], len(rows), p=[0.98, 0.02]),
+        "Off": random.choice([0, 0.1], len(rows), p=[0.95, 0.05]),
+        "Duty": (rows["price"] / 21).round(2),
+        "Rate": "5%",
+        "Share": "30%",
+        "Kind": random.choice(["Sale", "Sample"], len(rows), p=[0.995, 0.005]),
+        "Way": random.choice(["Out", "In"], len(rows), p=[0.998, 0.002]),
     }
     pd.DataFrame(export).to_csv(folder / "sales.csv", index=False, sep=";", decimal=",")
 
-    amounts = dict.fromkeys(product_amounts(), 6.25) | {"cost": 4.1, "current_price": 6.59}
+    last = rows.drop_duplicates(["store", "product"], keep="last")
+    items = last.assign(name="", tax_rate=5, current_price=last["price"], competitor_price=last["price"] + 1)
+    items[list(OF_ITEMS)].add_prefix("Our ").to_csv(folder / "items.csv", index=False, sep=";", decimal=",")
+
+    amounts = dict.fromkeys(product_amounts(), 6.25) | {"cost": 8.2, "current_price": 6.59, "case_size": 2}
     butter = {"product": BUTTER, "store": "003", "name": "Butter", "category": "Pantry", **amounts}
+    butter |= {"tax_rate": 0, "from": "2025-01-31", "margin": None}
     pd.DataFrame([butter]).add_prefix("Our ").to_csv(folder / "products.csv", index=False, sep=";", decimal=",")
 
 
@@ -148,7 +182,8 @@ def settings_off_their_default(value, prefix=""):
 
 def test_the_two_configs_leave_no_setting_at_its_default(tmp_path):
     configs = [Shelf(**settings(tmp_path)) for settings in (first_settings, second_settings)]
-    assert set(settings_off_their_default(configs)) == set(settings_under(Shelf))
+    only_for_products = {f"items.columns.{name}" for name in ("case_size", "from_", "margin")}
+    assert set(settings_off_their_default(configs)) == set(settings_under(Shelf)) - only_for_products
 
 
 def assert_agree(run, tables):

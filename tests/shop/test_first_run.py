@@ -80,7 +80,7 @@ def test_the_drafted_settings_read_the_export(tmp_path, till):
     ]
     assert sales.groupby("product")[["units", "revenue"]].sum().apply(tuple, axis=1).to_dict() == TILLS[till][1]
     assert till in said[0]
-    assert (shelf.data, shelf.objective) == (str(file), "profit" if till == "Loyverse" else "revenue")
+    assert (shelf.data, shelf.objective, shelf.margin is None) == (str(file), "profit", till == "Loyverse")
 
 
 @pytest.mark.parametrize(
@@ -122,7 +122,7 @@ def test_a_first_run_needs_no_typing_and_shows_its_account(tmp_path):
     assert fairshelf(tmp_path, "init", "--shop", "sales.csv").returncode == 1
     assert (tmp_path / "config.yaml").read_text() == written
 
-    refused = fairshelf(tmp_path, "run", "price_list", "--config", "shelf={objective: profit}")
+    refused = fairshelf(tmp_path, "run", "price_list", "--config", "shelf={margin: null}")
     assert "there is no cost, and profit needs one" in refused.stderr
     assert not (tmp_path / "results").exists()
 

@@ -1,6 +1,7 @@
 """A product or a store stays the same under a new name, and two stay two."""
 
 import json
+import re
 
 import pandas as pd
 import pytest
@@ -109,8 +110,9 @@ def test_a_pledge_follows_new_names_and_says_what_it_cannot_match(write, tmp_pat
     )
     pledge = tmp_path / "pledge.json"
     pledge.write_text(json.dumps(tables_of(write(first)).pledge))
-    with pytest.warns(UserWarning, match="matches only 3 of the 4 .*Preserve in Main Street.*Jam in Main St"):
+    with pytest.warns(UserWarning, match="old sales|matches only") as said:
         made = fairshelf.price_list(write(second), ROOT / "data" / "cpi.csv", pledge=pledge)
+    assert re.search("only 3 of the 4 .*Preserve in Main Street.*Jam in Main St", str(said[-1].message))
     bases = made["price_list"].set_index("product")["base_price"].to_dict()
     assert bases == {"417": 4, "Pumpernickel": 4, "Bun": 4, "Preserve": 5}
     assert len(made.pledge["prices"]) == 5

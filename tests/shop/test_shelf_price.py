@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import receipts
-from shops import CASES, cleaned, fitted
+from shops import CASES, cleaned, fitted, listed
 from tills import drafted, lines_of, rules, today, totals
 
 RECEIPT = "period,product,units,price,off,vat"
@@ -137,9 +137,10 @@ def test_an_item_that_always_has_add_ons_gets_no_price_unless_a_file_gives_it(wr
     rows = pd.concat([days_at(*[4.5, 5] * 5, extras="Oat milk"), days_at(*[2] * 10, product="Tea", extras="")])
     file = write(rows)
     assert today(file, columns={"add_ons": "extras"})["unpriced"].str.contains("add-ons").tolist() == [True, False]
-    given = today(file, columns={"add_ons": "extras"}, products=str(write("product,price\nBun,4", "products.csv")))
-    assert given.loc[0, ["current_price", "base_price"]].tolist() == [4, 4]
-    assert given["unpriced"].isna().all()
+    products = write("product,price\nBun,4", "products.csv")
+    given = listed(file, columns={"add_ons": "extras"}, products=products, margin=0.3).set_index("product").loc["Bun"]
+    assert given[["current_price", "ceiling"]].tolist() == [4, 4]
+    assert given["units_now"] == pytest.approx(7 / 3, rel=0.3)
 
 
 @pytest.mark.parametrize("margins", [("30.7%", "39.8%"), ("30.7", "39.8"), ("0.307", "0.398")])

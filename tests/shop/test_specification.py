@@ -82,6 +82,7 @@ def test_every_frame_from_reading_to_demand_has_its_declared_columns(tmp_path):
     frames |= {name: getattr(batch, name) for name in ("sales", "calendar", "catalogue", "availability", "layout")}
     frames |= {name.replace("_", " "): frame for name, frame in vars(fit).items()}
     frames |= {"elasticities": demand.elasticities, **account.tables, **demand.tables()}
+    frames["till cells"] = shop.till_cells
     frames["current prices"] = price_frames.CURRENT_PRICES.select(assortment)
     declared = [
         vars(module).values() for module in (read_frames, catalogue_frames, batches, price_frames, demand_frames)
@@ -90,7 +91,7 @@ def test_every_frame_from_reading_to_demand_has_its_declared_columns(tmp_path):
     del schemas["sold"]  # It does not leave `read/`.
     assert schemas.keys() == frames.keys()
     assert [fault for name, schema in schemas.items() for fault in schema.faults(frames[name])] == []
-    assert not any(frame.empty for frame in frames.values())
+    assert not any(frame.empty for name, frame in frames.items() if name != "till cells")
 
 
 def test_a_frame_that_departs_from_its_declaration_is_found_out():

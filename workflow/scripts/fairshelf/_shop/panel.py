@@ -7,8 +7,6 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from fairshelf._numerics.gaps import nanmedian
-
 
 @dataclass(frozen=True)
 class Batch:
@@ -91,17 +89,16 @@ def panels(batch: Batch) -> Iterator[Panel]:
         spells = on_sale.iloc[on_sale_rows[number]]
         is_stocked = _during(spells, products.get_indexer(spells["product"]), stores, shape)
         group = members["group"].to_numpy()
-        catalogue = batch.catalogue.iloc[catalogue_rows[number]].reset_index(drop=True)
         yield Panel(
             products=products,
             stores=stores,
             calendar=batch.calendar,
-            catalogue=catalogue,
+            catalogue=batch.catalogue.iloc[catalogue_rows[number]].reset_index(drop=True),
             group=group - group[0],
             is_backtested=bool(members["is_backtested"].all()),
             units=(np.nan_to_num(figures["units"]) - np.nan_to_num(figures.get("odd_units", 0))).clip(0),
             on_sale=is_stocked & ~is_shut,
-            price_paid=_shelf_prices(figures, catalogue, products, stores),
+            price_paid=_shelf_prices(figures),
             cost=figures["cost"] if "cost" in figures else np.full(shape, np.nan),
             promotions={name: values for name, values in figures.items() if name.startswith("promotion ")},
             instruments={name: values for name, values in figures.items() if name.startswith("instrument ")},
@@ -109,26 +106,9 @@ def panels(batch: Batch) -> Iterator[Panel]:
         )
 
 
-def _shelf_prices(
-    figures: dict[str, np.ndarray], catalogue: pd.DataFrame, products: pd.Index, stores: pd.Index
-) -> np.ndarray:
-    """A series whose lines never show a price stands at one price throughout: a file's, or else its median paid.
-
-    It then counts among its category's sales, and what was keyed in or added on is not taken for a change of price.
-    """
-    paid = figures["price"]
-    prices = figures.get("shelf_price", paid)
-    if "odd_price" in figures:
-        prices = np.where(figures["odd_price"] > 0, np.nan, prices)
-    if prices is paid:
-        return paid
-    in_file = np.full(paid.shape[:2], np.nan)
-    in_file[products.get_indexer(catalogue["product"]), stores.get_indexer(catalogue["store"])] = catalogue[
-        "current_price"
-    ]
-    constant = np.where(np.isnan(in_file), nanmedian(paid, upper=True), in_file)
-    is_never_shown = np.isnan(prices).all(axis=2, keepdims=True)
-    return np.where(is_never_shown & ~np.isnan(paid), constant[..., None], prices)
+def _shelf_prices(figures: dict[str, np.ndarray]) -> np.ndarray:
+    prices = figures.get("shelf_price", figures["price"])
+    return np.where(figures["odd_price"] > 0, np.nan, prices) if "odd_price" in figures else prices
 
 
 def _as_arrays(
