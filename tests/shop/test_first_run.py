@@ -122,7 +122,8 @@ def test_a_first_run_needs_no_typing_and_shows_its_account(tmp_path):
     assert fairshelf(tmp_path, "init", "--shop", "sales.csv").returncode == 1
     assert (tmp_path / "config.yaml").read_text() == written
 
-    refused = fairshelf(tmp_path, "run", "price_list", "--config", "shelf={margin: null}")
+    (tmp_path / "no-margin.yaml").write_text("shelf: {margin: null}")
+    refused = fairshelf(tmp_path, "run", "price_list", "--configfile", "no-margin.yaml")
     assert "there is no cost, and profit needs one" in refused.stderr
     assert not (tmp_path / "results").exists()
 

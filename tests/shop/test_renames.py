@@ -7,8 +7,11 @@ import pandas as pd
 import pytest
 
 import fairshelf
+from fairshelf._settings.data import Choice
+from fairshelf._settings.shelf import Shelf
 from fairshelf._shop.read.lines import exports
 from fairshelf._shop.same_names import are_alike, bare
+from fairshelf._shop.steps import reviewed
 from helpers import ROOT
 from shops import CASES, cleaned, tables_of
 from tills import drafted, today, totals
@@ -116,3 +119,17 @@ def test_a_pledge_follows_new_names_and_says_what_it_cannot_match(write, tmp_pat
     bases = made["price_list"].set_index("product")["base_price"].to_dict()
     assert bases == {"417": 4, "Pumpernickel": 4, "Bun": 4, "Preserve": 5}
     assert len(made.pledge["prices"]) == 5
+
+
+def test_rules_and_reviews_may_use_the_former_names(write, tmp_path):
+    before = pd.concat([spell(EARLY, store="Main St", Token="A"), spell(ALWAYS, store="Hill", product="Jam")])
+    after = spell(LATE, store="Main Street", Token="A", product="Pumpernickel", price=9)
+    tables_of(write(before[before["period"] < "2025-03-31"]))["price_list"].to_parquet(tmp_path / "list.parquet")
+    file = write(pd.concat([before, after]))
+    rules = {"locked": ["rye loaf", "Pumpernickel"], "zones": [{"name": "Town", "stores": ["Main St"]}]}
+    row = tables_of(file, rules=rules)["price_list"].set_index("product").loc["Pumpernickel"]
+    assert (row["zone"], "locked" in row["gave_way"]) == ("Town", True)
+
+    shelf = Shelf(data=str(file), cpi=str(ROOT / "data" / "cpi.csv"), review={"list": str(tmp_path / "list.parquet")})
+    prices = reviewed(tmp_path / "list.parquet", shelf, Choice())["shelf_review_prices"]
+    assert set(prices["product"]) == {"Jam", "Pumpernickel"}

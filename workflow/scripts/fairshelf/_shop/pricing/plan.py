@@ -10,6 +10,7 @@ from fairshelf._settings.shelf_pricing import PlannedSettings, PricingSettings, 
 from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.prices.tax import before_tax
 from fairshelf._shop.pricing.contradictions import old_file_warnings
+from fairshelf._shop.pricing.former_names import with_present_names
 from fairshelf._shop.pricing.frames import DISCONTINUED, NO_STORE, PLANNED, UNPRICED, ZONES
 from fairshelf._shop.pricing.trial import arms_of
 from fairshelf._shop.pricing.zones import price_groups, with_one_price_at_the_till, zones_of
@@ -43,8 +44,8 @@ def plan_prices(assortment: pd.DataFrame, facts: ShopFacts, settings: PricingSet
         raise no_cost("shelf.data", needed_by)
     if settings.margin is not None:
         rows = _with_assumed_costs(rows, settings.margin)
-    zones = zones_of(rows, settings.rules, assortment["store"])
-    rules = resolved(assortment, settings.rules)
+    rules = resolved(assortment, with_present_names(settings.rules, facts.former_names))
+    zones = zones_of(rows, rules, assortment["store"])
 
     rows["row"] = rows.index
     rows["held"] = _reasons_to_hold(rows, settings.objective)

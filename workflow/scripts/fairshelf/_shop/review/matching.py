@@ -20,8 +20,11 @@ _TRACE_OF_REVENUE = 1e-9
 """So that a list that expects no sales is matched by its count of rows."""
 
 
-def matched(listed: pd.DataFrame, catalogue: pd.DataFrame, path: Path) -> pd.DataFrame:
-    """Return the list with the export's spelling of its stores and products."""
+def matched(
+    listed: pd.DataFrame, catalogue: pd.DataFrame, former_names: dict[str, dict[str, str]], path: Path
+) -> pd.DataFrame:
+    """Return the list with the export's present names for its stores and products."""
+    listed = _renamed(listed, former_names)
     spelled = {key: respelled(listed[key], pd.Series(catalogue[key].unique())).fillna(listed[key]) for key in SERIES}
     rows = listed.assign(**spelled).astype(dict.fromkeys(SERIES, "str"))
     is_known = pd.MultiIndex.from_frame(rows[SERIES]).isin(pd.MultiIndex.from_frame(catalogue[SERIES]))
@@ -34,6 +37,13 @@ def matched(listed: pd.DataFrame, catalogue: pd.DataFrame, path: Path) -> pd.Dat
             f"{some(examples)}. Is it another shop's? Check `shelf.data` and `shelf.review.list`."
         )
     return rows
+
+
+def _renamed(listed: pd.DataFrame, former_names: dict[str, dict[str, str]]) -> pd.DataFrame:
+    """A list that has both a former name and the present one keeps both, and the former then shows no sales."""
+    present = {key: listed[key].map(former_names.get(key, {})).fillna(listed[key]).astype("str") for key in SERIES}
+    is_twice = pd.DataFrame(present).duplicated(keep=False)
+    return listed.assign(**{key: present[key].mask(is_twice, listed[key]) for key in SERIES})
 
 
 def refuse_other_prices(listed: pd.DataFrame, paid: pd.Series, path: Path) -> None:

@@ -35,7 +35,7 @@ def review(
 ) -> dict[str, pd.DataFrame]:
     """Return `REVIEW` and `REVIEW_PRICES`, by name. `path` is the list's. `sales` is `shelf_sales`, in parts."""
     listed, start = read_list(path, settings)
-    listed = matched(listed, catalogue, path)
+    listed = matched(listed, catalogue, facts.former_names, path)
     now = listed[SERIES].merge(catalogue, how="left")
     # A list of an earlier release has neither column.
     listed["tax_rate"] = listed["tax_rate"].fillna(now["tax_rate"]).fillna(0)
