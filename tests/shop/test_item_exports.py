@@ -186,6 +186,7 @@ def test_init_names_the_export_and_assumes_a_margin_where_many_costs_are_lacking
     assert any(line.startswith("100.0% of the revenue is matched") for line in said)
 
 
+@pytest.mark.slow
 def test_the_api_takes_items_as_frames_and_files(write):
     sales = monthly_sales({"Jam": 2.99, "Tea": 3.49, "Oil": 5.0})
     frame = pd.DataFrame({"Ref": ["Jam"], "Tag": [2.99], "Cost": [1.5]})

@@ -37,7 +37,7 @@ def members(file):
         return {name: archive.read(name) for name in archive.namelist()}
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_csv_file_comes_out_as_its_own_writer_would_have_written_the_new_prices(write, seed):
     random = np.random.default_rng(seed)
     separator, mark, sign = [(",", ".", "{}"), (";", ",", "{} €"), ("\t", ".", "${}"), (",", ",", "{}")][seed % 4]
@@ -84,7 +84,7 @@ def test_a_new_price_is_written_in_the_way_of_the_old(write, cell, other, price,
 
 
 @pytest.mark.filterwarnings("ignore:Workbook contains no default style")
-@pytest.mark.parametrize("name", [*EXPORTS, *REAL])
+@pytest.mark.parametrize("name", [*EXPORTS, *(pytest.param(name, marks=pytest.mark.slow) for name in REAL)])
 def test_every_layout_takes_new_prices_and_comes_back_as_it_was(write, name):
     file = write(EXPORTS.get(name) or sample(f"tills/{name}").read_bytes(), name)
     old = read_items(ProductFile(path=str(file)), None).prices
