@@ -68,7 +68,7 @@ def test_the_real_exports_are_read_whole(name, count, open_prices):
         (["TEA - small", "Tea / Large", "Creme, Regular"], {}, [2.49, 3.49, 4.99]),
         (["Tea", "Tea, Medium", "Crème"], {}, [0, 0, 4.99]),
         (["Old cream", "1234"], {"name": [None, "Tea (Large)"]}, [4.99, 3.49]),
-        (["Chai", "Tea, Small"], {"code": ["007", "007"]}, [0, 2.49]),
+        (["Tea, Old", "Tea, Small"], {"code": ["007", "007"]}, [0, 2.49]),
         (["Crème", "Cream"], {"item_id": [None, TOKENS[2]]}, [0, 4.99]),
     ],
 )
@@ -92,9 +92,13 @@ def test_no_item_is_given_to_two_products_or_to_one_that_shares_no_key_with_it(w
     assert (by_code | by_name).all()
 
 
-def test_a_code_that_now_names_other_goods_is_warned_of(write):
-    _, _, ledger = catalogued(["Soap", "Teas"], sold={"code": ["007", "008"]}, items=str(write(SQUARE)))
-    assert "Codes match 'Soap' to 'Tea' in" in ledger.warnings()[0]
+@pytest.mark.parametrize(("name", "expected"), [("square.csv", [0, 4.99]), ("own.csv", [2.49, 3.49])])
+def test_a_code_that_now_names_other_goods_is_warned_of_and_in_a_tills_export_is_no_match(write, name, expected):
+    items = str(write(EXPORTS[name]))
+    catalogue, _, ledger = catalogued(["Soap", "Crème"], sold={"code": ["007", "008"]}, items=items)
+    assert prices(catalogue) == expected
+    assert catalogue["unpriced"].str.endswith("belongs to other goods").sum() == expected.count(0)
+    assert "one code for 'Soap' and 'Tea, Small'" in ledger.warnings()[0]
 
 
 @pytest.mark.parametrize(

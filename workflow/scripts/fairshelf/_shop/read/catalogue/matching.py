@@ -1,5 +1,6 @@
 """Matches the products of the sales to the items of an export. See docs/till.md, "Matching"."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import islice
@@ -8,6 +9,7 @@ import pandas as pd
 
 from fairshelf._read.text import fold
 from fairshelf._shop.read.catalogue.item_rows import NO_ITEM
+from fairshelf._shop.read.catalogue.items import ItemExport
 
 IDENTITY = ["product", "name", "item_id", "code"]
 """What the sales know a product by."""
@@ -21,11 +23,17 @@ Keys = list[tuple[int, str]]
 """Texts to compare, each with the number of the row or item that has it."""
 
 
-def matched(sold: pd.DataFrame, items: pd.DataFrame, former_names: Mapping[str, str]) -> pd.DataFrame:
+def matched(sold: pd.DataFrame, export: ItemExport, former_names: Mapping[str, str]) -> pd.DataFrame:
     """Return, for each row of `sold`, its `item` and the `way` that found it, or whether it `is_ambiguous`.
 
     A key counts only if it leads to one item, and if no other product has that item or is led to it at the same step.
+    `other_name` is that of an item that has its code, but no word of its name. In a till's export that is no match,
+    since shops give old codes to other goods.
     """
+    items = export.items
+    item_names = full_names(items).where(items["name"] != "", "").to_dict()
+    names = sold["name"].dropna().to_dict()
+    other_name: dict[int, str] = {}
     product = sold["product"].to_dict()
     item_of: dict[int, int] = {}
     way_of: dict[int, str] = {}
@@ -33,6 +41,14 @@ def matched(sold: pd.DataFrame, items: pd.DataFrame, former_names: Mapping[str, 
     with_candidates: set[int] = set()
     for way, ours, theirs in _steps(sold, items, former_names):
         candidates = _candidates([(row, key) for row, key in ours if row not in item_of], theirs)
+        if way == BY_CODE:
+            for row, key in ours:
+                name = names.get(row, "" if key in (product[row], bare_code(product[row])) else product[row])
+                its_items = candidates.get(row, set())
+                if len(its_items) == 1 and _are_unlike(name, item_name := item_names[min(its_items)]):
+                    other_name[row] = item_name
+                    if export.till:
+                        del candidates[row]
         with_candidates.update(candidates)
         claims = defaultdict(set)
         for row, its_items in candidates.items():
@@ -48,6 +64,7 @@ def matched(sold: pd.DataFrame, items: pd.DataFrame, former_names: Mapping[str, 
         {
             "item": [item_of.get(row, NO_ITEM) for row in sold.index],
             "way": pd.Series(way_of, dtype="str").reindex(sold.index),
+            "other_name": pd.Series(other_name, dtype="str").reindex(sold.index),
             "is_ambiguous": sold.index.isin(with_candidates - item_of.keys()),
         }
     )
@@ -63,6 +80,15 @@ def bare_code(code: str) -> str:
     """Spell a code as it may come out of a spreadsheet."""
     folded = fold(code).removeprefix("'")
     return (folded.lstrip("0") or "0") if folded.isdigit() else folded
+
+
+def _are_unlike(name: str, other: str) -> bool:
+    return bool(_words(name) and _words(other)) and _words(name).isdisjoint(_words(other))
+
+
+def _words(name: str) -> set[str]:
+    """Return how its words begin, since tills shorten them. A name with no word is a code."""
+    return {word[:3] for word in re.findall(r"\b[^\W\d_]{3,}\b(?!-?\d)", fold(name))}
 
 
 def _steps(

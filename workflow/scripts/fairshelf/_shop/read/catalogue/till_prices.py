@@ -1,19 +1,17 @@
 """What the item exports say of each product in each store, and in which cells they hold its price."""
 
-import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from fairshelf._errors import InputError, some
-from fairshelf._read.text import fold
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.read.catalogue.frames import TILL_CELLS
 from fairshelf._shop.read.catalogue.item_rows import NO_ITEM
 from fairshelf._shop.read.catalogue.items import AMOUNTS, ItemExport
 from fairshelf._shop.read.catalogue.locations import cells_of, locations_of
-from fairshelf._shop.read.catalogue.matching import BY_CODE, IDENTITY, WAYS, full_names, matched
+from fairshelf._shop.read.catalogue.matching import IDENTITY, WAYS, full_names, matched
 from fairshelf._shop.read.ledger import Ledger
 
 LEAST_MATCHED = 0.9
@@ -25,6 +23,7 @@ REVENUE_MATCHED = "matched to the item export"
 OPEN = "it has an open price"
 NO_MATCH = "no match in the item export"
 _AMBIGUOUS = f"{NO_MATCH}: it fits several items, or another product fits its item"
+_CODE_REUSED = f"{NO_MATCH}: its code now belongs to other goods"
 _PRICES_DIFFER = f"{NO_MATCH}: its price differs by location, and the sales do not say which is this store"
 _GIVEN = ["name", "category", "sku", "barcode", "current_price", *AMOUNTS]
 
@@ -36,12 +35,14 @@ def till_prices(
     identity = sold.groupby(IDENTITY, dropna=False, sort=False).ngroup()
     identities = sold[IDENTITY].set_axis(identity)[~identity.duplicated().to_numpy()]
     is_ambiguous = pd.Series(False, sold.index)
+    has_lost_its_code = pd.Series(False, sold.index)
     frames = []
     for number, export in enumerate(exports):
-        found = matched(identities, export.items, former_names.get("product", {}))
+        found = matched(identities, export, former_names.get("product", {}))
         _note_reading(export, identities.join(found), ledger)
         series = sold[SERIES].assign(identity=identity).join(found, on="identity").rename_axis("row")
         is_ambiguous |= series["is_ambiguous"]
+        has_lost_its_code |= series["other_name"].notna()
         stores = list(sold["store"].unique())
         locations = locations_of(stores, export, former_names.get("store", {}), len(exports) == 1, ledger)
         cells = cells_of(series[series["item"] != NO_ITEM].reset_index(), locations, export)
@@ -54,11 +55,13 @@ def till_prices(
 
     chosen = _chosen(cells)
     given = chosen[_GIVEN].reindex(sold.index)
-    reasons = np.select(
-        [chosen["prices_differ"].reindex(sold.index, fill_value=False), sold.index.isin(chosen.index), is_ambiguous],
-        [_PRICES_DIFFER, OPEN, _AMBIGUOUS],
-        NO_MATCH,
-    )
+    causes = {
+        _PRICES_DIFFER: chosen["prices_differ"].reindex(sold.index, fill_value=False),
+        OPEN: sold.index.isin(chosen.index),
+        _AMBIGUOUS: is_ambiguous,
+        _CODE_REUSED: has_lost_its_code,
+    }
+    reasons = np.select(list(causes.values()), list(causes), NO_MATCH)
     given["unpriced"] = pd.Series(reasons, sold.index, dtype="str").where(given["current_price"].isna())
     _note_matches(sold, chosen["way"][~chosen["prices_differ"]].reindex(sold.index), ledger)
 
@@ -96,20 +99,11 @@ def _note_reading(export: ItemExport, found: pd.DataFrame, ledger: Ledger) -> No
     if (found["item"] == NO_ITEM).all():
         ledger.note("item export with no match", 1, f"No item of {export.path} is in the sales.", warn=True)
 
-    # A shop may give an old code to other goods.
-    by_code = found[found["way"] == BY_CODE].join(export.items["name"].rename("item_name"), on="item")
-    renamed = [
-        f"'{name}' to '{item_name}'"
-        for name, item_name in zip(by_code["name"].fillna(by_code["product"]), by_code["item_name"], strict=True)
-        if _words(name) and _words(item_name) and _words(name).isdisjoint(_words(item_name))
-    ]
-    action = f"Codes match {some(renamed, 3)} in {export.path}. Check that these are the same goods."
-    ledger.note("one code with two names", len(renamed), action, warn=True)
-
-
-def _words(name: str) -> set[str]:
-    """Return how its words begin, since tills shorten them. A name with no word is a code."""
-    return {word[:3] for word in re.findall(r"\b[^\W\d_]{3,}\b(?!-?\d)", fold(name))}
+    unlike = found.dropna(subset="other_name")
+    pairs = "'" + unlike["name"].fillna(unlike["product"]) + "' and '" + unlike["other_name"] + "'"
+    outcome = "They are taken for different goods." if export.till else "Check that they are the same goods."
+    action = f"The sales and {export.path} have one code for {some(pairs, 3)}. {outcome}"
+    ledger.note("one code with two names", len(pairs), action, warn=True)
 
 
 def _note_matches(sold: pd.DataFrame, way: pd.Series, ledger: Ledger) -> None:
