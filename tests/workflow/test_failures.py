@@ -165,13 +165,14 @@ def test_a_price_list_that_fails_midway_withdraws_the_last_until_one_is_made(tmp
     assert not (results / "outdated").exists()
     assert [file.name for file in (results / "till").iterdir()] == ["items.csv"]
 
+    before = again.table("price_list")
     # With both checkpoints out of date, no job may run on what either of them left.
     exports[0].write_bytes(items.replace("99.00", "98.00").encode())
     shelf = config["shelf"] | {"base_period": {"start": pd.read_csv(sales).iloc[-1, 0]}}
     listed = snakemake(tmp_path, "price_list", config={"shelf": shelf}).table("price_list")
     clean = tables_of(shelf.pop("data"), **shelf)["price_list"]
     pd.testing.assert_frame_equal(listed, clean, check_dtype=False)
-    assert not listed["ceiling"].equals(first.table("price_list")["ceiling"])
+    assert not listed["ceiling"].equals(before["ceiling"])
 
 
 @pytest.mark.slow
