@@ -114,8 +114,8 @@ shelf:                        # a grocer's own sales, for `snakemake price_list`
   period: null                # day, week or month; null: the file's own, or weeks where most days have no row
   exclude: []                 # items of {column, values}: rows to leave out, such as tips and refunded orders
   returns: []                 # likewise, rows that are returns though their numbers are not negative
-  items: null                 # the till's own item export, or several; the list is written back into it. See docs/till.md
-  products: null              # files of names, categories, costs and today's prices, by product. They win over items
+  items: null                 # the till's item export, or several, each a path or {path, columns}; see docs/till.md
+  products: null              # files of costs, prices, tax rates and case sizes. They win over items, a later over an earlier
   tax:
     included: false           # whether the price on the shelf includes tax
     rate: null                # for products that have no rate of their own, such as 0.13

@@ -160,7 +160,7 @@ def test_a_store_that_kept_its_old_tags_is_found_with_its_prices_above_the_ceili
 
 
 def test_a_deal_and_the_period_after_it_are_not_regular_even_in_a_store_that_sold_none():
-    listed = pd.DataFrame({"store": list("ABC"), "product": "jam", "price": 2.0, "cost": 1.0})
+    listed = pd.DataFrame({"store": list("ABC"), "product": "jam", "price": 2.0, "cost": 1.0, "tax_rate": 0.0})
     weeks = pd.DataFrame({"period": list("wxyz"), "units": [10, 50, 2, 14], "price": [2.0, 1.5, 2.0, 2.0]})
     sales = listed[["store", "product", "cost"]].merge(weeks, how="cross").eval("revenue = units * price")
     sales = sales.query("store != 'C' or period != 'x'")

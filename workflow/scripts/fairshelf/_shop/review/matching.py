@@ -41,7 +41,7 @@ def matched(
 
 def _renamed(listed: pd.DataFrame, former_names: dict[str, dict[str, str]]) -> pd.DataFrame:
     """A list that has both a former name and the present one keeps both, and the former then shows no sales."""
-    present = {key: listed[key].map(former_names.get(key, {})).fillna(listed[key]).astype("str") for key in SERIES}
+    present = {key: listed[key].replace(former_names.get(key, {})) for key in SERIES}
     is_twice = pd.DataFrame(present).duplicated(keep=False)
     return listed.assign(**{key: present[key].mask(is_twice, listed[key]) for key in SERIES})
 
