@@ -44,7 +44,7 @@ def shop_run(tmp_path_factory):
 def pytest_collection_modifyitems(items):
     """Keep the tests of one long run on one worker, so that it runs once."""
     for item in items:
-        for name in {"default_run", "catalogue_run", "shop_run", "supermarket_run"} & set(item.fixturenames):
+        for name in {"default_run", "catalogue_run", "shop_run", "supermarket_run", "traded"} & set(item.fixturenames):
             item.add_marker(pytest.mark.xdist_group(name))
 
 

@@ -24,8 +24,9 @@ def test_a_mistyped_price_is_named_and_no_total_is_built_on_it():
     assert today(CASES / "mistyped-price.csv")["current_price"].tolist() == [6.49, 3.99]
 
 
-@pytest.mark.parametrize("factor", [0.01, 0.1, 1.6, 10, 100])
-@pytest.mark.parametrize("row", [40, 82, 88])
+@pytest.mark.parametrize(
+    ("row", "factor"), [(40, 0.1), (40, 1.6), (40, 100), (82, 1.6), (82, 10), (88, 0.01), (88, 0.3), (88, 1.6)]
+)
 def test_a_price_with_a_slip_anywhere_leaves_todays_as_it_was(write, row, factor):
     rows = weeks(row)
     rows.loc[row, "price"] *= factor

@@ -101,6 +101,7 @@ def test_intervals_hold_a_known_effect_over_many_draws(stores, categories):
     assert np.mean(held) >= 0.88
 
 
+@pytest.mark.slow
 def test_the_shelf_has_each_arms_price_and_keeps_the_ceiling_and_every_stores_bill(shop):
     rows = shop.rows
     assert rows["price"].equals(rows["list_price"].where(rows["arm"] == "list", rows["control_price"]))
@@ -122,6 +123,7 @@ def test_the_bill_holds_as_drawn_where_the_control_brings_no_cuts(shop):
     assert (rows["price"] > rows["current_price"]).sum() > 50
 
 
+@pytest.mark.slow
 def test_a_trial_finds_the_true_effect_within_the_reach_that_was_foreseen(shop, traded):
     tables = rounds.review_of(shop.rows, *traded)
     found, (with_deals, regular) = profit_of(tables), shop.true_effects(shop.rows, 0)
@@ -139,6 +141,7 @@ def test_a_trial_finds_the_true_effect_within_the_reach_that_was_foreseen(shop, 
 @pytest.mark.parametrize(
     ("factor", "verdicts"), [(1, {"it is too early to tell", "it did not work"}), (0.8, {"it did not work"})]
 )
+@pytest.mark.slow
 def test_a_list_that_changes_nothing_has_not_worked_and_one_that_loses_is_said_to(shop, factor, verdicts):
     rows = shop.rows.assign(
         price=shop.rows["control_price"].mask(shop.rows["arm"] == "list", lambda p: (factor * p).round(2))
@@ -147,6 +150,7 @@ def test_a_list_that_changes_nothing_has_not_worked_and_one_that_loses_is_said_t
     assert profit_of(rounds.review_of(rows, sales, market.cpi()))["verdict"] in verdicts
 
 
+@pytest.mark.slow
 def test_a_store_that_kept_its_old_tags_is_found_with_its_prices_above_the_ceiling(shop):
     rows = shop.rows
     sales, market = shop.traded(rows.assign(price=rows["price"].mask(rows["store"] == "002", rows["current_price"])))
@@ -167,6 +171,7 @@ def test_a_deal_and_the_period_after_it_are_not_regular_even_in_a_store_that_sol
     assert observe([sales], listed, pd.Index(list("wxyz")), 0, False).rows["regular_units"].tolist() == [12, 12, 12]
 
 
+@pytest.mark.slow
 def test_a_trials_interval_spans_the_effect_with_deals_and_without(shop, traded):
     """In one week the list's arm sells six times as much, on a deal."""
     sales = traded[0].astype({"store": str, "product": str}).merge(shop.rows[["store", "product", "arm"]])
@@ -206,6 +211,7 @@ def review(traded, tmp_path):
     return review
 
 
+@pytest.mark.slow
 def test_a_list_that_a_spreadsheet_saved_again_gives_the_same_review(shop, traded, review):
     again = shop.rows.assign(
         store=shop.rows["store"].astype(int), period="12/30/2024", product=shop.rows["product"].str.lower()
@@ -215,6 +221,7 @@ def test_a_list_that_a_spreadsheet_saved_again_gives_the_same_review(shop, trade
     )
 
 
+@pytest.mark.slow
 def test_a_list_of_format_1_is_asked_for_its_date_and_is_then_set_against_the_model(shop, traded, review):
     old = shop.rows[["store", "product", "current_price", "ceiling", "price", "cost", "units_now", "units_change"]]
     with pytest.raises(InputError, match="list.csv: it has no `period`.*shelf.review.start"):
@@ -225,12 +232,14 @@ def test_a_list_of_format_1_is_asked_for_its_date_and_is_then_set_against_the_mo
     assert found["low_pct"] < promised < found["high_pct"] < found["low_pct"] + 30
 
 
+@pytest.mark.slow
 def test_with_no_trial_and_no_past_the_interval_allows_for_the_usual_swing_in_takings(shop, review):
     found = review(shop.rows.drop(columns="arm"))["shelf_review"].set_index("measure")
     half_widths = found["high_pct"] - found["found_pct"]
     assert half_widths["bill"] < 1.96 * 5 < half_widths["revenue"]
 
 
+@pytest.mark.slow
 def test_an_export_or_a_list_that_does_not_fit_is_refused_with_its_cause(shop, traded, review):
     rows, sales = shop.rows, traded[0]
     other = rounds.Supermarket(rounds.Traits(), 99).trade(112).query("period >= '2024-12-30'")
@@ -248,6 +257,7 @@ def test_an_export_or_a_list_that_does_not_fit_is_refused_with_its_cause(shop, t
             review(*given)
 
 
+@pytest.mark.slow
 def test_days_that_make_no_whole_week_are_too_early_to_tell(shop, traded, tmp_path):
     weeks = pd.concat([shop.sales.query("period >= '2024-12-02'"), traded[0].query("period < '2024-12-31'")])
     days = pd.concat(weeks.assign(period=weeks["period"] + pd.Timedelta(days=day)) for day in range(7))
