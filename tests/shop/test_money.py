@@ -310,3 +310,12 @@ def test_the_headline_counts_the_rows_that_need_a_decision_by_their_causes():
         "They are of 2 products. 1 would sell below cost, and 1 would be cut steeply by the ceiling, and 2 sold lately "
         "at another price than the file gives. That counts 1 more than once."
     )
+
+
+def test_a_cases_cost_needs_a_decision_and_does_not_swamp_the_profit(tmp_path):
+    rows = pd.read_csv(CASES / "deal-cost.csv").drop(columns="flyer")
+    rows.loc[rows["product"] == "Butter", "cost"] = 108
+    tables = tables_of(saved(tmp_path, rows))
+    butter, loaf = tables["price_list"].to_dict("records")
+    assert "Check the cost, which may be a case's" in butter["attention"]
+    assert tables["shelf_totals"].set_index("measure").loc["profit", "now"] == loaf["profit_now"] > 0

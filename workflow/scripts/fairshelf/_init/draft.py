@@ -8,12 +8,11 @@ from fairshelf._init.by_headings import by_headings
 from fairshelf._init.line_details import draft_line_details, draft_tax
 from fairshelf._init.not_sales import draft_rows_that_are_no_sales
 from fairshelf._init.sample import first_rows, survey
-from fairshelf._init.settings import KEYS, Draft
+from fairshelf._init.settings import Draft
 from fairshelf._init.stores import draft_store
 from fairshelf._init.tills import draft_of_till, till_of
-from fairshelf._shop.read.tables.header import laid_across
-
-__all__ = ["KEYS", "Draft", "draft_for"]
+from fairshelf._read.text import fold
+from fairshelf._shop.read.tables.header import USUAL_KEYS, laid_across
 
 
 def draft_for(path: Path, others: Sequence[Path] = ()) -> Draft:
@@ -29,5 +28,7 @@ def draft_for(path: Path, others: Sequence[Path] = ()) -> Draft:
         draft_rows_that_are_no_sales(draft, sample, whole.values)
     draft_store(draft, whole)
     draft_tax(draft, sample, till.tax_in_sales if till else None)
-    draft.unused = [name for name in sample if name not in draft.used()]
+    in_rules = {rule["column"] for key in ("exclude", "returns") for rule in draft.settings.get(key, [])}
+    keys = {fold(name) for names in USUAL_KEYS.values() for name in names}
+    draft.unused = [name for name in sample if name not in draft.used() | in_rules and fold(name) not in keys]
     return draft

@@ -10,8 +10,9 @@ from typing import Any
 import yaml
 
 from fairshelf._errors import InputError, some
-from fairshelf._init.draft import KEYS, Draft, draft_for
+from fairshelf._init.draft import draft_for
 from fairshelf._init.endings import usual_endings
+from fairshelf._init.settings import KEYS, Draft
 from fairshelf._read.text import fold
 from fairshelf._settings.data import Choice
 from fairshelf._settings.load import check

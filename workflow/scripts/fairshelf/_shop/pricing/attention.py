@@ -75,6 +75,8 @@ def _loss(row: Any, currency: str) -> str:
 
 
 def _remedies(row: Any, currency: str) -> list[str]:
+    if pd.notna(row.cost_doubt) and row.is_below_cost:
+        return ["Check the cost, which may be a case's. Until then it is left out of the shop's profit."]
     if not row.is_cut_steeply and not row.ceiling_is_below_cost:
         return ["Check the cost, or set rules.min_margin to lift the price."]
     if row.ceiling_with_costs > row.ceiling * WORTH_PASSING_ON:

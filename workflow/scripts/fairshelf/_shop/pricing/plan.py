@@ -16,6 +16,9 @@ from fairshelf._shop.pricing.trial import arms_of
 from fairshelf._shop.pricing.zones import price_groups, with_one_price_at_the_till, zones_of
 from fairshelf._shop.rules.ranking import resolved
 
+GREATEST_COST = 3
+"""A cost of over so many times the price is a slip or a case's, and would swamp the shop's profit."""
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -48,6 +51,10 @@ def plan_prices(assortment: pd.DataFrame, facts: ShopFacts, settings: PricingSet
     zones = zones_of(rows, rules, assortment["store"])
 
     rows["row"] = rows.index
+    is_a_cases_cost = rows["cost"] > GREATEST_COST * rows["current_price"]
+    rows["cost_doubt"] = rows["cost_doubt"].mask(
+        is_a_cases_cost, "its cost is far above its price, and may be a case's"
+    )
     rows["held"] = _reasons_to_hold(rows, settings.objective)
     rows["zone"] = rows["store"].map(zones.set_index("store")["zone"])
     rows["price_group"] = price_groups(rows, zones)

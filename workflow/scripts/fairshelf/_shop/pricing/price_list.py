@@ -53,7 +53,7 @@ def _expected_effects(rows: pd.DataFrame, elasticities: pd.DataFrame) -> tuple[p
     net_prices = tags.apply(before_tax, rows=rows).to_numpy().T
     units = rows[["units", "units_at_price", "units_without_ceiling", "units_at_cut"]].to_numpy().T
     revenue = _Scenarios(*(units * net_prices))
-    profit = _Scenarios(*(units * (net_prices - rows["cost"].to_numpy())))
+    profit = _Scenarios(*(units * (net_prices - rows["cost"].mask(rows["cost_doubt"].notna()).to_numpy())))
     bill = _Scenarios(*(prices * rows["year_units"].to_numpy()))
     intervals = Intervals(rows, elasticities, rows["price"].to_numpy())
 

@@ -45,9 +45,9 @@ def _earnings(results: Results) -> Headline:
     now = total["now"]
     text = f"{_amount(results, total['change'], '+')} a {facts_of(results).period_unit} on {_amount(results, now)}. "
     text += f"The 95% range is {percent(total['change_low'], now)} to {percent(total['change_high'], now)}."
-    without_cost = results["price_list"]["cost"].isna().sum()
+    without_cost = results["price_list"]["profit_now"].isna().sum()
     if measure == "profit" and without_cost:
-        text += f" That leaves out {counted(without_cost, 'price')} with no cost."
+        text += f" That leaves out {counted(without_cost, 'price')} with no usable cost."
     if assumed := (results["price_list"]["cost_source"] == "assumed").sum():
         text += f" The margin of {counted(assumed, 'price')} is assumed."
     if results["price_list"]["tax_rate"].any():

@@ -12,7 +12,7 @@ from fairshelf._read.text import clean, fold
 from fairshelf._settings.shelf_reading import USUAL, Columns, Export
 from fairshelf._shop.read.tables.headings import meanings
 
-_KEYS = {
+USUAL_KEYS = {
     "item_id": ("Token", "Item ID", "Variation ID"),
     "code": ("SKU", "Lineitem sku", "Item SKU", "Variant SKU", "REF", "Barcode", "GTIN", "UPC", "EAN", "PLU"),
 }
@@ -60,11 +60,11 @@ def sales_columns(export: Export) -> dict[str, Wanted]:
     wanted = {}
     replaced = {"price": columns.revenue, "cost": columns.line_cost}
     for key, name in columns:
-        if name and not replaced.get(key) and key != "discount" and not (key in _KEYS and name == USUAL):
+        if name and not replaced.get(key) and key != "discount" and not (key in USUAL_KEYS and name == USUAL):
             optional = key in ("store", "cost", "category") and name == getattr(Columns(), key)
             wanted[key] = Wanted(f"columns.{key}", (name,), optional)
     taken = {fold(column.names[0]) for column in wanted.values()}
-    for key, names in _KEYS.items():
+    for key, names in USUAL_KEYS.items():
         if getattr(columns, key) == USUAL:
             free = tuple(name for name in names if fold(name) not in taken)
             wanted[key] = Wanted(f"columns.{key}", free, optional=True)
@@ -128,7 +128,7 @@ def _likeliest_place(cells: Sequence[str], meaning: str, taken: Collection[int])
 
 def _unambiguous(header: Header) -> Header:
     folded = list(map(fold, header.cells))
-    places = [place for key, place in header.places.items() if key not in _KEYS]
+    places = [place for key, place in header.places.items() if key not in USUAL_KEYS]
     twice = [header.cells[place] for place in places if folded.count(folded[place]) > 1]
     if twice and not header.missing:
         raise InputError(f"{header.where}: two columns are named '{twice[0]}'. Rename one.")
