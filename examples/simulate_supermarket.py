@@ -28,7 +28,7 @@ def simulate() -> dict[str, pd.DataFrame]:
     return {
         "sales.csv.gz": sales,
         "products.csv": products[["product", "name", "category"]],
-        "cpi.csv": market.cpi().round(3),
+        "cpi.csv": market.cpi().round(3)[:-1],  # Its last month lies over four weeks after the sales.
     }
 
 

@@ -20,4 +20,4 @@ if __name__ == "__main__":
         prices[market.stores.index(tag.store), market.products.index(tag.product)] = tag.price
     options.folder.mkdir(parents=True, exist_ok=True)
     market.trade(options.weeks, prices).drop(columns="category").to_csv(options.folder / "sales.csv", index=False)
-    market.cpi().round(3).to_csv(options.folder / "cpi.csv", index=False)
+    market.cpi().round(3)[:-1].to_csv(options.folder / "cpi.csv", index=False)

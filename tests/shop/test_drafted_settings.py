@@ -136,3 +136,16 @@ def test_receipts_with_spanish_headings(write):
     )
     sales = sales_of(file, **drafted(file), period="week")
     assert sales[["store", "units", "revenue", "shelf_price"]].to_numpy().tolist() == [["Muelle", 4, 11.5, 3]]
+
+
+def test_x_series_registers_stand_in_for_outlets_where_there_are_several(write):
+    rows = pd.read_csv(CASES / "xseries-saved.csv")
+    assert "store" not in draft_for(write(rows)).columns
+    second = rows.replace({"Main": "Market"}).assign(**{"Receipt Number": rows["Receipt Number"] + "B"})
+    file = write(pd.concat([rows, second]))
+    assert sales_of(file, **drafted(file)).groupby("store")["units"].sum().to_dict() == {"Main": 3, "Market": 3}
+
+
+def test_a_column_of_sales_and_refunds_is_no_store(write):
+    rows = pd.concat([sums(Type="Sale"), sums(Type="Refund", Qty=-1)])
+    assert "store" not in draft_for(write(rows)).columns

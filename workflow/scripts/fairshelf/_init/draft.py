@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import pandas as pd
+
 from fairshelf._errors import InputError
 from fairshelf._init.by_headings import by_headings
 from fairshelf._init.line_details import draft_line_details, draft_tax
-from fairshelf._init.not_sales import draft_rows_that_are_no_sales
+from fairshelf._init.not_sales import draft_rows_that_are_no_sales, order_column
 from fairshelf._init.sample import first_rows, survey
 from fairshelf._init.settings import Draft
 from fairshelf._init.stores import draft_store
@@ -22,13 +24,20 @@ def draft_for(path: Path, others: Sequence[Path] = ()) -> Draft:
     if not till and (cause := laid_across(header)):
         raise InputError(cause)
     draft = draft_of_till(till, sample) if till else by_headings(sample)
-    whole = survey([path, *others], sample, draft.columns.get("product"))
+    order = draft.columns.get("order") if till else order_column(draft, sample)
+    whole = survey([path, *others], sample, draft.columns.get("product"), order)
     if not till:
         draft_line_details(draft, sample)
-        draft_rows_that_are_no_sales(draft, sample, whole.values)
-    draft_store(draft, whole)
+        draft_rows_that_are_no_sales(draft, sample, whole.values, order)
+    draft_store(draft, whole, till.otherwise_store if till else None)
+    if order and _is_ever_empty(sample, draft.columns.get("store"), draft.columns.get("period")):
+        draft.columns["order"] = order
     draft_tax(draft, sample, till.tax_in_sales if till else None)
     in_rules = {rule["column"] for key in ("exclude", "returns") for rule in draft.settings.get(key, [])}
     keys = {fold(name) for names in USUAL_KEYS.values() for name in names}
     draft.unused = [name for name in sample if name not in draft.used() | in_rules and fold(name) not in keys]
     return draft
+
+
+def _is_ever_empty(sample: pd.DataFrame, *names: str | None) -> bool:
+    return any((sample[name] == "").any() for name in names if name)

@@ -26,9 +26,10 @@ _NOT_DONE = ("saved", "pending", "draft", "failed", "declined", "expired", "on h
 _STATUS = re.compile(r"\b(status|state|statut|etat)\b")
 
 
-def draft_rows_that_are_no_sales(draft: Draft, sample: pd.DataFrame, values: dict[str, set[str]]) -> None:
-    """`values` are each column's distinct cells, in the whole export."""
-    order = _order_column(draft, sample)
+def draft_rows_that_are_no_sales(
+    draft: Draft, sample: pd.DataFrame, values: dict[str, set[str]], order: str | None
+) -> None:
+    """`values` are each column's distinct cells, in the whole export. `order` is from `order_column`."""
     found: dict[str, list[dict[str, Any]]] = {"exclude": [], "returns": []}
     for name in sample:
         netted = _marks_of_negative_lines(draft, sample, name)
@@ -42,9 +43,10 @@ def draft_rows_that_are_no_sales(draft: Draft, sample: pd.DataFrame, values: dic
         if found[setting]:
             draft.settings[setting] = found[setting]
             draft.doubts[setting] = f"These {what}."
-    of_the_order = [draft.columns[key] for key in ("store", "period") if draft.columns.get(key)]
-    if order and any((sample[name] == "").any() for name in of_the_order):
-        draft.columns["order"] = order
+
+
+def is_a_status(cell: str) -> bool:
+    return fold(cell) in (*_RETURNED, *_UNDONE)
 
 
 def _rules(name: str, cells: list[str], names_products: bool) -> dict[str, dict[str, Any]]:
@@ -72,7 +74,7 @@ def _marks_of_negative_lines(draft: Draft, sample: pd.DataFrame, name: str) -> s
     return set(sample[name][is_negative]) - set(sample[name][~is_negative])
 
 
-def _order_column(draft: Draft, sample: pd.DataFrame) -> str | None:
+def order_column(draft: Draft, sample: pd.DataFrame) -> str | None:
     return next((name for name in sample if "order" in meanings(name) and name not in draft.used()), None)
 
 

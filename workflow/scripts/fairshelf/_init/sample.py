@@ -15,6 +15,7 @@ from fairshelf._read.grid import Grid, open_grids
 from fairshelf._read.limits import EXPORT, EXPORT_HEADER
 from fairshelf._read.numbers import is_empty, is_number, read_number
 from fairshelf._read.text import clean, fold, heading
+from fairshelf._shop.read.lines.orders import carried_down
 from fairshelf._shop.read.tables.columns import day_of
 from fairshelf._shop.read.tables.header import Header
 from fairshelf._shop.read.tables.headings import meanings
@@ -38,7 +39,7 @@ class Survey:
     values: dict[str, set[str]]
     """By heading, the distinct cells."""
     rows: pd.DataFrame
-    """All the rows of a few products."""
+    """All the rows of a few products, each with what its order's first line has."""
 
 
 def first_rows(path: Path) -> tuple[Header, pd.DataFrame]:
@@ -67,7 +68,7 @@ def _rating(grid: Grid, index: int) -> tuple[bool, int, int]:
     return is_dated, sum(bool(meanings(cell)) for cell in cells), words
 
 
-def survey(paths: Sequence[Path], sample: pd.DataFrame, product: str | None) -> Survey:
+def survey(paths: Sequence[Path], sample: pd.DataFrame, product: str | None, order: str | None) -> Survey:
     """Go through each table that has the sample's headings. A file that is sorted by store shows one at its start."""
     followed = set(sample[product].value_counts().index[:FOLLOWED_PRODUCTS]) if product else set()
     values: dict[str, set[str]] = {name: set() for name in sample}
@@ -77,6 +78,8 @@ def survey(paths: Sequence[Path], sample: pd.DataFrame, product: str | None) -> 
             for name, column in columns.items():
                 if len(values[name]) < MOST_VALUES:
                     values[name].update(map(clean, column.texts))
+            if order:
+                columns = {name: carried_down(column, columns[order]) for name, column in columns.items()}
             pieces.append(_rows_of(columns, product, followed))
             while sum(map(len, pieces)) > MOST_FOLLOWED_ROWS and product and len(followed) > 1:
                 followed = set(sorted(followed)[::2])

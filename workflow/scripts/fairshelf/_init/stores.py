@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from fairshelf._errors import some
+from fairshelf._init.not_sales import is_a_status
 from fairshelf._init.sample import Survey, numbers
 from fairshelf._init.settings import Draft
 from fairshelf._read.dates import is_date
@@ -18,12 +19,15 @@ MIN_DAYS_OF_A_STORE = 2
 """A column whose usual value is on fewer days than this numbers the receipts."""
 MIN_SHARE_EXPLAINED = 0.9
 """A column accounts for a product's several rows in a day, or its several prices, if it does so this often."""
+MIN_SHARE_SPLIT = 0.1
+"""Of a product's days, at least this share must have several rows. A few could differ in any column by chance."""
 MIN_SHARE_OF_DAYS = 0.25
 """Its values must differ in price on at least this share of the days that they share, to be told apart by price."""
 _LIKE_A_STORE = re.compile(
     r"store|shop|branch|outlet|locat|\bloc\b|site|venue|market|city|town|depot|kiosk|stall|filiale|tienda|sucursal|loja|"
     r"negozio|winkel|magasin|门店|店舗|매장"
 )
+_OF_TIME = re.compile(r"\b(hour|minute|time|heure|line)\b")
 
 
 class _Evidence(NamedTuple):
@@ -35,7 +39,8 @@ class _Evidence(NamedTuple):
     """With it, each product has one row a day."""
 
 
-def draft_store(draft: Draft, whole: Survey) -> None:
+def draft_store(draft: Draft, whole: Survey, likeliest: str | None) -> None:
+    """`likeliest` is a heading that the export's till suggests."""
     columns = draft.columns
     if columns.get("store") or not columns.get("period"):
         return
@@ -47,14 +52,11 @@ def draft_store(draft: Draft, whole: Survey) -> None:
     evidence = {}
     for name in rows:
         cells = rows[name]
-        if "order" in columns:  # It may be on an order's first line alone.
-            cells = cells.mask(cells == "").groupby(rows[columns["order"]]).ffill().fillna("")
-        is_free = name not in draft.used() and meanings(name).keys() <= {"store"}
+        is_free = name not in draft.used() and meanings(name).keys() <= {"store"} and not _OF_TIME.search(heading(name))
         if is_free and _could_be_stores(cells, dates, whole.values[name]):
-            has_the_heading = bool(_LIKE_A_STORE.search(heading(name)))
+            has_the_heading = name == likeliest or bool(_LIKE_A_STORE.search(heading(name)))
             if has_the_heading or (cells.groupby(day).nunique() > 1).any():
-                parts_sums = ~pd.DataFrame({"day": day, "cell": cells}).duplicated()[day.duplicated()]
-                is_of_sums = parts_sums.mean() >= MIN_SHARE_EXPLAINED and draft.settings.get("repeats") != "add"
+                is_of_sums = _parts_sums(cells, day) and draft.settings.get("repeats") != "add"
                 evidence[name] = _Evidence(has_the_heading, _parts_prices(draft, rows, cells, day), is_of_sums)
     if not evidence:
         return
@@ -72,12 +74,17 @@ def draft_store(draft: Draft, whole: Survey) -> None:
 
 def _could_be_stores(cells: pd.Series, dates: pd.Series, values: set[str]) -> bool:
     filled = values - {""}
-    if not 2 <= len(filled) <= MOST_STORES or (cells == "").any():
+    if not 2 <= len(filled) <= MOST_STORES or (cells == "").any() or any(map(is_a_status, filled)):
         return False
     is_time_or_amount = any(re.search(r"\d:\d\d|^\W{0,2}\d+[.,]\d+%?$", cell) for cell in filled)
     is_dated = all(is_date(cell) and not cell.isdigit() for cell in filled)
     days_of_each = dates.groupby(cells).nunique().median()
     return not (is_time_or_amount or is_dated) and days_of_each >= min(MIN_DAYS_OF_A_STORE, dates.nunique())
+
+
+def _parts_sums(cells: pd.Series, day: pd.Series) -> bool:
+    is_told_apart = ~pd.DataFrame({"day": day, "cell": cells}).duplicated()[day.duplicated()]
+    return bool(is_told_apart.mean() >= MIN_SHARE_EXPLAINED and (day.value_counts() > 1).mean() >= MIN_SHARE_SPLIT)
 
 
 def _parts_prices(draft: Draft, rows: pd.DataFrame, cells: pd.Series, day: pd.Series) -> bool:

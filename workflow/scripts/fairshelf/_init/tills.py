@@ -21,6 +21,8 @@ class Till(NamedTuple):
     """Whether its amounts have the tax in them. None: they do where the shelf price does."""
     advice: str = ""
     settings: Mapping[str, bool] = {}
+    otherwise_store: str | None = None
+    """The heading that is likeliest to tell stores apart, in an export that has no column of them."""
 
 
 _TIPS = ["Tip", "Tips", "Gratuity"]
@@ -37,6 +39,7 @@ X_SERIES = Till(
     ],
     tax_in_sales=False,
     settings={"before_discount": False, "per_unit": True},
+    otherwise_store="Register",
 )
 TILLS = [
     Till(
