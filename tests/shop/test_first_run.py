@@ -132,3 +132,9 @@ def test_a_first_run_needs_no_typing_and_shows_its_account(tmp_path):
     assert "£276.00" in (tmp_path / "results" / "price_list.html").read_text()
     sheet = openpyxl.load_workbook(tmp_path / "results" / "price_list.xlsx")["Reconciliation"]
     assert list(sheet.values)[1:] == [("in the export", 9, 46, 276), ("repeated rows", 1, 6, 36), ("kept", 8, 40, 240)]
+
+
+def test_an_export_in_which_add_ons_hide_every_price_still_gets_its_settings(write):
+    file = write("Date,Item,Qty,Price,Modifiers\n2024-03-04,Tea,1,3,Honey\n")
+    shelf = yaml.safe_load(first_settings([str(file)], None)[0])["shelf"]
+    assert (shelf["columns"]["add_ons"], shelf["margin"]) == ("Modifiers", 0.3)

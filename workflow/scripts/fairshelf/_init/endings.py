@@ -18,6 +18,8 @@ _WITHOUT_CENTS = (["000"], ["8"], ["9"], ["5"], ["0", "5"])
 def usual_endings(prices: pd.Series, currency: str) -> list[str] | None:
     """Return `rules.endings`, or None where the default will do. `prices` are the sales', a product's adjoining."""
     paid = prices.dropna().to_numpy()
+    if not len(paid):
+        return None
     has_cents = shop_step(paid[None, None], currency) < 1
     step = CENT if has_cents else 1
     counts = np.round(in_steps(paid[is_on_a_step(paid, step)], step)).astype(int)

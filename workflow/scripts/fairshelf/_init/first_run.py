@@ -114,8 +114,9 @@ def _tried(text: str, has_costs: bool) -> _Findings:
 
 
 def _share_without_cost(shop: Shop) -> float:
-    """Count among the products that can be given a price."""
-    to_price = shop.catalogue[shop.catalogue["unpriced"].isna()]
+    """Count among the products that can be given a price, if any can."""
+    has_a_price = shop.catalogue["unpriced"].isna()
+    to_price = shop.catalogue[has_a_price | ~has_a_price.any()]
     costed = set(to_price.loc[to_price["cost_source"].notna(), "product"])
     for sales in shop.sales:
         if "cost" in sales:
