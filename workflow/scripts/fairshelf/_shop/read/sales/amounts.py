@@ -73,18 +73,16 @@ def with_amounts(rows: pd.DataFrame, till: Conventions, export: Export) -> pd.Da
     found = {"units": units, "price": price, "revenue": revenue}
 
     if export.columns.discount or export.columns.tax or export.columns.add_ons:
-        parts = _Parts.of(rows, price, till)
-        found["price"] = parts.paid
-        found["revenue"] = revenue - units * (price - parts.paid).fillna(0)
-        found["shelf_price"] = (
-            parts.shelf_price.mask(rows["has_add_ons"]) if "has_add_ons" in rows else parts.shelf_price
-        )
-        found["rounding"] = parts.roundings / (quantity.clip(upper=1) if till.per_unit else quantity)
+        unit = _UnitAmounts.of(rows, price, till)
+        found["price"] = unit.paid
+        found["revenue"] = revenue - units * (price - unit.paid).fillna(0)
+        found["shelf_price"] = unit.shelf_price.mask(rows["has_add_ons"]) if "has_add_ons" in rows else unit.shelf_price
+        found["rounding"] = unit.roundings / (quantity.clip(upper=1) if till.per_unit else quantity)
         if export.columns.discount:
-            found["discount"] = parts.discount_share
+            found["discount"] = unit.discount_share
         if export.columns.tax:
-            found["tax"] = parts.tax * units
-            found["before_tax"] = parts.before_tax * units
+            found["tax"] = unit.tax * units
+            found["before_tax"] = unit.before_tax * units
     if "line_cost" in rows:
         rows["cost"] = (rows["line_cost"] / quantity).round(_DIGITS)
     if "cost" in rows:
@@ -97,7 +95,7 @@ def with_amounts(rows: pd.DataFrame, till: Conventions, export: Export) -> pd.Da
 
 
 @dataclass(frozen=True)
-class _Parts:
+class _UnitAmounts:
     """The money of one unit on each line."""
 
     paid: pd.Series
@@ -142,7 +140,7 @@ def _for_one_unit(rows: pd.DataFrame, name: str, per_unit: bool) -> pd.Series:
 
 
 def _at_the_commonest_price(lines: pd.DataFrame, till: Conventions) -> int:
-    prices = _Parts.of(lines, _amount(lines), till).shelf_price.round(2)
+    prices = _UnitAmounts.of(lines, _amount(lines), till).shelf_price.round(2)
     return int(prices.groupby([lines["product"], prices]).size().groupby(level=0).max().sum())
 
 

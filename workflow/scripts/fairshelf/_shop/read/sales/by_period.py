@@ -17,19 +17,12 @@ from fairshelf._shop.read.lines.exports import Lines
 from fairshelf._shop.read.sales.amounts import Conventions
 from fairshelf._shop.read.sales.calendar import Periods, daily_takings, periods_of
 from fairshelf._shop.read.sales.cleaning import sales_lines
-from fairshelf._shop.read.sales.open_prices import HIDDEN_BY_ADD_ONS, open_prices
-from fairshelf._shop.read.sales.shelf_price import LineKind, plain_lines, shelf_prices
-from fairshelf._shop.read.sales.slips import without_slips
+from fairshelf._shop.read.sales.line_kind import line_kind
+from fairshelf._shop.read.sales.series import sums_and_series
 from fairshelf._shop.read.sales.stray_dates import stray_dates
-from fairshelf._shop.read.sales.sums import starts_a_series, summed
-from fairshelf._shop.read.sales.tax import tax_rates
 from fairshelf._shop.read.sales.turnover import note_turnover
 from fairshelf._shop.read.spool import Parts
 
-FEW_UNITS = 2
-"""Most purchases are of no more units than this, where most days' sums are of more."""
-MIN_REPEAT_SHARE = 0.01
-"""If more than this share of the lines repeat a product's day, the export is not of daily sums."""
 _LABELS = ["name", "category"]
 
 
@@ -61,14 +54,14 @@ def sales_by_period(
     strays = stray_dates(takings)
     takings = takings[~takings["date"].isin(strays)]
     periods = periods_of(takings, (rows[~rows["date"].isin(strays)] for rows in lines), export.period, ledger)
-    kind = _line_kind(lines, export) if periods.export_unit == "day" else None
+    kind = line_kind(lines, export) if periods.export_unit == "day" else None
 
     sales = Parts(scratch)
     series = []
     for number, rows in enumerate(lines):
         rows = _without_strays(rows, strays, ledger)
         if len(rows):
-            sums, described = _sums_and_series(periods.with_steps(rows, ledger), kind, ledger)
+            sums, described = sums_and_series(periods.with_steps(rows, ledger), kind, ledger)
             if len(sums):
                 sales.add(number, sums)
                 series.append(described)
@@ -107,19 +100,6 @@ def _held(
     return lines, pd.concat(takings, ignore_index=True), pd.concat(names)
 
 
-def _line_kind(lines: Parts, export: Export) -> LineKind:
-    """Lines are single purchases if a product often has several in a day, or if most are of a unit or two."""
-    count = repeats = small = unsold = 0
-    for rows in lines:
-        count += len(rows)
-        repeats += rows.loc[rows["units"] > 0, [*SERIES, "date"]].duplicated().sum()
-        small += (rows["units"] <= FEW_UNITS).sum()
-        unsold += (rows["units"] == 0).sum()
-    columns = export.columns
-    look_single = repeats > MIN_REPEAT_SHARE * count or (2 * small > count and not unsold)
-    return LineKind(bool(look_single or columns.add_ons or columns.order), bool(columns.add_ons), bool(columns.revenue))
-
-
 def _without_strays(rows: pd.DataFrame, strays: pd.DatetimeIndex, ledger: Ledger) -> pd.DataFrame:
     if strays.empty:
         return rows
@@ -127,44 +107,6 @@ def _without_strays(rows: pd.DataFrame, strays: pd.DatetimeIndex, ledger: Ledger
     action = "A date that stands so far from the others is taken for a slip, and left out. Correct it in the export."
     ledger.name_lines("stray date", rows[is_stray], action, lambda line: f"{line.product} on {line.date:%Y-%m-%d}")
     return ledger.leave_out(rows, is_stray, "stray date", action)
-
-
-def _sums_and_series(lines: pd.DataFrame, kind: LineKind | None, ledger: Ledger) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return `SALES` for some products, and what else their lines say of each series. `kind` is None for sums."""
-    is_open = np.zeros(len(lines), bool)
-    open_reasons = pd.Series(dtype="str")
-    if kind:
-        open_reasons = open_prices(plain_lines(lines, kind), kind.are_single)
-        is_open = lines["product"].isin(open_reasons.index).to_numpy()
-    # Nothing is odd for a key that takes any amount.
-    keyed_in = lines[is_open]
-    lines = without_slips(lines[~is_open] if len(keyed_in) else lines, ledger)
-    if kind:
-        lines = lines.assign(shelf_price=shelf_prices(lines, plain_lines(lines, kind), kind, ledger))
-        lines = lines.drop(columns="odd_price", errors="ignore")
-    if len(keyed_in):
-        lines = pd.concat([lines, keyed_in.assign(shelf_price=np.nan)]).fillna({"odd_units": 0})
-
-    sums = summed(lines, ledger)
-    described = _series_of(sums)
-    reasons = described["product"].astype("str").map(open_reasons).astype("str")
-    described["unpriced"] = reasons.mask(reasons.isna() & ~described["shows_a_price"], HIDDEN_BY_ADD_ONS)
-    if "tax" in lines or "tax_rate" in lines:
-        described = described.join(tax_rates(lines).rename("tax_rate"), on=SERIES)
-    return sums, described
-
-
-def _series_of(sums: pd.DataFrame) -> pd.DataFrame:
-    starts = starts_a_series(sums)
-    series = starts.cumsum() - 1
-    step = sums["step"].to_numpy()
-    return sums.loc[starts, SERIES].assign(
-        revenue=np.bincount(series, sums["revenue"]),
-        first=step[starts],
-        last=step[np.roll(starts, -1)],
-        periods=np.bincount(series),
-        shows_a_price=np.bincount(series, sums.get("shelf_price", sums["price"]).notna()) > 0,
-    )
 
 
 def public_sales(parts: Parts, calendar: pd.DataFrame, labels: pd.Series) -> Iterator[pd.DataFrame]:

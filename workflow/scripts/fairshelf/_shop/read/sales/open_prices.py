@@ -15,7 +15,7 @@ MIN_MOVE = 0.12
 MIN_WILD_AMOUNTS = 3
 MIN_WILD_MOVE = 0.4
 """Fewer amounts will do with larger moves. Weighed goods and daily sums need those too, as produce moves a lot."""
-HIDDEN_BY_ADD_ONS = "Every sale has add-ons, which hide its own price."
+HIDDEN_BY_ADD_ONS = "every sale has add-ons, which hide its price"
 
 
 def open_prices(plain: pd.DataFrame, are_single: bool) -> pd.Series:
@@ -46,8 +46,8 @@ def open_prices(plain: pd.DataFrame, are_single: bool) -> pd.Series:
         keys["commonest_share"] <= MAX_COMMONEST_SHARE
     )
     reasons = {
-        key.Index: f"It has an open price: its latest sales were at {key.amounts} amounts, "
-        f"from {key.lowest:.2f} to {key.highest:.2f}."
+        key.Index: f"it has an open price: its latest sales were at {key.amounts} amounts, "
+        f"from {key.lowest:.2f} to {key.highest:.2f}"
         for key in keys[is_open.astype(bool)].itertuples()
     }
     return pd.Series(reasons, dtype="str")

@@ -1,11 +1,10 @@
 """Finds the price on the shelf from an export's single lines. See "The shelf price" in docs/shop-data.md."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
 from fairshelf._shop.read.ledger import Ledger
+from fairshelf._shop.read.sales.line_kind import LineKind
 from fairshelf._shop.read.sales.rounding import without_rounding
 from fairshelf._shop.read.sales.sequence import in_order_of_sale, is_same, neighbour
 from fairshelf._shop.read.sales.slips import note_odd_prices
@@ -18,18 +17,6 @@ MAX_LONE_MOVE = 0.12
 MAX_LONE_PLAIN_MOVE = 0.35
 """One line alone is believed if it moves the price by no more than the first share, which most add-ons and discounts
 exceed. The second holds where the export shows that the line has neither."""
-
-
-@dataclass(frozen=True)
-class LineKind:
-    """What the whole export shows of its lines."""
-
-    are_single: bool
-    """Whether a line is one purchase, rather than the sum of a day."""
-    are_labelled: bool
-    """Whether it names each line's add-ons."""
-    has_revenue: bool
-    """Whether a price is a line's total over its units, and so bears the rounding of that total."""
 
 
 def plain_lines(lines: pd.DataFrame, kind: LineKind) -> pd.DataFrame:

@@ -13,7 +13,7 @@ MIN_BALANCE = 0.5
 """The fewer, of those that end and those that begin, are at least this share of the others."""
 MIN_DENSITY = 0.5
 """Only a name that sells in this share of its periods is counted. The first and last sale of a rare one say nothing."""
-WINDOW_DAYS = 7
+_DAYS_IN_A_WEEK = 7
 
 
 def note_turnover(spans: pd.DataFrame, column: str, dates: pd.Series, ledger: Ledger) -> None:
@@ -21,20 +21,22 @@ def note_turnover(spans: pd.DataFrame, column: str, dates: pd.Series, ledger: Le
     names = spans.groupby(column).agg(first=("first", "min"), last=("last", "max"), periods=("periods", "max"))
     names = names[names["periods"] >= MIN_DENSITY * (names["last"] - names["first"] + 1)]
     least, least_share = (MIN_PRODUCTS, MIN_SHARE) if column == "product" else (1, 0)
-    window = max(1, WINDOW_DAYS // (dates.iloc[1] - dates.iloc[0]).days)
+    week = max(1, _DAYS_IN_A_WEEK // (dates.iloc[1] - dates.iloc[0]).days)
     last_step = len(dates) - 2
     # Each name must have been in use for more than a moment, or else be cut off by the export's own end.
-    older = names[(names["last"] > names["first"]) & (names["last"] < last_step)]
-    newer = names[(names["first"] > 0) & ((names["last"] > names["first"]) | (names["last"] == last_step))]
-    reported = -2 * window
+    has_lasted = names["last"] > names["first"]
+    older = names[has_lasted & (names["last"] < last_step)]
+    newer = names[(names["first"] > 0) & (has_lasted | (names["last"] == last_step))]
+    reported_until = -1
     for step in sorted(newer["first"].unique()):
-        begun = newer.index[newer["first"].between(step, step + window - (window > 1))]
-        has_ended = older["last"].between(step - window - (window == 1), step + window - 1) & (older["first"] < step)
-        ended = older.index[has_ended]
-        on_sale = ((names["first"] < step) & (names["last"] >= step - window - 1)).sum()
+        # A change of names shows within a week or so, since not every product sells in every period.
+        earliest, latest = step - week - 1, step + week
+        begun = newer.index[newer["first"].between(step, latest)]
+        ended = older.index[older["last"].between(earliest, latest - 1) & (older["first"] < step)]
+        on_sale = ((names["first"] < step) & (names["last"] >= earliest)).sum()
         fewer, more = sorted((len(ended), len(begun)))
-        if fewer >= max(least, least_share * on_sale, MIN_BALANCE * more) and step > reported + window:
-            reported = step
+        if fewer >= max(least, least_share * on_sale, MIN_BALANCE * more) and step > reported_until:
+            reported_until = latest
             action = (
                 f"About {dates.iloc[step]:%Y-%m-%d}, {len(ended):,} ended ({some(ended, 3)}) and {len(begun):,} began "
                 f"({some(begun, 3)}). If they were only renamed, their ceilings have started again: give them one name."

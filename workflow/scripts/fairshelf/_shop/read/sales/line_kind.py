@@ -1,0 +1,37 @@
+"""Tells whether an export of days has a line for each purchase, or each day's sum."""
+
+from dataclasses import dataclass
+
+from fairshelf._settings.shelf_reading import Export
+from fairshelf._shop.names import SERIES
+from fairshelf._shop.read.spool import Parts
+
+FEW_UNITS = 2
+"""Most purchases are of no more units than this, where most days' sums are of more."""
+MIN_REPEAT_SHARE = 0.01
+"""If more than this share of the lines repeat a product's day, the export is not of daily sums."""
+
+
+@dataclass(frozen=True)
+class LineKind:
+    """What the whole export shows of its lines."""
+
+    are_single: bool
+    """Whether a line is one purchase, rather than the sum of a day."""
+    are_labelled: bool
+    """Whether it names each line's add-ons."""
+    has_revenue: bool
+    """Whether a price is a line's total over its units, and so bears the rounding of that total."""
+
+
+def line_kind(lines: Parts, export: Export) -> LineKind:
+    """Lines are single purchases if a product often has several in a day, or if most are of a unit or two."""
+    count = repeats = small = unsold = 0
+    for rows in lines:
+        count += len(rows)
+        repeats += rows.loc[rows["units"] > 0, [*SERIES, "date"]].duplicated().sum()
+        small += (rows["units"] <= FEW_UNITS).sum()
+        unsold += (rows["units"] == 0).sum()
+    columns = export.columns
+    look_single = repeats > MIN_REPEAT_SHARE * count or (2 * small > count and not unsold)
+    return LineKind(bool(look_single or columns.add_ons or columns.order), bool(columns.add_ons), bool(columns.revenue))
