@@ -15,19 +15,17 @@ from fairshelf._shop.read.sales.tax import tax_rates
 
 def sums_and_series(lines: pd.DataFrame, kind: LineKind | None, ledger: Ledger) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return `SALES`, and a row for each series. `kind` is None for an export of weeks or months."""
-    is_open = np.zeros(len(lines), bool)
     open_reasons = pd.Series(dtype="str")
-    if kind:
-        open_reasons = open_prices(plain_lines(lines, kind), kind.are_single)
-        is_open = lines["product"].isin(open_reasons.index).to_numpy()
-    # Nothing is odd for a key that takes any amount.
-    keyed_in = lines[is_open]
-    lines = without_slips(lines[~is_open] if len(keyed_in) else lines, ledger)
-    if kind:
-        lines = lines.assign(shelf_price=shelf_prices(lines, plain_lines(lines, kind), kind, ledger))
-        lines = lines.drop(columns="odd_price", errors="ignore")
-    if len(keyed_in):
-        lines = pd.concat([lines, keyed_in.assign(shelf_price=np.nan)]).fillna({"odd_units": 0})
+    if kind is None:
+        lines = without_slips(lines, ledger)
+    else:
+        plain = plain_lines(lines, kind)
+        open_reasons = open_prices(plain, kind.are_single)
+        is_open = lines["product"].isin(open_reasons.index)
+        keyed_in = lines[is_open].assign(shelf_price=np.nan)  # Nothing is odd for a key that takes any amount.
+        lines = _with_shelf_prices(without_slips(lines[~is_open], ledger), plain, kind, ledger)
+        if len(keyed_in):
+            lines = pd.concat([lines, keyed_in]).fillna({"odd_units": 0})
 
     sums = summed(lines, ledger)
     described = _series_of(sums)
@@ -36,6 +34,12 @@ def sums_and_series(lines: pd.DataFrame, kind: LineKind | None, ledger: Ledger) 
     if "tax" in lines or "tax_rate" in lines:
         described = described.join(tax_rates(lines).rename("tax_rate"), on=SERIES)
     return sums, described
+
+
+def _with_shelf_prices(lines: pd.DataFrame, plain: pd.DataFrame, kind: LineKind, ledger: Ledger) -> pd.DataFrame:
+    believed = lines.index[lines["odd_price"] == 0] if "odd_price" in lines else lines.index
+    prices = shelf_prices(lines, plain[plain.index.isin(believed)], kind, ledger)
+    return lines.drop(columns="odd_price", errors="ignore").assign(shelf_price=prices)
 
 
 def _series_of(sums: pd.DataFrame) -> pd.DataFrame:

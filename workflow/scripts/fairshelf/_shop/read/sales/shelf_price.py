@@ -22,7 +22,7 @@ exceed. The second holds where the export shows that the line has neither."""
 def plain_lines(lines: pd.DataFrame, kind: LineKind) -> pd.DataFrame:
     """Return the lines that show a shelf price, in order of sale, with the rounding taken out of that price."""
     shown = lines.get("shelf_price", lines["price"])
-    is_plain = (shown > 0) & (lines["units"] >= 0) & (lines.get("odd_price", 0) == 0)
+    is_plain = (shown > 0) & (lines["units"] >= 0)
     plain = in_order_of_sale(lines.assign(shelf_price=shown)[is_plain])
     return plain.assign(shelf_price=without_rounding(plain, kind.has_revenue))
 
