@@ -58,6 +58,7 @@ def untidy_exports(folder, seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_an_export_read_in_small_parts_gives_the_same_tables_and_lines(tmp_path, in_small_parts, seed):
     files = untidy_exports(tmp_path, seed)
     settings = {"exclude": [{"column": "status", "values": ["void"], "order": "order"}], "promotions": ["flyer"]}

@@ -17,6 +17,7 @@ def test_shopifys_cancelled_order_is_left_out_and_the_store_carried_down():
 
 
 @pytest.mark.parametrize("size", [60, 1 << 20])
+@pytest.mark.slow
 def test_an_orders_marks_reach_its_lines_in_any_block_and_any_order(write, monkeypatch, size):
     monkeypatch.setattr(blocks, "CHARACTERS", size)
     random = np.random.default_rng(0)

@@ -64,6 +64,7 @@ def test_zones_are_found_unless_they_are_named_or_that_is_off(small):
     assert zones(find_zones=False) == ["alone"] * 4
 
 
+@pytest.mark.slow
 def test_a_limit_on_changes_keeps_the_forced_ones_and_then_those_worth_most(small):
     free = priced(small)["price_list"]
     forced = free["current_price"] > free["ceiling"]

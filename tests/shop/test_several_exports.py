@@ -11,6 +11,7 @@ from tills import SALES, lines_of, sales_of, till
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_till_lines_shuffled_and_split_over_files_equal_their_weekly_sums(write, seed):
     random = np.random.default_rng(seed)
     lines = till(seed, random.integers(40, 600)).sample(frac=1, random_state=seed)

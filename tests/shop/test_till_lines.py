@@ -115,6 +115,7 @@ REAL = {
 
 @pytest.mark.parametrize("name", REAL)
 @pytest.mark.parametrize("period", ["day", "week"])
+@pytest.mark.slow
 def test_real_exports_give_their_known_totals(name, period):
     columns, units, revenue = REAL[name]
     sales = sales_of(
@@ -165,6 +166,7 @@ def test_a_tills_export_reads_the_same_however_it_is_saved(write, save):
 
 @pytest.mark.parametrize("size", [90, 700, 1 << 20])
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.slow
 def test_blocks_of_any_size_give_the_csv_modules_rows_and_lines(write, monkeypatch, size, ending):
     monkeypatch.setattr(blocks, "CHARACTERS", size)
     notes = np.random.default_rng(size).choice(["", 'a "b"', "one\ntwo", "x,\n\ny"], 600, p=[0.94, 0.02, 0.02, 0.02])
