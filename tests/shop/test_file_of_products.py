@@ -32,12 +32,32 @@ def test_a_file_of_products_gives_names_categories_costs_and_todays_prices(write
         ("product,cost\nA1,1", "none of its rows names a product"),
         ("sku,cost\nBun,1", "no column 'product', which `shelf.products.columns.product` names. Did you mean 'sku'"),
         ("product,colour\nBun,red", "none of the columns name, category"),
+        ("product,line,size\nBun,Buns,0", "line 2: the size 0 is not above zero"),
+        ("product,line,size\nBun,Buns,large", "column 'size', line 2: 'large' is not a number"),
+        ("product,line\nBun,Buns\nBun,Rolls", "line 3: the line of 'Bun' is Rolls, and on line 2 it is Buns"),
         ("product,cost\nBun,cheap", "line 2: 'cheap' is not a number"),
     ],
 )
 def test_a_bad_file_of_products_is_refused_with_its_cause(write, text, cause):
     with pytest.raises(InputError, match=cause):
         cleaned(write(till(7)), products=str(write(text, "products.csv")))
+
+
+def test_a_family_line_and_size_hold_in_every_store(write):
+    products = write("product,store,Family,Line,Size\nBun,2,Small buns,Buns,60", "products.csv")
+    catalogue = cleaned(write(till(7)), products=str(products))[0].catalogue.set_index("product")
+    assert catalogue.loc["Bun", ["family", "line", "size"]].to_numpy().tolist() == [["Small buns", "Buns", 60]] * 2
+    assert catalogue.drop("Bun")["family"].isna().all()
+    assert catalogue["family_is_given"].all()
+
+
+def test_a_suppliers_sizes_in_words_and_a_family_that_is_named_as_the_category_are_not_taken(write):
+    products = write("product,Family,Size,cost\nBun,Bakery,6 x 60 g,0.5", "products.csv")
+    given = {"path": str(products), "columns": {"category": "Family"}}
+    buns = cleaned(write(till(7)), products=given)[0].catalogue.query("product == 'Bun'")
+    assert set(buns["category"]) == {"Bakery"}
+    assert buns[["family", "size"]].isna().all(axis=None)
+    assert not buns["family_is_given"].any()
 
 
 def test_a_file_of_products_may_have_the_usual_headings(write):

@@ -10,6 +10,7 @@ from fairshelf._settings.shelf_fitting import RegularPriceSettings
 from fairshelf._shop.endings import CENT
 from fairshelf._shop.panel import Panel
 from fairshelf._shop.prices.current import current_prices
+from fairshelf._shop.prices.families import with_families
 from fairshelf._shop.prices.patterns import PricingPatterns
 from fairshelf._shop.prices.price_steps import product_steps, with_steps_as_cents
 from fairshelf._shop.prices.regular import RegularPrices, regular_prices
@@ -29,7 +30,8 @@ def find_prices(panel: Panel, patterns: PricingPatterns, settings: RegularPriceS
     steps = product_steps(panel, patterns.price_step)
     in_cents = regular_prices(with_steps_as_cents(panel, steps), patterns)
     regular = replace(in_cents, price=in_cents.price * (steps / CENT)[:, None, None])
-    return Prices(regular, current_prices(panel, regular, steps, settings.base_period), _history(panel, regular))
+    current = current_prices(panel, regular, steps, settings.base_period)
+    return Prices(regular, with_families(current, panel, regular, steps), _history(panel, regular))
 
 
 def _history(panel: Panel, regular: RegularPrices) -> pd.DataFrame:

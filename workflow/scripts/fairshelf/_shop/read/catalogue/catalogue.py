@@ -24,7 +24,7 @@ def catalogue_of(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return `CATALOGUE` for what was `SOLD`, and `TILL_CELLS`. `priced` is the first day of the period to price."""
     catalogue = sold.reindex(columns=CATALOGUE.names).astype(CATALOGUE.empty().dtypes)
-    catalogue = catalogue.assign(sku=catalogue["code"], barcode=catalogue["code"], pack=np.nan)
+    catalogue = catalogue.assign(sku=catalogue["code"], barcode=catalogue["code"], pack=np.nan, family_is_given=False)
     cells = TILL_CELLS.empty()
     if files := item_files(export.items):
         exports = [read_items(file, export.decimal) for file in files]
@@ -54,6 +54,7 @@ def _with_products(
     for file in files:
         rows = known_rows(read_products(file, export, priced, ledger), catalogue, former_names, file.path, ledger)
         listed |= set(rows["product"])
+        catalogue = catalogue.assign(family_is_given=catalogue["family_is_given"] | rows["family_is_given"].any())
         later = rows["start"] > priced
         action = f"Rows of {file.path} start after {priced:%Y-%m-%d}: {some(rows['product'][later].unique(), 3)}."
         ledger.note("not yet in force", int(later.sum()), action)

@@ -39,11 +39,14 @@ def product_headers(grids: Iterable[Grid], file: ProductFile, export: Export) ->
 def _wanted(file: ProductFile, export: Export) -> dict[str, Wanted]:
     given = file.columns.model_dump(by_alias=True)
     in_sales = dict(export.columns)
+    taken = {fold(heading) for heading in (*given.values(), in_sales["category"]) if heading}
     wanted = {}
     for key in ("product", "variant", *given):
         setting = f"products.columns.{key}"
         if given.get(key):
             wanted[key] = Wanted(setting, (given[key],))
+            continue
+        if key in ("family", "line", "size") and key in taken:
             continue
         sales_key = key.removeprefix("current_")
         own_names = filter(None, (key, key.replace("_", " "), in_sales.get(sales_key), sales_key))

@@ -12,6 +12,12 @@ CATALOGUE = Schema(
         PRODUCT,
         Column("name", "text", "A name to show beside it, if it has one"),
         Column("category", "text", "Its category, if it has one"),
+        Column("family", "text", "Names the products that have one price with it, if any do"),
+        Column(
+            "family_is_given", "boolean", "Whether any file has a column of families. If none has, prices show them"
+        ),
+        Column("line", "text", "Names the sizes of its food, if a file does"),
+        Column("size", "number", "The size of its pack, if a file gives it"),
         Column("item_id", "text", "The till's own id for it, if the sales have one"),
         Column("code", "text", "Its SKU or barcode, if the sales have one beside the product's name"),
         *(Column(name, "number", meaning) for name, meaning in product_amounts().items()),

@@ -7,7 +7,7 @@ import pandas as pd
 from fairshelf._errors import InputError, some
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.read.catalogue.matching import bare_code
-from fairshelf._shop.read.catalogue.products import DTYPES, LABELS, respelled
+from fairshelf._shop.read.catalogue.products import DTYPES, OF_THE_PRODUCT, respelled
 from fairshelf._shop.read.ledger import Ledger
 
 _CODES = ["item_id", "code", "sku", "barcode"]
@@ -54,8 +54,7 @@ def values_for(catalogue: pd.DataFrame, given: pd.DataFrame, path: str) -> pd.Da
     for rows, amount_keys in ((given[is_for_every_store], ["product"]), (given[~is_for_every_store], SERIES)):
         layer = {}
         for column in DTYPES:
-            # A name or category is the product's in every store.
-            keys = ["product"] if column in LABELS else amount_keys
+            keys = ["product"] if column in OF_THE_PRODUCT else amount_keys
             layer[column] = catalogue[keys].merge(_one_value_each(rows, keys, column, path), how="left")[column]
         values = laid_over(values, pd.DataFrame(layer))
     return values
@@ -85,7 +84,8 @@ def _one_value_each(given: pd.DataFrame, keys: list[str], column: str, path: str
     if len(conflicts):
         first, second = conflicts.iloc[0], conflicts.iloc[1]
         raise InputError(
-            f"{path}, line {second['line']}: the {column} of '{second['product']}' is {second[column]}, and on line "
-            f"{first['line']} it is {first[column]}. Keep one, or give each the day on which it starts as `from`."
+            f"{path}, line {second['file_line']}: the {column} of '{second['product']}' is {second[column]}, "
+            f"and on line {first['file_line']} it is {first[column]}. "
+            "Keep one, or give each the day on which it starts as `from`."
         )
     return rows[[*keys, column]]

@@ -21,15 +21,17 @@ from fairshelf._shop.read.tables.columns import day_of
 from fairshelf._shop.read.tables.header import Header
 from fairshelf._shop.read.tables.listing import listing
 
-LABELS = ["name", "category"]
+LABELS = ["name", "category", "family", "line"]
+OF_THE_PRODUCT = [*LABELS, "size"]
+"""What is the same in every store."""
 _AMOUNTS = list(product_amounts())
 _SHARES = list(GREATEST)
-DTYPES = dict.fromkeys(LABELS, "str") | dict.fromkeys([*_AMOUNTS, *_SHARES], "float64")
+DTYPES = dict.fromkeys(LABELS, "str") | dict.fromkeys(["size", *_AMOUNTS, *_SHARES], "float64")
 """What such a file may give."""
 
 
 def read_products(file: ProductFile, export: Export, priced: pd.Timestamp, ledger: Ledger) -> pd.DataFrame:
-    """Return its rows, each with its store, product, line and `start`. A cost is then one unit's."""
+    """Return its rows, each with its store, product, `file_line`, `start` and `family_is_given`. A cost is a unit's."""
     frames = []
     with open_grids(Path(file.path)) as grids:
         for found in product_headers(grids, file, export):
@@ -74,28 +76,45 @@ def _without_look_alikes(header: Header, file: ProductFile, ledger: Ledger) -> H
             heading = header.cells[places.pop(key)]
             action = f"'{heading}' in {header.grid.where} has {some(filled[:2])}, so it is not read as {key}."
             ledger.note("column passed over", 1, action, warn=True)
+    if "size" in places and not named["size"] and not _is_about_packs(places):
+        del places["size"]
     return replace(header, places=places)
+
+
+def _is_about_packs(places: dict[str, int]) -> bool:
+    """A supplier's list may have any words under Size. Sizes count beside families or lines, or in a file alone."""
+    given = places.keys() & DTYPES.keys()
+    return given == {"size"} or not given.isdisjoint(["family", "line"])
 
 
 def _rows(header: Header, export: Export, priced: pd.Timestamp) -> pd.DataFrame:
     where = header.grid.where
     as_written = {f"{key} cell": header.places[key] for key in ("from", *_SHARES) if key in header.places}
-    numbers = [*_AMOUNTS, *_SHARES, "case_size"]
-    rows = listing(replace(header, places=header.places | as_written), export.decimal, numbers, as_written)
-    table = rows.reindex(columns=[*SERIES, *DTYPES, "case_size", "line"]).astype(DTYPES | {"case_size": "float64"})
+    numbers = [*_AMOUNTS, *_SHARES, "case_size", "size"]
+    # A listing has each row's line in the file as `line`, so the product's line goes by another name until it is read.
+    places = {"product line" if key == "line" else key: place for key, place in header.places.items()} | as_written
+    rows = listing(replace(header, places=places), export.decimal, numbers, as_written, ["family", "product line"])
+    rows = rows.rename(columns={"line": "file_line", "product line": "line"})
+    table = rows.reindex(columns=[*SERIES, *DTYPES, "case_size", "file_line"]).astype(DTYPES | {"case_size": "float64"})
     is_negative = (table[[*_AMOUNTS, "case_size"]] < 0).any(axis=1)
     if is_negative.any():
-        raise InputError(f"{where}, line {table['line'][is_negative].iloc[0]}: a cost or price is below zero.")
+        raise InputError(f"{where}, line {table['file_line'][is_negative].iloc[0]}: a cost or price is below zero.")
+    if (table["size"] <= 0).any():
+        row = table[table["size"] <= 0].iloc[0]
+        raise InputError(
+            f"{where}, line {row['file_line']}: the size {row['size']:g} is not above zero. "
+            "Give the pack's size as a number, such as 400, or leave the cell empty."
+        )
     table[_AMOUNTS] = table[_AMOUNTS].where(table[_AMOUNTS] > 0)  # Tills write 0 for a figure that nobody entered.
     table["cost"] = (table["cost"] / table["case_size"].where(table["case_size"] > 0, 1)).round(10)
     table["margin"] = table["margin"].where(table["cost"].isna() & (table["margin"] != 0))
     for key in _SHARES:
         if f"{key} cell" in rows:
-            table[key] = checked_shares(table[key], rows[f"{key} cell"], table["line"], key, where)
+            table[key] = checked_shares(table[key], rows[f"{key} cell"], table["file_line"], key, where)
     table[LABELS] = table[LABELS].replace("", np.nan)
 
     table["start"] = ALWAYS
     if "from cell" in rows:
         dates = rows["from cell"].mask(rows["from cell"].map(is_empty), "")
-        table["start"] = starts_of(dates, table["line"], where, priced, export.date_order)
-    return table.assign(store=table["store"].astype("str").fillna(""))
+        table["start"] = starts_of(dates, table["file_line"], where, priced, export.date_order)
+    return table.assign(store=table["store"].astype("str").fillna(""), family_is_given="family" in places)
