@@ -11,9 +11,8 @@ from scipy.special import stdtrit
 
 from fairshelf._numerics.gaps import ratio, shifted
 from fairshelf._shop.demand.baseline import baseline_units, lifts
-from fairshelf._shop.demand.model import Model
 from fairshelf._shop.demand.sample import Sample
-from fairshelf._shop.demand.terms import Coefficients
+from fairshelf._shop.demand.stages import StagedFit
 from fairshelf._shop.periods import periods_in
 
 TEST_WEEKS = 26
@@ -44,12 +43,10 @@ def split_of(calendar: pd.DataFrame, holdout_weeks: int) -> Split:
     return Split(periods - max(test_periods, holdout_periods), holdout_periods)
 
 
-def forecast_errors(
-    sample: Sample, trained: Model, coefficients: Coefficients, holdout_periods: int, products: pd.Index
-) -> pd.DataFrame:
+def forecast_errors(sample: Sample, trained: StagedFit, holdout_periods: int, products: pd.Index) -> pd.DataFrame:
     """Return `FORECAST_ERRORS`. The baseline is brought up to date each week, as a weekly run would have it."""
     periods = len(sample.dates)
-    lift = lifts(sample, trained, coefficients, sample.nominal_price[..., -1])
+    lift = lifts(sample, trained, sample.nominal_price[..., -1])
     forecast = np.zeros(sample.units.shape)
     for start in range(periods - holdout_periods, periods, sample.week):
         past = np.s_[..., :start]

@@ -55,7 +55,6 @@ def own_estimates(model: Model, fit: Fit, products: pd.Index) -> pd.DataFrame:
             "diversion_variance": np.where(is_first_of_group, diversion.variance, np.inf),
             "persistence": persistence(model, fit.regression.posterior(fit.prior, flat_for=PRICE).mean),
             "first_stage_f": fit.regression.first_stage_f() if sample.instruments else np.nan,
-            "price_changes": _price_changes(sample),
             "periods_with_sales": (model.is_observed & (sample.units > 0)).any(axis=1).sum(axis=1),
             "observations": model.is_observed.sum(axis=(1, 2)),
             "degrees_of_freedom": fit.regression.degrees_of_freedom,
@@ -127,7 +126,7 @@ def _variance(model: Model, fit: Fit, posterior: Posterior, gradient: Coefficien
     return np.where(model_based < MAX_VARIANCE, variance.clip(_MIN_VARIANCE), np.inf)
 
 
-def _price_changes(sample: Sample) -> np.ndarray:
+def price_changes(sample: Sample) -> np.ndarray:
     """Count each product's changes of price, in the store that had the most."""
     prices = fill_gaps(np.where(sample.is_usable, sample.nominal_price, np.nan))
     changed = np.abs(np.diff(np.log(prices))) > MIN_PRICE_CHANGE

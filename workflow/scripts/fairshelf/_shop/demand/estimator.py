@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fairshelf._numerics.gaps import ratio
 from fairshelf._shop.demand.averages import mean_over_time
 from fairshelf._shop.demand.error_model import ErrorModel
 from fairshelf._shop.demand.generated import Generated, generate, nothing_generated
@@ -106,9 +107,10 @@ def _working_response(model: Model, state: State) -> tuple[np.ndarray, np.ndarra
     if model.log_units is not None:
         return model.log_units, model.is_observed / idiosyncratic
     mean = np.exp(state.log_mean)
-    capped_units = np.minimum(model.sample.units, OUTLIER_MULTIPLE * mean + OUTLIER_MULTIPLE)
-    response = state.log_mean + capped_units / mean - 1
-    weights = model.is_observed * mean / (1 + mean * idiosyncratic)
+    mean_count = mean * model.sample.exposure
+    highest = OUTLIER_MULTIPLE * ratio(mean_count + 1, mean_count)
+    response = state.log_mean + np.minimum(model.sample.units / mean, highest) - 1
+    weights = model.is_observed * mean_count / (1 + mean_count * idiosyncratic)
     return response, weights
 
 

@@ -9,12 +9,13 @@ import pandas as pd
 
 from fairshelf._settings.shelf_fitting import Demand, FitSettings, RegularPriceSettings
 from fairshelf._shop.demand import backtest, baseline
-from fairshelf._shop.demand.estimates import own_estimates, rival_estimates
 from fairshelf._shop.demand.estimator import fit_model
 from fairshelf._shop.demand.frames import FORECAST_ERRORS
-from fairshelf._shop.demand.model import Model, specify
+from fairshelf._shop.demand.model import specify
+from fairshelf._shop.demand.nests import nests_of
 from fairshelf._shop.demand.sample import Sample, sample_of
-from fairshelf._shop.demand.terms import PRICE, Coefficients, Terms
+from fairshelf._shop.demand.stages import StagedFit, fit_lines, fit_stages
+from fairshelf._shop.demand.terms import PRICE, Terms
 from fairshelf._shop.panel import Batch, Panel, panels
 from fairshelf._shop.periods import periods_in
 from fairshelf._shop.prices.find import Prices, find_prices
@@ -58,6 +59,7 @@ def compile_loops() -> None:
     sample = Sample(
         group=np.zeros(2, int),
         units=np.ones(shape),
+        exposure=np.ones(shape),
         is_usable=np.ones(shape, bool),
         nominal_price=np.ones(shape),
         own_terms=Terms.of({PRICE: np.arange(8)}, shape),
@@ -71,54 +73,40 @@ def compile_loops() -> None:
 
 def _fit_panel(panel: Panel, prices: Prices, settings: Demand) -> BatchFit:
     sample = sample_of(panel, prices.regular, settings)
-    model = specify(sample, settings)
-    fit = fit_model(model)
+    nests = nests_of(panel, prices.current, settings)
+    fit = fit_stages(sample, nests, panel.products, settings)
 
-    estimates = own_estimates(model, fit, panel.products).assign(sample="full")
     tags_seen = (prices.regular.tag_was_seen & sample.is_usable).sum(axis=(1, 2))
-    has_hidden_deals = tags_seen < MIN_TAGS_SEEN * sample.is_usable.sum(axis=(1, 2))
-    estimates.loc[has_hidden_deals, "deal_variance"] = np.inf
-    rivals = rival_estimates(model, fit, panel.products)
-    baselines = _baselines(panel, prices, model, fit.coefficients)
-    del model, fit  # They hold several copies of every term, which the backtest's fits should not add to.
+    observations = sample.is_usable.sum(axis=(1, 2))
+    has_hidden_deals = np.bincount(nests.line, tags_seen) < MIN_TAGS_SEEN * np.bincount(nests.line, observations)
+    estimates = [fit.estimates.assign(sample="full")]
+    forecast_errors = FORECAST_ERRORS.empty()
 
-    if not panel.is_backtested:
-        return BatchFit(baselines, estimates, rivals, FORECAST_ERRORS.empty())
-    split = backtest.split_of(panel.calendar, settings.holdout)
-    training_estimates, forecast_errors = _fit_training_sample(sample, split, panel.products, settings)
-    test_estimates = _fit_test_sample(sample, split, panel.products, settings)
-    estimates = pd.concat([estimates, training_estimates, test_estimates], ignore_index=True)
-    return BatchFit(baselines, estimates, rivals, forecast_errors)
+    if panel.is_backtested:
+        split = backtest.split_of(panel.calendar, settings.holdout)
+        trained = fit_stages(sample.between(0, split.first_test_period), nests, panel.products, settings)
+        forecast_errors = backtest.forecast_errors(sample, trained, split.holdout_periods, panel.products)
+        # An export of one or two periods has none to spare. Its last then stands in, and identifies nothing.
+        test_sample = sample.between(min(split.first_test_period, panel.periods - 1), panel.periods)
+        tested = fit_lines(test_sample, nests, panel.products, settings)
+        estimates += [trained.estimates.assign(sample="training"), tested.estimates.assign(sample="test")]
 
-
-def _fit_training_sample(
-    sample: Sample, split: backtest.Split, products: pd.Index, settings: Demand
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return its estimates, and the errors of their forecasts."""
-    model = specify(sample.between(0, split.first_test_period), settings)
-    fit = fit_model(model)
-    errors = backtest.forecast_errors(sample, model, fit.coefficients, split.holdout_periods, products)
-    return own_estimates(model, fit, products).assign(sample="training"), errors
+    for rows in estimates:
+        rows.loc[has_hidden_deals[nests.line], ["deal_variance", "within_deal_variance"]] = np.inf
+    baselines = _baselines(panel, prices, sample, fit)
+    return BatchFit(baselines, pd.concat(estimates, ignore_index=True), fit.rival_estimates, forecast_errors)
 
 
-def _fit_test_sample(sample: Sample, split: backtest.Split, products: pd.Index, settings: Demand) -> pd.DataFrame:
-    periods = len(sample.dates)
-    # An export of one or two periods has none to spare. Its last then stands in, and identifies nothing.
-    model = specify(sample.between(min(split.first_test_period, periods - 1), periods), settings)
-    return own_estimates(model, fit_model(model), products).assign(sample="test")
-
-
-def _baselines(panel: Panel, prices: Prices, model: Model, coefficients: Coefficients) -> pd.DataFrame:
-    sample = model.sample
+def _baselines(panel: Panel, prices: Prices, sample: Sample, fit: StagedFit) -> pd.DataFrame:
     is_part_period = panel.calendar["part"].to_numpy()[: panel.periods]
     in_whole_periods = panel.on_sale & ~is_part_period
     on_sale = np.where(in_whole_periods.any(axis=2, keepdims=True), in_whole_periods, panel.on_sale)
 
     current_price = panel.by_product_and_store(prices.current["current_price"])
-    lift = baseline.lifts(sample, model, coefficients, current_price)
+    lift = baseline.lifts(sample, fit, current_price)
     units = baseline.baseline_units(panel.units, on_sale, lift, sample.periods_per_week)
     error_periods = periods_in(panel.calendar, baseline.ERROR_WEEKS)
     error = baseline.relative_error(panel.units, on_sale, units[..., None] * lift, error_periods)
 
-    columns = {"units": units, "units_error": error} | {name: coefficients[name] for name in panel.promotions}
+    columns = {"units": units, "units_error": error} | {name: fit.coefficients[name] for name in panel.promotions}
     return prices.current.assign(**{name: panel.by_catalogue_row(values) for name, values in columns.items()})

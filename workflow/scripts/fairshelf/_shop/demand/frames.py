@@ -37,16 +37,23 @@ BASELINES = Schema(
 
 ESTIMATES = Schema(
     "estimates",
-    "each product in one sample, before any shrinkage",
+    "each product in one sample, before any shrinkage. A line is fitted as one, so its products share its figures",
     (
         _PRODUCT,
         Column("sample", "text", "`full`, or for the backtest `training` or `test`"),
+        Column("fitted_line", "text", "The first product of its line, which may be a line of one"),
+        Column("fitted_family", "text", "The first product of its family, which may be a family of one"),
+        Column("pack_size", "number", "What one unit holds, in a measure that is the same throughout its line"),
         Column("price", "number", "The long-run elasticity to the regular price"),
         Column("price_variance", "number", "Its variance. Here and below, that is infinite if the sales say nothing"),
         Column("deal", "number", "The elasticity to a deal's price, within the period"),
         Column("deal_variance", "number", "Its variance"),
+        Column("within", "number", "The elasticity of a family's share of the line to its price against the line's"),
+        Column("within_variance", "number", "Its variance"),
+        Column("within_deal", "number", "The same elasticity for a deal's price"),
+        Column("within_deal_variance", "number", "Its variance"),
         Column("diversion", "number", "The diversion ratio of the product's group"),
-        Column("diversion_variance", "number", "Its variance. Only a group's first product has one, to count it once"),
+        Column("diversion_variance", "number", "Its variance. Only a group's first line has one, to count it once"),
         Column("persistence", "number", "The share of a price's effect that is carried into the next period"),
         _FIRST_STAGE_F,
         _PRICE_CHANGES,
@@ -54,7 +61,7 @@ ESTIMATES = Schema(
         _OBSERVATIONS,
         Column("degrees_of_freedom", "integer", "The periods that were fitted, less the coefficients"),
         Column("relative_size", "number", "Its usual units, as a multiple of those of the rest of its group"),
-        Column("group_size", "integer", "The products in its group"),
+        Column("group_size", "integer", "The lines in its group"),
     ),
 )
 
@@ -82,6 +89,11 @@ PUBLIC_ELASTICITIES = Schema(
         Column("deal_elasticity", "number", "The elasticity to a deal's price, within the period"),
         _PRICE_CHANGES,
         Column("own_weight", "number", "The share of the elasticity that comes from the product's own sales"),
+        Column(
+            "family",
+            "text",
+            "The family of `product`, if it has one. Its own elasticity is for the whole family's price",
+        ),
     ),
 )
 
@@ -89,6 +101,8 @@ _ERRORS = (
     Column("own_error", "number", "The part of the error that is shared by the rows of one `source`"),
     Column("category_error", "number", "The part from the category's mean, shared by the rows of one `category`"),
     Column("shop_error", "number", "The part from the shop's mean, shared by all rows"),
+    Column("switching_error", "number", "The part from switching within a line, shared by the rows of one `source`"),
+    Column("shop_switching_error", "number", "The part from the mean of such switching, shared by all rows"),
     Column("diversion_error", "number", "The part from the diversion ratio, shared by all rows"),
     Column("size_error", "number", "The part from using usual sizes and not today's, shared by all rows"),
 )

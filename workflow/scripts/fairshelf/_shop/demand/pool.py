@@ -7,7 +7,8 @@ import pandas as pd
 
 from fairshelf._settings.shelf_fitting import PoolSettings, Promotion
 from fairshelf._shop.demand import backtest
-from fairshelf._shop.demand.elasticities import all_elasticities, own_elasticities
+from fairshelf._shop.demand.cross import all_elasticities
+from fairshelf._shop.demand.elasticities import by_line, line_elasticities, own_elasticities
 from fairshelf._shop.demand.fit import BatchFit
 from fairshelf._shop.demand.frames import ACCURACY, ASSORTMENT, PUBLIC_ELASTICITIES
 from fairshelf._shop.demand.identification import without_unidentified
@@ -35,7 +36,7 @@ def pool_batches(fits: BatchFit, calendar: pd.DataFrame, settings: PoolSettings)
     """Return the `ASSORTMENT` and its demand. `fits` has the frames of every batch, end to end."""
     baselines = fits.baselines.sort_values(SERIES, ignore_index=True)
     baselines["units"] = baselines["units"].mask(baselines["discontinued"], 0)
-    products = baselines.groupby("product").agg({"category": "first", "units": "sum"})
+    products = baselines.groupby("product").agg({"category": "first", "family": "first", "units": "sum"})
     is_priced = fits.estimates["product"].isin(baselines.loc[baselines["unpriced"].isna(), "product"])
     estimates = without_unidentified(fits.estimates, is_priced, settings.demand.borrow).set_index("product")
 
@@ -43,14 +44,14 @@ def pool_batches(fits: BatchFit, calendar: pd.DataFrame, settings: PoolSettings)
         return products.join(estimates[estimates["sample"] == sample], how="inner")
 
     own = own_elasticities(estimates_from("full"), settings.demand)
-    trained = own_elasticities(estimates_from("training"), settings.demand)
+    trained = line_elasticities(by_line(estimates_from("training")), settings.demand)
     predicted = trained["elasticity"].where(trained["held"].isna())
     split = backtest.split_of(calendar, settings.demand.holdout)
     first_test_date = calendar["date"].iloc[split.first_test_period]
     demand = DemandFit(
         elasticities=all_elasticities(own, fits.rival_estimates, settings.demand),
         accuracy=_accuracy(own, fits.forecast_errors, settings),
-        backtest=backtest.calibration(predicted, estimates_from("test"), f"{first_test_date:%Y-%m-%d}"),
+        backtest=backtest.calibration(predicted, by_line(estimates_from("test")), f"{first_test_date:%Y-%m-%d}"),
     )
 
     assortment = baselines.join(own["held"], on="product")

@@ -34,6 +34,9 @@ class Sample:
     group: np.ndarray
     """By product."""
     units: np.ndarray
+    """For each unit of exposure."""
+    exposure: np.ndarray
+    """The multiple of `units` that was really counted. It is 1 for a product, and may differ for a family or line."""
     is_usable: np.ndarray
     nominal_price: np.ndarray
     """The price in the term `PRICE`, before it is deflated and logged."""
@@ -54,11 +57,26 @@ class Sample:
         return replace(
             self,
             units=cut(self.units),
+            exposure=cut(self.exposure),
             is_usable=cut(self.is_usable),
             nominal_price=cut(self.nominal_price),
             own_terms=self.own_terms.with_values(cut(self.own_terms.values)),
             instruments=self.instruments.with_values(cut(self.instruments.values)),
             dates=self.dates[first:end],
+        )
+
+    def of_products(self, positions: np.ndarray) -> Self:
+        """Return some of the products, in rising order. They have no terms for rivals."""
+        return replace(
+            self,
+            group=pd.factorize(self.group[positions])[0],
+            units=self.units[positions],
+            exposure=self.exposure[positions],
+            is_usable=self.is_usable[positions],
+            nominal_price=self.nominal_price[positions],
+            own_terms=self.own_terms.with_values(self.own_terms.values[positions]),
+            instruments=self.instruments.with_values(self.instruments.values[positions]),
+            rivals=self.rivals[positions, :0],
         )
 
     @property
@@ -99,6 +117,7 @@ def sample_of(panel: Panel, prices: RegularPrices, settings: Demand) -> Sample:
     return Sample(
         group=panel.group,
         units=panel.units,
+        exposure=np.broadcast_to(1.0, panel.units.shape),
         is_usable=is_usable,
         nominal_price=nominal_price,
         own_terms=Terms.of(own_terms, panel.units.shape),

@@ -35,7 +35,9 @@ class _Conditional:
     """What the error in the shop's mean adds to that."""
 
 
-def shrunk(estimates: pd.Series, variances: pd.Series, categories: pd.Series) -> pd.DataFrame:
+def shrunk(
+    estimates: pd.Series, variances: pd.Series, categories: pd.Series, shop_prior_sd: float = SHOP_PRIOR_SD
+) -> pd.DataFrame:
     """Return each product's posterior `mean`, its `own_weight`, and its category's mean and error.
 
     Its error comes in three independent parts: its own, one that its category shares, and one that all share. If no
@@ -45,7 +47,7 @@ def shrunk(estimates: pd.Series, variances: pd.Series, categories: pd.Series) ->
     variance = variances.to_numpy(float)
     estimate = np.where(np.isfinite(variance), estimates, 0)
     within, between = _spread_grid()
-    given = _conditional_posterior(estimate, variance, category, within, between)
+    given = _conditional_posterior(estimate, variance, category, within, between, shop_prior_sd)
 
     prior_deviance = np.log2(within / SPREAD_PRIOR_MEDIAN) ** 2 + np.log2(between / SPREAD_PRIOR_MEDIAN) ** 2
     deviance = given.deviance + prior_deviance[:, 0]
@@ -114,14 +116,19 @@ def _spread_grid() -> tuple[np.ndarray, np.ndarray]:
 
 
 def _conditional_posterior(
-    estimate: np.ndarray, variance: np.ndarray, category: np.ndarray, within: np.ndarray, between: np.ndarray
+    estimate: np.ndarray,
+    variance: np.ndarray,
+    category: np.ndarray,
+    within: np.ndarray,
+    between: np.ndarray,
+    shop_prior_sd: float,
 ) -> _Conditional:
     # Upwards: what its products say of each category, and then what the categories say of the shop.
     weight = 1 / (variance + within**2)
     category_precision = _sums_by_category(weight, category)
     category_total = _sums_by_category(weight * estimate, category)
     category_shrinkage = 1 / (1 + category_precision * between**2)
-    shop_variance = 1 / ((category_shrinkage * category_precision).sum(axis=1, keepdims=True) + SHOP_PRIOR_SD**-2)
+    shop_variance = 1 / ((category_shrinkage * category_precision).sum(axis=1, keepdims=True) + shop_prior_sd**-2)
     shop_mean = shop_variance * (category_shrinkage * category_total).sum(axis=1, keepdims=True)
 
     product_deviance = weight * estimate**2 - np.log(np.where(weight > 0, weight, 1))

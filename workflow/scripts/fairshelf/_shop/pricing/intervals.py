@@ -8,8 +8,10 @@ from fairshelf._shop.pricing.elasticities import elasticities_among
 
 Z_95 = 1.959964
 """The standard normal distribution's 97.5% point."""
-_SHOP_WIDE_ERRORS = ["shop_error", "diversion_error", "size_error"]
-"""The components of an elasticity's error that all products share. The other two are a source's and a category's."""
+_SOURCE_ERRORS = ["own_error", "switching_error"]
+"""The components of an elasticity's error that the rows of one source share."""
+_SHOP_WIDE_ERRORS = ["shop_error", "shop_switching_error", "diversion_error", "size_error"]
+"""The components that all products share. The only other is a category's."""
 
 
 class Intervals:
@@ -44,10 +46,21 @@ class Intervals:
 
     def _error_of_log_units(self) -> np.ndarray:
         """By row. All the prices that move a product are in its category, so their shared components add up."""
-        variance = self._matrix("own_error").power(2) @ self.log_changes**2
+        variance = np.sum([self._variance_from_sources(component) for component in _SOURCE_ERRORS], axis=0)
         shared = ["category_error", *_SHOP_WIDE_ERRORS]
         variance += sum((self._matrix(component) @ self.log_changes) ** 2 for component in shared)
         return np.sqrt(variance[self.product, self.store]) * self.is_trusted
+
+    def _variance_from_sources(self, component: str) -> np.ndarray:
+        """By product and store. The prices of a line have one source, so their errors add up before squaring."""
+        known = self.elasticities
+        product_count, _ = self.shape
+        source, sources = pd.factorize(known["source"])
+        pair, pairs = pd.factorize(known["units_place"].to_numpy(np.int64) * len(sources) + source)
+        by_pair = sparse.csr_array((known[component], (pair, known["price_place"])), shape=(len(pairs), product_count))
+        product_of_pair = (pairs // max(1, len(sources)), np.arange(len(pairs)))
+        summing = sparse.csr_array((np.ones(len(pairs)), product_of_pair), shape=(product_count, len(pairs)))
+        return summing @ (by_pair @ self.log_changes) ** 2
 
     def _from_elasticities(self, new: np.ndarray) -> np.ndarray:
         """Return what one standard error in each independent component does to the sum of `new`."""
@@ -55,7 +68,7 @@ class Intervals:
         derivative = np.zeros(len(known))  # Of the sum, by each elasticity.
         for values, log_changes in zip(self._by_product_and_store(new).T, self.log_changes.T, strict=True):
             derivative += values[known["units_place"]] * log_changes[known["price_place"]]
-        by_source = (known["own_error"] * derivative).groupby(known["source"]).sum()
+        by_source = known[_SOURCE_ERRORS].mul(derivative, axis=0).groupby(known["source"]).sum().to_numpy().ravel()
         by_category = (known["category_error"] * derivative).groupby(known["category"], dropna=False).sum()
         shop_wide = known[_SHOP_WIDE_ERRORS].mul(derivative, axis=0).sum()
         return np.concatenate([by_source, by_category, shop_wide])
