@@ -128,7 +128,9 @@ shelf:                        # a grocer's own sales, for `snakemake price_list`
   repeats: drop               # rows equal in every column count once; or add
   date_order: null            # dmy, mdy or ymd, where the dates do not settle it
   decimal: null               # "." or ",", where the numbers do not settle it
-  base_period: {start: null, end: null}   # null: the data's first year
+  book: null                  # the folder of the price book, such as price-book; see docs/weekly.md
+  headroom: 0                 # with a book: how far one price may pass its own ceiling, as a share, while the bill holds
+  base_period: {start: null, end: null}   # null: with a book the first approved list, and otherwise the data's first year
   pledge: null                # a copy of an earlier run's price_pledge.json, whose base prices then stay
   pass_on_costs: false        # let a supplier's rise through the ceiling
   margin: null                # the share of the price to assume as margin, where a product has no cost
@@ -150,9 +152,10 @@ shelf:                        # a grocer's own sales, for `snakemake price_list`
     holdout: 8                # the last weeks, on which accuracy is measured
   rules:
     max_change: 0.10          # as a share of the current price
-    max_bill_rise: 0          # what shoppers bought in 52 weeks may cost this share more; negative: a cut; null: no limit
+    max_bill_rise: 0          # how far a store's bill may pass today's, or with a book its targets'; negative: a cut; null: no limit
     max_changes: null         # the most tags to change: a count such as 200, or a share such as 0.1
-    min_gain: 0.0005          # what a change must gain, as a share of the mean product's revenue in a store
+    min_gain: null            # what a change must gain, as a share of the mean product's revenue; null: 0.005, or with no book 0.0005
+    key_items: null           # with a book: products that get no headroom; null: the best-selling tenth
     find_zones: true          # stores that share their prices today keep sharing them
     min_margin: null          # (price - cost) / price, before tax
     competitor: null          # {max_gap: 0.05}: at most so far above the `competitor_price` of the products file

@@ -34,7 +34,8 @@ def assortment(columns):
 
 def priced(rows, elasticities, **settings):
     plan = plan_prices(rows, FACTS, PricingSettings.of(Shelf(**settings)))
-    return steps.priced(plan, elasticities, FACTS, None)
+    _, tables = steps.priced(plan, elasticities, FACTS, None)
+    return tables
 
 
 def one_product_tables(elasticity=-2.0, rules=None, error=0.0, **columns):

@@ -15,6 +15,8 @@ from fairshelf._settings.shelf_stage import Names
 class Shelf(Export):
     data: str | Names | None = about("The grocer's sales: files or patterns of CSV, xlsx, Parquet, zip or gz.", None)
     cpi: str | Source | None = about("A file of the monthly CPI.", None)
+    book: str | None = about("The folder of the price book, which `fairshelf approve` writes.", None, min_length=1)
+    headroom: float = about("With a book: how far one price may pass its own ceiling, as a share.", 0, ge=0, le=1)
     base_period: BasePeriod = about("The prices that the ceiling grows from.", BasePeriod())
     pledge: str | None = about("A copy of the price_pledge.json of an earlier run, whose base prices then stay.", None)
     pass_on_costs: bool = about("Let a supplier's rise through the ceiling.", False)
@@ -36,4 +38,6 @@ class Shelf(Export):
             raise ValueError("`cpi` must name a file of the monthly CPI, such as data/cpi.csv for Canada")
         if unknown := [name for item in self.next_promotions for name in item.values if name not in self.promotions]:
             raise ValueError(f"next_promotions names '{unknown[0]}', which is not among `promotions`")
+        if not self.book and (self.headroom or self.rules.key_items is not None):
+            raise ValueError("`headroom` and `rules.key_items` need a price book. Add `book: price-book`")
         return self

@@ -6,6 +6,7 @@ from pydantic import Field, PositiveFloat, WithJsonSchema, model_validator
 
 from fairshelf._errors import InputError
 from fairshelf._settings.base import Section, about, refuse_twice
+from fairshelf._settings.shelf_fitting import BasePeriod
 from fairshelf._settings.shelf_stage import Names, StageSettings, When
 
 Objective = Literal["profit", "revenue", "units"]
@@ -48,16 +49,19 @@ class Competitor(Section):
 class Rules(Section):
     max_change: float | None = about("The largest change, as a share of the current price.", 0.10, ge=0, le=1)
     max_bill_rise: float | None = about(
-        "The most that a store's last 52 weeks of sales may cost more at the new prices, as a share. null: no limit.",
+        "How far a store's bill may pass today's, or with a book its targets', as a share. null: no limit.",
         0,
         gt=-1,
     )
     max_changes: Annotated[int, Field(ge=0, strict=True)] | Annotated[float, Field(ge=0, le=1)] | None = about(
         "The most tags to change: a count such as 200, or a share such as 0.1. null: no limit.", None
     )
-    min_gain: float = about(
-        "What a change must gain, as a share of the mean product's revenue in a store.", 0.0005, ge=0
+    min_gain: float | None = about(
+        "What a change must gain, as a share of the mean product's revenue. null: 0.005, or with no book 0.0005.",
+        None,
+        ge=0,
     )
+    key_items: Names | None = about("With a book: products that get no headroom. null: the best-selling tenth.", None)
     find_zones: bool = about("Give one price to stores that share their prices today.", True)
     min_margin: float | None = about("The least (price - cost) / price, before tax.", None, lt=1)
     competitor: Competitor | None = about("Stay near the `competitor_price` of the `products` file.", None)
@@ -92,6 +96,19 @@ class CeilingSettings(StageSettings):
 
     pledge: str | None
     pass_on_costs: bool
+
+
+class PledgeSettings(StageSettings):
+    """What the targets and ceilings of a price book use. Each approval records them."""
+
+    pledge: str | None
+    base_period: BasePeriod
+    pass_on_costs: bool
+    headroom: float
+    margin: float | None
+    objective: Objective
+    rules: Rules
+    trial: Trial | None
 
 
 class PricingSettings(StageSettings):

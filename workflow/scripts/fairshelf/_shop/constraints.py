@@ -1,4 +1,4 @@
-"""The six kinds of constraint: what `rules/` gives and `optimise/` takes. See docs/optimiser.md, "The programme".
+"""The kinds of constraint: what `rules/` gives and `optimise/` takes. See docs/optimiser.md, "The programme".
 
 A row is a product in a store. Each constraint carries the name of the rule that made it, but only as a label for the
 list's reasons. The optimiser goes by a constraint's kind and by its place in the order.
@@ -29,6 +29,14 @@ class Bounds:
         excess = prices - np.minimum(np.maximum(prices, self.lower), self.upper)
         return np.where(np.abs(excess) > TOLERANCE, excess, 0)
 
+    def in_common(self, group: np.ndarray) -> Self:
+        """Bind each row by the bounds of its whole group. Where those leave no price, the lowest upper bound wins."""
+        upper = np.full(group.max() + 1, np.inf)
+        np.minimum.at(upper, group, self.upper)
+        lower = np.zeros(group.max() + 1)
+        np.maximum.at(lower, group, self.lower)
+        return replace(self, lower=np.minimum(lower, upper)[group], upper=upper[group])
+
 
 @dataclass(frozen=True)
 class OnGrid:
@@ -44,6 +52,10 @@ class EqualPrices:
 
     rule: str
     group: np.ndarray
+
+
+class Inseparable(EqualPrices):
+    """Equal prices that never give way. Each such group lies within one group of the `EqualPrices` that may."""
 
 
 @dataclass(frozen=True)
@@ -80,9 +92,10 @@ class ChangeLimit:
     most: float
 
 
-Constraint = Bounds | OnGrid | EqualPrices | Pair | Cap | ChangeLimit
+Constraint = Inseparable | Bounds | OnGrid | EqualPrices | Pair | Cap | ChangeLimit
 KINDS = (Bounds, OnGrid, EqualPrices, Pair, Cap, ChangeLimit)
-"""A constraint gives way to every constraint of an earlier kind. The optimiser's stages rest on that."""
+"""A constraint gives way to every constraint of an earlier kind. The optimiser's stages rest on that.
+`Inseparable` stands outside this order, since it is met by giving its rows their bounds in common."""
 
 
 @dataclass(frozen=True)
@@ -97,12 +110,17 @@ class Constraints:
     pairs: list[Pair]
     caps: list[Cap]
     change_limit: ChangeLimit
+    inseparable: Inseparable | None = None
 
     @classmethod
     def of(cls, current: np.ndarray, ranked: Sequence[Constraint]) -> Self:
         """Sort constraints, which are given with the highest rank first, into their kinds."""
         by_kind: dict[type, list] = {kind: [] for kind in KINDS}
+        inseparable = None
         for constraint in ranked:
+            if isinstance(constraint, Inseparable):
+                inseparable = constraint
+                continue
             kind = type(constraint)
             for later in KINDS[KINDS.index(kind) + 1 :]:
                 if by_kind[later]:
@@ -114,7 +132,8 @@ class Constraints:
         (on_grid,) = by_kind[OnGrid]
         (equal_prices,) = by_kind[EqualPrices]
         (change_limit,) = by_kind[ChangeLimit]
-        return cls(current, by_kind[Bounds], on_grid, equal_prices, by_kind[Pair], by_kind[Cap], change_limit)
+        bounds = by_kind[Bounds]
+        return cls(current, bounds, on_grid, equal_prices, by_kind[Pair], by_kind[Cap], change_limit, inseparable)
 
     def bounds_of(self, rule: str) -> Bounds:
         (found,) = (bounds for bounds in self.bounds if bounds.rule == rule)

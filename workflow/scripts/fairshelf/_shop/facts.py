@@ -28,6 +28,8 @@ class ShopFacts:
     """Under `store` and `product`, each name that the export used before, with the one that took its place."""
     revenue_has_tax: bool = False
     """Whether the sales' revenue has in it the tax that shelf prices include."""
+    pledge: dict[str, Any] | None = None
+    """With a price book: its `start`, which is None before the first approval, and the settings that are its terms."""
 
     def with_warnings(self, more: Iterable[str]) -> Self:
         return replace(self, warnings=(*self.warnings, *more))

@@ -23,11 +23,11 @@ def read(shelf: Shelf, choice: Choice) -> tuple[Shop, Account]:
     return read_shop(list(map(Path, exports)), files["cpi"][0], ReadSettings.of(shelf, choice))
 
 
-def fitted(shop: Shop, shelf: Shelf) -> tuple[pd.DataFrame, DemandFit]:
-    """Return the assortment and its demand."""
+def fitted(shop: Shop, shelf: Shelf, approved: pd.DataFrame | None = None) -> tuple[pd.DataFrame, DemandFit]:
+    """Return the assortment and its demand. `approved` is a price book's `APPROVED`."""
     patterns = pricing_patterns(best_sellers(shop), shop.currency)
     fits = []
     for batch in batches(shop, shelf.batch_size):
-        fit, _ = fit_batch(batch, patterns, RegularPriceSettings.of(shelf), FitSettings.of(shelf))
+        fit, _ = fit_batch(batch, patterns, RegularPriceSettings.of(shelf), FitSettings.of(shelf), approved)
         fits.append(fit)
     return pool_batches(BatchFit.concat(fits), shop.calendar, PoolSettings.of(shelf))

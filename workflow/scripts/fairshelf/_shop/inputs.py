@@ -4,14 +4,16 @@ import glob
 import zipfile
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 from fairshelf._errors import InputError, some
 from fairshelf._read.grid import open_grids
 from fairshelf._read.limits import EXPORT, EXPORT_HEADER
 from fairshelf._read.locate import locate
-from fairshelf._settings.data import Source
+from fairshelf._settings.data import Choice, Source
 from fairshelf._settings.shelf import Shelf
 from fairshelf._settings.shelf_pricing import PricingSettings, no_cost
+from fairshelf._shop.book.folder import book_folder, checked_entries
 from fairshelf._shop.read.catalogue.columns import product_headers
 from fairshelf._shop.read.catalogue.files import files_of, item_files
 from fairshelf._shop.read.catalogue.item_header import item_header
@@ -19,7 +21,7 @@ from fairshelf._shop.read.tables.header import headers, sales_columns
 
 
 def shop_sources(shelf: Shelf) -> dict[str, list[Source]]:
-    """Return a grocer's `data`, `cpi`, `items`, `products` and `pledge` files, if the settings name any."""
+    """Return a grocer's `data`, `cpi`, `items`, `products`, `pledge` and `book` files, if the settings name any."""
     if not shelf.data or not shelf.cpi:
         return {}
     cpi = Source(path=shelf.cpi) if isinstance(shelf.cpi, str) else shelf.cpi
@@ -31,7 +33,14 @@ def shop_sources(shelf: Shelf) -> dict[str, list[Source]]:
         "items": [Source(path=path) for path in items],
         "products": [Source(path=path) for path in products],
         "pledge": [Source(path=locate(shelf.pledge, "shelf.pledge"))] if shelf.pledge else [],
+        "book": [Source(path=str(file)) for file in checked_entries(book_folder(shelf.book))] if shelf.book else [],
     }
+
+
+def deciding_settings(shelf: Shelf, choice: Choice) -> dict[str, Any]:
+    """Return the settings that a list depends on. It is not approved once one of them has changed."""
+    of_index = choice.model_dump(mode="json", include={"cpi_index", "cpi_max_change"})
+    return shelf.model_dump(mode="json", exclude={"review", "batch_size"}) | of_index
 
 
 def exports(data: str | list[str], but: Collection[str] = ()) -> list[str]:
@@ -81,14 +90,18 @@ def _columns_of_each_table(shelf: Shelf, data: list[str]) -> Iterator[set[str]]:
         yield set(layout.places)
 
 
+def is_packed(path: Path) -> bool:
+    """Say whether a file is an archive or Parquet."""
+    with path.open("rb") as stream:
+        if stream.read(4).startswith((b"PAR1", b"\x1f\x8b")):
+            return True
+        return zipfile.is_zipfile(stream) and "xl/workbook.xml" not in zipfile.ZipFile(stream).namelist()
+
+
 def check_rewritable(items: Iterable[str]) -> None:
     """Refuse an item export that could be read, but not written again for the till."""
     for path in items:
-        with Path(path).open("rb") as stream:
-            is_packed = stream.read(4).startswith((b"PAR1", b"\x1f\x8b"))
-            if zipfile.is_zipfile(stream):
-                is_packed = "xl/workbook.xml" not in zipfile.ZipFile(stream).namelist()
-        if is_packed:
+        if is_packed(Path(path)):
             raise InputError(
                 f"shelf.items: {path} is an archive or Parquet, and a till imports CSV or xlsx. Unpack it and name the "
                 "file inside, or name it under `shelf.products` if it is not to be written again."

@@ -7,7 +7,7 @@ price list has ten jobs or more. Its checks of values are not needed either, sin
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import pandas as pd
@@ -42,6 +42,10 @@ class Schema:
     def names(self) -> list[str]:
         """The columns that every such frame has, in order."""
         return [column.name for column in self.columns if not column.optional]
+
+    def as_optional(self) -> tuple[Column, ...]:
+        """Return its columns for a frame that has them only under some settings."""
+        return tuple(replace(column, optional=True) for column in self.columns)
 
     def select(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Return just the declared columns, in their order. A stage ends with this, so nothing else leaves it."""

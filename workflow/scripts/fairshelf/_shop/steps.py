@@ -1,48 +1,91 @@
 """The price list's steps in one process, as the workflow takes them in its jobs."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from fairshelf._settings.data import Choice
+from fairshelf._files import checksum
+from fairshelf._settings.data import Choice, Source
 from fairshelf._settings.shelf import Shelf
-from fairshelf._settings.shelf_pricing import CeilingSettings, PricingSettings, ReviewSettings, TrialLengthSettings
+from fairshelf._settings.shelf_pricing import (
+    CeilingSettings,
+    PledgeSettings,
+    PricingSettings,
+    ReviewSettings,
+    TrialLengthSettings,
+)
+from fairshelf._shop.book.folder import book_folder
+from fairshelf._shop.book.memory import recall
 from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.fitting_steps import fitted, read
+from fairshelf._shop.inputs import deciding_settings, shop_sources
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.prices.pledge import with_ceilings
 from fairshelf._shop.pricing.batch import price_batch
 from fairshelf._shop.pricing.plan import Plan, plan_prices
+from fairshelf._shop.pricing.pledging import plan_under_a_book
 from fairshelf._shop.pricing.price_list import price_list
+from fairshelf._shop.pricing.proposal import Origin, Proposal
 from fairshelf._shop.review.review import review
 from fairshelf._shop.review.trial_length import trial_length
 
 
-def run_steps(
-    shelf: Shelf, choice: Choice, glpsol: str | None
-) -> tuple[dict[str, pd.DataFrame], dict[str, Any], list[str]]:
-    """Return the tables, the pledge and the warnings."""
+@dataclass(frozen=True)
+class Made:
+    tables: dict[str, pd.DataFrame]
+    warnings: tuple[str, ...]
+    pledge: dict[str, Any]
+    """With no book, what price_pledge.json would have."""
+    proposal: Proposal | None
+    """With a book, the list as it awaits approval."""
+    till_cells: pd.DataFrame
+
+
+def run_steps(shelf: Shelf, choice: Choice, glpsol: str | None) -> Made:
+    files = shop_sources(shelf)
+    origin = origin_of(files, shelf, choice) if shelf.book else None
     shop, account = read(shelf, choice)
     facts = account.facts
-    assortment, demand = fitted(shop, shelf)
-    assortment, pledge, pledge_warnings = with_ceilings(assortment, facts, CeilingSettings.of(shelf))
-    plan = plan_prices(assortment, facts, PricingSettings.of(shelf))
-    facts = facts.with_warnings([*pledge_warnings, *plan.warnings])
-    tables = priced(plan, demand.elasticities, facts, glpsol)
+    settings = PricingSettings.of(shelf)
+    pledge: dict[str, Any] = {}
+    if shelf.book and origin:
+        entries = [Path(file.path) for file in files["book"]]
+        memory = recall(
+            book_folder(shelf.book), entries, shop.catalogue, shop.calendar, facts, origin.checksums["items"]
+        )
+        assortment, demand = fitted(shop, shelf, memory.approved)
+        terms = PledgeSettings.of(shelf)
+        plan, pledging, facts = plan_under_a_book(assortment, memory.rows, memory.facts, facts, terms, settings)
+    else:
+        assortment, demand = fitted(shop, shelf)
+        assortment, pledge, pledge_warnings = with_ceilings(assortment, facts, CeilingSettings.of(shelf))
+        plan = plan_prices(assortment, facts, settings)
+        facts = facts.with_warnings([*pledge_warnings, *plan.warnings])
+    rows, tables = priced(plan, demand.elasticities, facts, glpsol)
+    proposal = Proposal.of(rows, tables, pledging, origin) if origin else None
     sales = list(account.sales)
     if shelf.trial:
-        settings = TrialLengthSettings.of(shelf)
-        tables["shelf_trial"] = trial_length(tables["price_list"], sales, shop.calendar, facts, settings)
+        lengths = TrialLengthSettings.of(shelf)
+        tables["shelf_trial"] = trial_length(tables["price_list"], sales, shop.calendar, facts, lengths)
     tables |= demand.tables()
     tables["shelf_sales"] = pd.concat(sales, ignore_index=True).astype(dict.fromkeys(["period", *SERIES], "str"))
-    return tables | account.tables, pledge, list(facts.warnings)
+    return Made(tables | account.tables, facts.warnings, pledge, proposal, shop.till_cells)
 
 
-def priced(plan: Plan, elasticities: pd.DataFrame, facts: ShopFacts, glpsol: str | None) -> dict[str, pd.DataFrame]:
-    """Return the tables of `pricing/`."""
+def origin_of(files: dict[str, list[Source]], shelf: Shelf, choice: Choice) -> Origin:
+    """`files` are the `shop_sources`."""
+    checksums = {role: [checksum(file.path) for file in of_role] for role, of_role in files.items()}
+    return Origin(checksums=checksums, settings=deciding_settings(shelf, choice))
+
+
+def priced(
+    plan: Plan, elasticities: pd.DataFrame, facts: ShopFacts, glpsol: str | None
+) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
+    """Return `PRICED`, and the tables of `pricing/`."""
     rows, solved = price_batch(plan.rows, elasticities, plan.settings, glpsol)
-    return price_list(rows, elasticities, facts, plan.settings) | plan.tables | {"shelf_solver": solved}
+    return rows, price_list(rows, elasticities, facts, plan.settings) | plan.tables | {"shelf_solver": solved}
 
 
 def reviewed(earlier: Path, shelf: Shelf, choice: Choice) -> dict[str, pd.DataFrame]:

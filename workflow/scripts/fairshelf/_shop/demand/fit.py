@@ -41,13 +41,17 @@ class BatchFit:
 
 
 def fit_batch(
-    batch: Batch, patterns: PricingPatterns, price_settings: RegularPriceSettings, settings: FitSettings
+    batch: Batch,
+    patterns: PricingPatterns,
+    price_settings: RegularPriceSettings,
+    settings: FitSettings,
+    approved: pd.DataFrame | None = None,
 ) -> tuple[BatchFit, pd.DataFrame]:
     """Return the fit and the `PRICE_HISTORY`. A panel's prices are found just before its fit, which bounds memory."""
     fits = []
     histories = []
     for panel in panels(batch):
-        prices = find_prices(panel, patterns, price_settings)
+        prices = find_prices(panel, patterns, price_settings, approved)
         fits.append(_fit_panel(panel, prices, settings.demand))
         histories.append(prices.history)
     return BatchFit.concat(fits), pd.concat(histories, ignore_index=True)

@@ -3,6 +3,7 @@
 See docs/optimiser.md, "How rules give way".
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -67,10 +68,10 @@ class Allowed(NamedTuple):
 
 def candidate_prices(constraints: Constraints) -> tuple[np.ndarray, np.ndarray]:
     """Return each row's variable, and each variable's candidates, rising. The last is repeated to fill the array."""
-    by_row, missed_sides = _allowed(constraints)
-    variable, by_variable = _shared(by_row, constraints.equal_prices.group, constraints.on_grid.grid)
+    by_row, missed_sides = _allowed(_in_common(constraints))
+    variable, by_variable = _shared(by_row, constraints)
     _, first_rows = np.unique(variable, return_index=True)
-    grid = constraints.on_grid.grid.take(first_rows)  # A variable's rows are of one product, and so have one step.
+    grid = constraints.on_grid.grid.take(first_rows)  # A variable's rows have one step.
 
     columns = _thinned(by_variable, grid)
     # Thinning must not take today's prices away.
@@ -92,6 +93,15 @@ def highest_allowed(constraints: Constraints) -> np.ndarray:
     """Return the highest price that the bounds and the grid allow each row, taken alone."""
     allowed, _ = _allowed(constraints)
     return allowed.highest(constraints.on_grid.grid)
+
+
+def _in_common(constraints: Constraints) -> Constraints:
+    """Give inseparable rows the same prices to choose from. Only their lowest price today may stay off the grid."""
+    if constraints.inseparable is None:
+        return constraints
+    group = constraints.inseparable.group
+    lowest, _ = _least_and_greatest(constraints.current, group)
+    return replace(constraints, current=lowest[group], bounds=[each.in_common(group) for each in constraints.bounds])
 
 
 def _within(prices: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
@@ -136,13 +146,16 @@ def _exempt_price(today: np.ndarray, lower: np.ndarray, upper: np.ndarray, grid:
     return np.where(_within(today, lower, upper), today, under_a_step)
 
 
-def _shared(allowed: Allowed, group: np.ndarray, grid: PriceGrid) -> tuple[np.ndarray, Allowed]:
+def _shared(allowed: Allowed, constraints: Constraints) -> tuple[np.ndarray, Allowed]:
     """Return each row's variable, and the prices that all the rows of each variable allow.
 
     A group's rows are taken in the order of their highest price. Each joins the variable before it if they have a
     price in common, and otherwise starts a new one. All groups take their second row at once, then their third.
     """
-    order = np.lexsort((allowed.highest(grid), group))
+    group = constraints.equal_prices.group
+    grid = constraints.on_grid.grid
+    inseparable = constraints.inseparable or constraints.equal_prices
+    order = np.lexsort((inseparable.group, allowed.highest(grid), group))
     in_common = allowed.take(order)  # At each place: what its variable's rows allow, up to that place.
     starts_variable = np.diff(group[order], prepend=-1) != 0
     has_next = np.append(~starts_variable[1:], False)

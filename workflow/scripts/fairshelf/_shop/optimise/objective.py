@@ -88,7 +88,7 @@ def _gains(
     price_coefficient: np.ndarray,
     elasticities: SparseColumns,
 ) -> np.ndarray:
-    """A variable's rows are in different stores, so their gains add up exactly."""
+    """The gains of a variable's rows add up exactly if they are in different stores, and otherwise to first order."""
     gains = np.zeros(candidates.shape)
     for row, its_variable in enumerate(variable):
         gain = 0.0

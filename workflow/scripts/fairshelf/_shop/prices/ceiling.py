@@ -21,7 +21,9 @@ CEILINGS = Schema(
         Column("index_ceiling", "number", "The base price, grown by the CPI"),
         Column("pass_through_price", "number", "The cost, plus the base margin grown by the CPI, with tax"),
         Column("ceiling_with_costs", "number", "The greater of those two"),
-        Column("ceiling", "number", "`ceiling_with_costs` under `pass_on_costs`, and otherwise `index_ceiling`"),
+        Column(
+            "ceiling", "number", "`ceiling_with_costs` under `pass_on_costs`, or else `index_ceiling`, plus headroom"
+        ),
         Column("excess_from_cost", "number", "The cost, less the base cost grown by the CPI"),
     ),
 )
@@ -30,7 +32,7 @@ CEILINGS = Schema(
 def ceilings(rows: pd.DataFrame, cpi: float | np.ndarray, pass_on_costs: bool) -> pd.DataFrame:
     """Return `CEILINGS` at a level of the CPI. `rows` have base_price, base_cost, base_cpi, cost and tax_rate.
 
-    A row that lacks either cost has nothing to pass on, so its ceiling is the index's.
+    They may have headroom. A row that lacks either cost has nothing to pass on, so its ceiling is the index's.
     """
 
     def grown(values: pd.Series) -> pd.Series:
@@ -40,12 +42,13 @@ def ceilings(rows: pd.DataFrame, cpi: float | np.ndarray, pass_on_costs: bool) -
     base_margin_with_tax = rows["base_price"] - with_tax(rows["base_cost"], rows)
     pass_through_price = with_tax(rows["cost"], rows) + grown(base_margin_with_tax)
     ceiling_with_costs = np.fmax(index_ceiling, pass_through_price.round(DECIMALS))
+    own_ceiling = ceiling_with_costs if pass_on_costs else index_ceiling
     return pd.DataFrame(
         {
             "index_ceiling": index_ceiling,
             "pass_through_price": pass_through_price,
             "ceiling_with_costs": ceiling_with_costs,
-            "ceiling": ceiling_with_costs if pass_on_costs else index_ceiling,
+            "ceiling": (own_ceiling * (1 + rows.get("headroom", 0))).round(DECIMALS),
             "excess_from_cost": rows["cost"] - grown(rows["base_cost"]),
         }
     )

@@ -24,11 +24,15 @@ UNSOLD_WEEKS = 13
 """A product that no store has sold for this long is discontinued. A quarter spares most slow sellers."""
 OFF_THE_SHELF_WEEKS = 4
 """A product that a store has not had on sale for this long is discontinued there. Most gaps in supply are shorter."""
+USUAL_COST_WEEKS = 5
+"""A cost that is new to a price book is checked against the median of so many weeks. Produce's moves far in more."""
 _WEEKS_IN_A_YEAR = 52
 
 
-def current_prices(panel: Panel, regular: RegularPrices, steps: np.ndarray, base_period: BasePeriod) -> pd.DataFrame:
-    """Return `CURRENT_PRICES`. What the catalogue gives for today wins over the sales. `steps` are by product."""
+def current_prices(
+    panel: Panel, regular: RegularPrices, steps: np.ndarray, base_period: BasePeriod, booked: pd.DataFrame | None = None
+) -> pd.DataFrame:
+    """Return `CURRENT_PRICES`. The catalogue wins over the sales, and `booked_prices` over both."""
     catalogue = panel.catalogue
     in_deal = _in_deal(regular)
     costs = regular_costs(panel.cost, in_deal, steps)
@@ -52,6 +56,7 @@ def current_prices(panel: Panel, regular: RegularPrices, steps: np.ndarray, base
         "weeks_unsold": _weeks_since(panel.units.sum(axis=1) > 0, panel.calendar),
         "weeks_off_the_shelf": _weeks_since(panel.on_sale, panel.calendar),
     }
+    from_sales |= _usual_figures(panel, regular, costs)
     columns = {name: panel.by_catalogue_row(values) for name, values in from_sales.items()}
 
     for name, source in {"current_price": "price_source", "cost": "cost_source"}.items():
@@ -59,12 +64,30 @@ def current_prices(panel: Panel, regular: RegularPrices, steps: np.ndarray, base
         columns[source] = catalogue[source].astype("str").mask(is_from_sales, "sales")
         columns[name] = np.where(is_from_sales, columns[name], catalogue[name])
     columns["current_price_error"] = np.where(catalogue["current_price"].isna(), columns["current_price_error"], 0)
+    columns["file_price"] = catalogue["current_price"].where(catalogue["price_source"] == "products")
+    if booked is not None:
+        columns["current_price"] = booked["price"].fillna(pd.Series(columns["current_price"]))
+        columns["price_source"] = booked["source"].fillna(columns["price_source"])
+        columns["recent_price"] = np.where(booked["price"].isna(), columns["recent_price"], np.nan)
     columns["lowest_seen"] = np.fmin(columns["lowest_seen"], columns["current_price"])
     columns["highest_seen"] = np.fmax(columns["highest_seen"], columns["current_price"])
     is_unsold = columns["weeks_unsold"] >= UNSOLD_WEEKS
     columns["discontinued"] = is_unsold | (columns["weeks_off_the_shelf"] >= OFF_THE_SHELF_WEEKS)
-    rows = _with_costs_from_margins(pd.DataFrame(dict(catalogue.items()) | columns), catalogue["cost_source"])
+    rows = _with_costs_from_margins(pd.DataFrame(dict(catalogue.items()) | columns), catalogue)
     return CURRENT_PRICES.select(_where_no_sale_shows_a_price(rows, panel.calendar["cpi"].iloc[-1]))
+
+
+def _usual_figures(panel: Panel, regular: RegularPrices, costs: np.ndarray) -> dict[str, np.ndarray]:
+    """Return what a price book sets today's figures against, when a product joins it."""
+    year = slice(-periods_in(panel.calendar, _WEEKS_IN_A_YEAR), None)
+    prices = np.where(regular.is_known & panel.on_sale, regular.price, np.nan)[..., year]
+    tax_rate = panel.by_product_and_store(panel.catalogue["tax_rate"])
+    return {
+        "is_fresh": regular.is_fresh,
+        "usual_price": nanmedian(prices),
+        "usual_margin": nanmedian(prices / (1 + tax_rate[..., None]) - costs[..., year]),
+        "usual_cost": nanmedian(costs[..., -periods_in(panel.calendar, USUAL_COST_WEEKS) :]),
+    }
 
 
 def _in_deal(regular: RegularPrices) -> np.ndarray:
@@ -72,10 +95,11 @@ def _in_deal(regular: RegularPrices) -> np.ndarray:
     return is_flagged | (regular.deal_depth < -UNCHANGED_WITHIN)
 
 
-def _with_costs_from_margins(rows: pd.DataFrame, file_source: pd.Series) -> pd.DataFrame:
-    """A margin that a file gives wins over the sales, as its cost would."""
-    cost = before_tax(rows["current_price"], rows) * (1 - rows["margin"])
-    return rows.assign(cost=cost.fillna(rows["cost"]), cost_source=rows["cost_source"].mask(cost.notna(), file_source))
+def _with_costs_from_margins(rows: pd.DataFrame, catalogue: pd.DataFrame) -> pd.DataFrame:
+    """A margin that a file gives wins over the sales, as its cost would. It is a share of the file's price, if any."""
+    cost = before_tax(catalogue["current_price"].fillna(rows["current_price"]), rows) * (1 - rows["margin"])
+    source = rows["cost_source"].mask(cost.notna(), catalogue["cost_source"])
+    return rows.assign(cost=cost.fillna(rows["cost"]), cost_source=source)
 
 
 def _where_no_sale_shows_a_price(rows: pd.DataFrame, cpi_now: float) -> pd.DataFrame:

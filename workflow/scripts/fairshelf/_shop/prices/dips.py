@@ -13,6 +13,8 @@ UNCHANGED_WITHIN = 0.01
 """A price within this share of the last regular one is unchanged, since a mean paid wavers a little."""
 MIN_UNCHANGED_SHARE = 0.3
 """A product whose price is unchanged in less than this share of its sales is priced afresh each period."""
+MAX_CHANGING_SHARE = 0.5
+"""For a price book, so is one whose price differs from the last in over this share of its sales, dips or not."""
 MIN_SALES_TO_TELL = 8
 """With fewer sales than this after its first, a product is taken to have a regular price, as most do."""
 
@@ -50,6 +52,12 @@ class ObservedPrices:
         later_sales = (~np.isnan(self.prices[..., 1:])).sum(axis=(1, 2))
         is_steady = is_unchanged.sum(axis=(1, 2)) >= MIN_UNCHANGED_SHARE * later_sales
         return is_steady | (later_sales < MIN_SALES_TO_TELL)
+
+    def mostly_changes(self) -> np.ndarray:
+        """Say, by product, whether most sales are at another price than the one before."""
+        changes = (np.abs(self.prices[..., 1:] / self.prices[..., :-1] - 1) >= UNCHANGED_WITHIN).sum(axis=(1, 2))
+        later_sales = (~np.isnan(self.prices[..., 1:])).sum(axis=(1, 2))
+        return (changes > MAX_CHANGING_SHARE * later_sales) & (later_sales >= MIN_SALES_TO_TELL)
 
 
 def dip_depth(values: np.ndarray, longest: int, open_ended: bool = False) -> np.ndarray:

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from fairshelf._numerics.gaps import shifted
-from fairshelf._settings.shelf_fitting import RegularPriceSettings
+from fairshelf._settings.shelf_fitting import BasePeriod, RegularPriceSettings
 from fairshelf._shop.endings import CENT
 from fairshelf._shop.panel import Panel
+from fairshelf._shop.prices.approved import ApprovedPrices, with_approved
+from fairshelf._shop.prices.booked import booked_prices
 from fairshelf._shop.prices.current import current_prices
 from fairshelf._shop.prices.families import with_families
 from fairshelf._shop.prices.patterns import PricingPatterns
@@ -25,12 +27,22 @@ class Prices:
     """`PRICE_HISTORY`."""
 
 
-def find_prices(panel: Panel, patterns: PricingPatterns, settings: RegularPriceSettings) -> Prices:
-    """`patterns` are learnt once for the whole shop, by `pricing_patterns`."""
+def find_prices(
+    panel: Panel, patterns: PricingPatterns, settings: RegularPriceSettings, approved: pd.DataFrame | None = None
+) -> Prices:
+    """`patterns` are learnt once for the whole shop, by `pricing_patterns`. `approved` is a book's `APPROVED`."""
     steps = product_steps(panel, patterns.price_step)
-    in_cents = regular_prices(with_steps_as_cents(panel, steps), patterns)
+    scaled = with_steps_as_cents(panel, steps)
+    in_cents = regular_prices(scaled, patterns)
+    base_period = settings.base_period
+    booked = None
+    if approved is not None and len(approved):
+        base_period = BasePeriod()  # The book has the bases, and the export may have moved past their period.
+        own = approved[approved["product"].isin(panel.products)]
+        in_cents, today = with_approved(in_cents, ApprovedPrices.of(own, panel, steps), scaled, patterns)
+        booked = booked_prices(panel, own, today * (steps / CENT)[:, None])
     regular = replace(in_cents, price=in_cents.price * (steps / CENT)[:, None, None])
-    current = current_prices(panel, regular, steps, settings.base_period)
+    current = current_prices(panel, regular, steps, base_period, booked)
     return Prices(regular, with_families(current, panel, regular, steps), _history(panel, regular))
 
 

@@ -7,24 +7,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
-import numpy as np
 import pandas as pd
 from pydantic import BaseModel, Field, PositiveFloat, ValidationError
 
-from fairshelf._errors import InputError, some
+from fairshelf._errors import InputError
 from fairshelf._files import FORMAT, read_json
 from fairshelf._settings.shelf_pricing import CeilingSettings
+from fairshelf._shop.book.index import scale_factors
+from fairshelf._shop.book.pledged_names import KEYS, partly_matched, places_in_pledge
 from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.prices.ceiling import ceilings
-from fairshelf._shop.prices.pledged_names import KEYS, places_in_pledge
-
-COMPARED_MONTHS = 60
-"""The pledge's CPI is set against today's file over this many of the last months that they share."""
-MOST_INDEX_DRIFT = 1.02
-"""Over those months, two base years of one index differ by a constant factor, but for rounding and revisions."""
-MAX_NEW_SHARE = 0.1
-"""A pledge that lacks more than this share of the prices on sale gets a warning."""
 
 _BASES = ["base_price", "base_cost", "base_cpi"]
 _Positive = Annotated[PositiveFloat, Field(allow_inf_nan=False)]
@@ -59,7 +52,7 @@ def with_ceilings(
     warnings = []
     if settings.pledge:
         path = Path(settings.pledge).expanduser()
-        earlier = _read(path, facts.cpi)
+        earlier = read_pledge(path, facts.cpi)
         place = places_in_pledge(bases, earlier, facts.former_names)
         is_pledged = place >= 0
         if not is_pledged.any():
@@ -69,7 +62,7 @@ def with_ceilings(
         absent = earlier.drop(index=place[is_pledged])  # A product may come back.
         pledged = pd.concat([bases[can_be_pledged | is_pledged], absent])
         is_on_sale = can_be_pledged & ~assortment["discontinued"]
-        warnings = _partly_matched(assortment[is_on_sale], is_pledged[is_on_sale], absent, path)
+        warnings = partly_matched(assortment[is_on_sale], is_pledged[is_on_sale], absent, path)
     rows = assortment.assign(**bases[_BASES])
     rows = rows.join(ceilings(rows, facts.cpi_now, settings.pass_on_costs))
 
@@ -79,26 +72,10 @@ def with_ceilings(
     return rows, {"format": FORMAT, "cpi": facts.cpi, "prices": records.to_dict("records")}, warnings
 
 
-def _partly_matched(rows: pd.DataFrame, is_pledged: np.ndarray, absent: pd.DataFrame, path: Path) -> list[str]:
-    """A few new products are usual. Many, or any beside pledged ones that are gone, may be old ones under new names."""
-    new = rows[~is_pledged]
-    if new.empty or (absent.empty and len(new) <= MAX_NEW_SHARE * len(rows)):
-        return []
-    gone = f" It has {len(absent):,} that the export lacks: {_examples(absent)}." if len(absent) else ""
-    return [
-        f"{path}: the pledge matches only {is_pledged.sum():,} of the {len(rows):,} prices on sale. The others start "
-        f"with new ceilings: {_examples(new)}.{gone} If they were only renamed, give them their pledged names"
-    ]
-
-
-def _examples(rows: pd.DataFrame) -> str:
-    return some((rows["product"] + " in " + rows["store"]).str.removesuffix(" in "), 3)
-
-
-def _read(path: Path, cpi: dict[str, float]) -> pd.DataFrame:
+def read_pledge(path: Path, cpi: dict[str, float]) -> pd.DataFrame:
     """Return the pledge's bases, with its CPI put on the scale of today's file."""
     pledge = _parsed(path)
-    scale = _index_scale(pledge, cpi, path)
+    scale = scale_factors(pledge.cpi, cpi, path).mean()
     bases = pd.DataFrame(map(vars, pledge.prices), columns=[*SERIES, *_BASES, *KEYS])
     bases = bases.astype(dict.fromkeys([*SERIES, *KEYS], "str") | dict.fromkeys(_BASES, float))
     if (twice := bases[SERIES].apply(lambda names: names.str.casefold()).duplicated()).any():
@@ -119,16 +96,3 @@ def _parsed(path: Path) -> _Pledge:
         first = invalid.errors()[0]
         place = ".".join(map(str, first["loc"])) or "the top"
         raise InputError(f"{path}, at {place}: this is not a whole pledge ({first['msg']}). Restore it.") from None
-
-
-def _index_scale(pledge: _Pledge, cpi: dict[str, float], path: Path) -> float:
-    """Return the factor from the pledge's CPI to today's file, which may have another base year."""
-    factors = (pd.Series(cpi) / pd.Series(pledge.cpi)).dropna()
-    if factors.empty:
-        raise InputError(f"{path}: its CPI shares no month with `shelf.cpi`. Use a CPI file that reaches back to it.")
-    recent = factors.sort_index().tail(COMPARED_MONTHS)
-    if recent.max() > MOST_INDEX_DRIFT * recent.min():
-        raise InputError(
-            f"{path}: it was made with another index than `shelf.cpi`, not just another base year. Use that index."
-        )
-    return recent.mean()

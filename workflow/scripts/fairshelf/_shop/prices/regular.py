@@ -32,6 +32,10 @@ class RegularPrices:
     """By product and store, whether every sale was flagged."""
     last_price_error: np.ndarray
     """By product and store, the standard deviation of what the log price may have done since it was last seen."""
+    is_steady: np.ndarray
+    """By product, whether it keeps to a regular price between deals."""
+    is_fresh: np.ndarray
+    """By product, whether its price is set afresh in most periods, as produce's is."""
 
 
 def regular_prices(panel: Panel, patterns: PricingPatterns) -> RegularPrices:
@@ -69,6 +73,8 @@ def regular_prices(panel: Panel, patterns: PricingPatterns) -> RegularPrices:
         promotions=promotions,
         always_promoted=always_promoted,
         last_price_error=np.sqrt(periods_unseen * patterns.price_change_variance) * is_steady[..., 0],
+        is_steady=is_steady.ravel(),
+        is_fresh=~is_steady.ravel() | observed.mostly_changes(),
     )
 
 

@@ -10,6 +10,7 @@ from fairshelf._shop.names import decimals_of, money
 from fairshelf._shop.prices.tax import before_tax
 from fairshelf._shop.pricing.contradictions import FILES, is_contradicted
 from fairshelf._shop.pricing.violations import as_names
+from fairshelf._shop.rules.rule import has_book
 
 STEEP_CUT = 0.1
 """A cut by more than `max_change` is steep. Where that is off, this stands in: it is that setting's default."""
@@ -19,6 +20,7 @@ WORTH_PASSING_ON = 1.01
 BELOW_COST = "below cost"
 CUT_STEEPLY = "steep cut"
 IN_DOUBT = "price in doubt"
+COST_IN_DOUBT = "cost in doubt"
 
 
 def attention_notes(priced: pd.DataFrame, max_change: float | None, currency: str) -> pd.DataFrame:
@@ -32,19 +34,40 @@ def attention_notes(priced: pd.DataFrame, max_change: float | None, currency: st
         ceiling_is_below_cost=before_tax(priced["ceiling"], priced) < priced["cost"],
         highest_tag=rounded_down(priced["ceiling"].to_numpy(), priced["price_step"].to_numpy()),
     )
-    causes = {BELOW_COST: rows["is_below_cost"], CUT_STEEPLY: rows["is_cut_steeply"], IN_DOUBT: rows["is_in_doubt"]}
+    rows = _under_a_book(rows, max_change) if has_book(rows) else rows.assign(awaits_its_cost=False)
+    causes = {
+        BELOW_COST: rows["is_below_cost"],
+        CUT_STEEPLY: rows["is_cut_steeply"],
+        IN_DOUBT: rows["is_in_doubt"],
+        COST_IN_DOUBT: rows["awaits_its_cost"],
+    }
     names = as_names(pd.DataFrame(causes))
     alarming = rows[names.notna()]
     notes = [_note(row, currency) for row in alarming.itertuples()]
     return pd.DataFrame({"attention": pd.Series(notes, alarming.index, dtype="str"), "attention_causes": names})
 
 
+def _under_a_book(rows: pd.DataFrame, max_change: float | None) -> pd.DataFrame:
+    """What the owner has decided is not asked again. A cut is steep only for what goes beyond its cost's fall."""
+    is_open = ~rows["is_decided"]
+    cut = 1 - rows["price"] / rows["current_price"]
+    beyond_its_cost = cut + rows["cost_change"].clip(upper=0) / rows["current_price"]
+    return rows.assign(
+        cut=cut,
+        is_below_cost=rows["is_below_cost"] & is_open,
+        is_cut_steeply=(beyond_its_cost > (max_change or STEEP_CUT) + TOLERANCE) & rows["decided_price"].isna(),
+        awaits_its_cost=rows["cost_is_a_slip"] & is_open,
+    )
+
+
 def _note(row: Any, currency: str) -> str:
     sentences = [_doubt(row, currency)] if row.is_in_doubt else []
+    if row.awaits_its_cost:
+        return " ".join([*sentences, _slip(row, currency)])
     if row.is_below_cost:
         sentences.append(_loss(row, currency))
     if row.is_cut_steeply:
-        sentences.append(f"The ceiling cuts the price by {row.ceiling_cut:.0%}.")
+        sentences.append(_steep_cut(row, currency))
     if row.is_below_cost or row.is_cut_steeply:
         sentences += _remedies(row, currency)
     return " ".join(sentences)
@@ -61,6 +84,22 @@ def _doubt(row: Any, currency: str) -> str:
     paid = _amount(row.recent_price, row, currency)
     file = FILES[row.price_source]
     return f"The {file} says {given}, but recent sales were at {paid}. Check the shelf, and bring the file up to date."
+
+
+def _slip(row: Any, currency: str) -> str:
+    before = _amount(row.believed_cost, row, currency)
+    given = _amount(row.given_cost, row, currency)
+    price = _amount(row.price_at_given_cost, row, currency)
+    return (
+        f"Its cost has gone from {before} to {given}, which may be a slip or a case's. The price stays until you "
+        f"decide. If the cost is right, accept it, and the price becomes {price}. If not, correct it in your file."
+    )
+
+
+def _steep_cut(row: Any, currency: str) -> str:
+    if not hasattr(row, "target"):
+        return f"The ceiling cuts the price by {row.ceiling_cut:.0%}."
+    return f"The list cuts the price by {row.cut:.0%}. Its target is {_amount(row.target, row, currency)}."
 
 
 def _loss(row: Any, currency: str) -> str:
@@ -84,9 +123,8 @@ def _remedies(row: Any, currency: str) -> list[str]:
         remedy = f"Its cost has outrun inflation: with pass_on_costs on, the ceiling would be {higher}."
     else:
         base = _amount(row.base_price, row, currency)
-        remedy = (
-            f"Check that its base price of {base} was usual, and not a season's or a deal's, or change base_period."
-        )
+        mend = "correct it in your decisions" if hasattr(row, "target") else "change base_period"
+        remedy = f"Check that its base price of {base} was usual, and not a season's or a deal's, or {mend}."
     if not row.ceiling_is_below_cost:
         return [remedy]
     if row.cost_source == "assumed":

@@ -9,6 +9,7 @@ from fairshelf._settings.shelf_pricing import PlannedSettings
 from fairshelf._shop.optimise.objective import Objective
 from fairshelf._shop.optimise.solve import Solution, SolverSettings, optimise
 from fairshelf._shop.prices.tax import before_tax
+from fairshelf._shop.pricing.bill_first import with_room_for_the_bill
 from fairshelf._shop.pricing.cuts import ceiling_cut, cut_to_ceiling
 from fairshelf._shop.pricing.elasticities import elasticity_matrix
 from fairshelf._shop.pricing.frames import PRICED, SOLVER
@@ -16,6 +17,7 @@ from fairshelf._shop.pricing.reasons import reasons_for, with_control
 from fairshelf._shop.pricing.trial import CONTROL, with_caps_as_drawn
 from fairshelf._shop.rules.ceiling import Ceiling
 from fairshelf._shop.rules.ranking import constraints_of
+from fairshelf._shop.rules.rule import has_book
 
 
 def price_batch(
@@ -55,22 +57,32 @@ def _price_problem(
     constraints = constraints_of(rows, settings.rules)
     cut_prices = cut_to_ceiling(constraints)
     is_control = (rows["arm"] == CONTROL).to_numpy() if settings.trial else np.zeros(len(rows), bool)
-    constraints = with_caps_as_drawn(constraints, is_control, cut_prices)
+    control_prices = cut_prices
+    if has_book(rows):
+        cut_prices = np.where(rows["decided_price"].isna(), cut_prices, constraints.current)
+        control_prices = rows["plain_price"].to_numpy()
+        rows = rows.assign(units_at_plain=objective.units(control_prices))
+    constraints = with_caps_as_drawn(constraints, is_control, control_prices)
 
     zone, zones = pd.factorize(rows["zone"])
     solver = SolverSettings(settings.menu_cost, settings.time_limit, glpsol)
     solution = optimise(objective, constraints, zone, solver)
-    without_ceiling = optimise(objective, constraints.without_bounds_of(Ceiling.name), zone, solver)
+    in_force = constraints
+    if has_book(rows) and (looser := with_room_for_the_bill(constraints, rows, zone, solution.prices)):
+        in_force = looser
+        solution = optimise(objective, in_force, zone, solver)
+    without_ceiling = optimise(objective, in_force.without_bounds_of(Ceiling.name), zone, solver)
     list_values = objective.values(solution.prices)
     # Taking the ceiling away forbids no list, not even one that only the ceiling's cuts could reach.
     zone_gains = np.bincount(zone, objective.values(without_ceiling.prices) - list_values)
     best_without_ceiling = np.where(zone_gains[zone] > 0, without_ceiling.prices, solution.prices)
 
-    prices = np.where(is_control, cut_prices, solution.prices)
-    prices_without_ceiling = np.where(is_control, constraints.current, best_without_ceiling)
-    reasons = reasons_for(solution.prices, objective, constraints, rows["held"], settings.objective)
+    prices = np.where(is_control, control_prices, solution.prices)
+    control_without_ceiling = control_prices if has_book(rows) else constraints.current
+    prices_without_ceiling = np.where(is_control, control_without_ceiling, best_without_ceiling)
+    reasons = reasons_for(solution.prices, objective, constraints, rows, settings.objective)
     if is_control.any():
-        reasons = with_control(reasons, prices, constraints, is_control)
+        reasons = with_control(reasons, prices, constraints, is_control, rows)
     priced = rows.join(reasons).assign(
         price=prices,
         list_price=solution.prices,

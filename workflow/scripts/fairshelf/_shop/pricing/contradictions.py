@@ -1,8 +1,10 @@
-"""Finds the prices of a file that recent sales contradict, and the files that look old."""
+"""Finds the prices of a file that recent sales contradict, files that look old, and shelves not as approved."""
 
 import pandas as pd
 
 from fairshelf._errors import some
+from fairshelf._shop.names import decimals_of, money
+from fairshelf._shop.prices.standing import BY_HAND, NOT_AT_THE_TILL
 
 OLD_FILE_SHARE = 0.2
 """A file looks old if sales contradict over this share of its prices that sold lately. Fewer change in a usual week."""
@@ -29,4 +31,24 @@ def old_file_warnings(rows: pd.DataFrame) -> list[str]:
                 f"sold lately, such as {examples}. The list starts from the file's prices. If the shelves have changed "
                 f"since it was made, name a fresh one as `shelf.{source}`"
             )
+    return warnings
+
+
+def difference_warnings(rows: pd.DataFrame, currency: str) -> list[str]:
+    """Name the prices on the shelf that are not those of the book."""
+    findings = {NOT_AT_THE_TILL: "approved changes did not reach the till", BY_HAND: "prices were changed by hand"}
+    warnings = []
+    for difference, found in rows.groupby("difference"):
+        examples = []
+        for row in found.drop_duplicates("product").head(3).itertuples():
+            digits = decimals_of(row.price_step)
+            today, approved = (
+                money(price, currency, digits=digits) for price in (row.current_price, row.approved_price)
+            )
+            where = f" in store {row.store}" if row.store else ""
+            examples.append(f"{row.product}{where} is at {today}, and the book has {approved}")
+        warnings.append(
+            f"{findings[difference]} ({len(found):,} of {len(rows):,} prices): {some(examples)}. The list starts from "
+            "the prices on the shelf, and its column `difference` marks them all"
+        )
     return warnings

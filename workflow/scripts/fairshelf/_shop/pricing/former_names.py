@@ -18,6 +18,7 @@ def with_present_names(rules: Rules, former_names: dict[str, dict[str, str]]) ->
     }
     # A list may have named a thing both before and after.
     values["locked"] = list(dict.fromkeys(values["locked"]))
+    values["key_items"] = values["key_items"] and list(dict.fromkeys(values["key_items"]))
     for zone in values["zones"]:
         zone["stores"] = list(dict.fromkeys(_renamed(zone["stores"], stores)))
     if (cap := values["basket_cap"]) and cap["products"] and len(set(cap["products"])) < len(cap["products"]):

@@ -2,6 +2,7 @@
 
 from fairshelf._shop.demand.frames import ASSORTMENT
 from fairshelf._shop.prices.ceiling import CEILINGS
+from fairshelf._shop.prices.frames import PLEDGED
 from fairshelf._shop.schema import Column, Schema
 
 _STORE = Column("store", "text", "Empty if the export names no stores")
@@ -30,6 +31,13 @@ PLANNED = Schema(
         Column("price_group", "integer", "Rows with the same number share a price"),
         Column("problem", "integer", "Rows with the same number are optimised together"),
         _ARM,
+        *PLEDGED.as_optional(),
+        Column(
+            "family_group", "integer", "With a book: rows with the same number cannot be priced apart", optional=True
+        ),
+        Column("plain_price", "number", "With a book: its price under the plain rule", optional=True),
+        Column("follows", "text", "With a book: why it takes that price, if it does", optional=True),
+        Column("price_at_given_cost", "number", "With a book: that price, if a doubted cost is right", optional=True),
     ),
 )
 
@@ -45,6 +53,7 @@ PRICED = Schema(
         Column("units_at_price", "number", "The units expected when every row has its `price`"),
         Column("units_at_list", "number", "The same at `list_price`"),
         Column("units_at_cut", "number", "The same at `cut_price`"),
+        Column("units_at_plain", "number", "With a book: the same at `plain_price`", optional=True),
         Column("units_without_ceiling", "number", "The same at `price_without_ceiling`"),
         Column("own_elasticity", "number", "0 for a product that is held"),
         Column("ceiling_cut", "number", "The share of today's price that the ceiling takes off"),
@@ -96,12 +105,31 @@ PRICE_LIST = Schema(
         Column("period", "text", "The period that the list is for"),
         Column("attention", "text", "Why the row needs a decision, with the remedy. Empty if it needs none"),
         Column("period_unit", "text", "`day`, `week` or `month`"),
-        Column("price_source", "text", "Where `current_price` is from: `items`, `products` or `sales`"),
+        Column("price_source", "text", "Where `current_price` is from: `items`, `products`, `book` or `sales`"),
         Column("cost_source", "text", "The same for `cost`, or `assumed` from `shelf.margin`. Empty with no cost"),
         Column("margin_pct", "number", "The margin at the new price, in percent of that price before tax"),
         Column("price_step", "number", "The least by which two of its tags can differ, such as 0.01"),
-        Column("attention_causes", "text", "`below cost`, `steep cut` or `price in doubt`, between commas"),
+        Column(
+            "attention_causes", "text", "`below cost`, `steep cut`, `price in doubt` or `cost in doubt`, between commas"
+        ),
         Column("tax_rate", "number", "The tax within its prices, as a share of the price before tax"),
+        Column("target", "number", "With a book: the cost, plus the base margin grown by the CPI, with tax"),
+        Column("family", "text", "The flavours of one size that it is among, if any"),
+        Column(
+            "last_changed", "text", "With a book: the period in which its price last moved, if it has since the pledge"
+        ),
+        Column("plain_price", "number", "With a book: its price under the plain rule", optional=True),
+        Column(
+            "weight", "number", "With a book: its units in the fixed basket. Empty for a new product", optional=True
+        ),
+        Column("is_key_item", "boolean", "With a book: whether it gets no headroom", optional=True),
+        Column("approved_price", "number", "With a book: the last price that was approved", optional=True),
+        Column(
+            "difference",
+            "text",
+            "With a book: `did not reach the till` or `changed by hand`, if today's is another",
+            optional=True,
+        ),
         _ARM,
         Column("list_price", "number", "In a trial: the price in the list's arm", optional=True),
         Column("control_price", "number", "In a trial: the price in the control", optional=True),
@@ -121,6 +149,20 @@ TOTALS = Schema(
         Column("change_high", "number", "Its high end"),
         Column("ceiling_cost", "number", "How much more it would be in the best list with no ceiling"),
         Column("change_from_cuts", "number", "What cutting today's prices to the ceiling would do alone"),
+        Column("gain_over_plain_rule", "number", "With a book: how much more it is than under the plain rule"),
+        Column("gain_over_plain_rule_low", "number", "The low end of that gain's 95% range"),
+        Column("gain_over_plain_rule_high", "number", "Its high end"),
+    ),
+)
+
+BILLS = Schema(
+    "shelf_bills",
+    "a store, in a shop that has a price book",
+    (
+        _STORE,
+        Column("bill_now", "number", "What the fixed basket costs at today's prices, before tax"),
+        Column("bill", "number", "The same at the new prices"),
+        Column("cap", "number", "The most that it may cost. Empty if `max_bill_rise` is null"),
     ),
 )
 

@@ -8,16 +8,22 @@ import pandas as pd
 from fairshelf._errors import InputError, some
 from fairshelf._settings.shelf_pricing import PlannedSettings, PricingSettings, no_cost
 from fairshelf._shop.facts import ShopFacts
+from fairshelf._shop.prices.cost_moves import cost_doubts
 from fairshelf._shop.prices.tax import before_tax
 from fairshelf._shop.pricing.contradictions import old_file_warnings
+from fairshelf._shop.pricing.families import with_family_groups
 from fairshelf._shop.pricing.former_names import with_present_names
 from fairshelf._shop.pricing.frames import DISCONTINUED, NO_STORE, PLANNED, UNPRICED, ZONES
-from fairshelf._shop.pricing.trial import arms_of
+from fairshelf._shop.pricing.plain_rule import with_plain_prices
+from fairshelf._shop.pricing.trial import arms_as_drawn, arms_of
 from fairshelf._shop.pricing.zones import price_groups, with_one_price_at_the_till, zones_of
 from fairshelf._shop.rules.ranking import resolved
+from fairshelf._shop.rules.rule import has_book
 
-GREATEST_COST = 3
-"""A cost of over so many times the price is a slip or a case's, and would swamp the shop's profit."""
+MIN_GAIN = 0.0005
+"""The default of `min_gain` for a single list. It leaves out only the changes that gain next to nothing."""
+WEEKLY_MIN_GAIN = 0.005
+"""Its default with a book. A list is then made each week, and the estimates' own wavering must not move tags."""
 
 
 @dataclass(frozen=True)
@@ -38,11 +44,11 @@ class Plan:
 
 
 def plan_prices(assortment: pd.DataFrame, facts: ShopFacts, settings: PricingSettings) -> Plan:
-    """`assortment` has the columns of `ASSORTMENT` and `CEILINGS`."""
+    """`assortment` has the columns of `ASSORTMENT` and `CEILINGS`, and with a book those of `PLEDGED`."""
     is_unpriced = assortment["unpriced"].notna()
     rows = assortment[~assortment["discontinued"] & ~is_unpriced].reset_index(drop=True)
     if rows.empty:
-        raise _nothing_to_price(assortment)
+        raise nothing_to_price(assortment)
     if (needed_by := settings.cost_needed_by()) and rows["cost"].isna().all():
         raise no_cost("shelf.data", needed_by)
     if settings.margin is not None:
@@ -51,18 +57,18 @@ def plan_prices(assortment: pd.DataFrame, facts: ShopFacts, settings: PricingSet
     zones = zones_of(rows, rules, assortment["store"])
 
     rows["row"] = rows.index
-    is_a_cases_cost = rows["cost"] > GREATEST_COST * rows["current_price"]
-    rows["cost_doubt"] = rows["cost_doubt"].mask(
-        is_a_cases_cost, "its cost is far above its price, and may be a case's"
-    )
+    if not has_book(rows):  # A book has judged the costs against its own.
+        rows["cost_doubt"] = cost_doubts(rows)
     rows["held"] = _reasons_to_hold(rows, settings.objective)
     rows["zone"] = rows["store"].map(zones.set_index("store")["zone"])
     rows["price_group"] = price_groups(rows, zones)
     rows = with_one_price_at_the_till(rows)
+    if has_book(rows):
+        rows = with_plain_prices(with_family_groups(rows, rules.locked), rules)
     # Nothing ties one zone to another but a limit on the changes in all.
     rows["problem"] = pd.factorize(rows["zone"])[0] if rules.max_changes is None else 0
     if settings.trial:
-        rows["arm"] = arms_of(rows, settings.trial)
+        rows["arm"] = (arms_as_drawn if has_book(rows) else arms_of)(rows, settings.trial)
 
     planned = PlannedSettings.model_validate(dict(settings, rules=rules, menu_cost=_menu_cost(rows, settings)))
     tables = {
@@ -74,7 +80,7 @@ def plan_prices(assortment: pd.DataFrame, facts: ShopFacts, settings: PricingSet
     return Plan(PLANNED.select(rows), planned, public, old_file_warnings(rows))
 
 
-def _nothing_to_price(assortment: pd.DataFrame) -> InputError:
+def nothing_to_price(assortment: pd.DataFrame) -> InputError:
     reasons = assortment["unpriced"].fillna("it is no longer sold").str.removesuffix(".")
     examples = some((assortment["product"] + " (" + reasons + ")").unique(), 3)
     return InputError(
@@ -104,7 +110,8 @@ def _menu_cost(rows: pd.DataFrame, settings: PricingSettings) -> float:
     """Return what a change of one tag must gain: a share of the mean row's revenue, or of its units."""
     revenue = rows["units"] * before_tax(rows["current_price"], rows)
     size = rows["units"] if settings.objective == "units" else revenue
-    return settings.rules.min_gain * size.mean()
+    default = WEEKLY_MIN_GAIN if has_book(rows) else MIN_GAIN
+    return (default if settings.rules.min_gain is None else settings.rules.min_gain) * size.mean()
 
 
 def _unpriced(rows: pd.DataFrame) -> pd.DataFrame:

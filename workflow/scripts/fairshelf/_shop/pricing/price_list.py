@@ -8,9 +8,12 @@ import pandas as pd
 from fairshelf._settings.shelf_pricing import PlannedSettings
 from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.prices.tax import before_tax
+from fairshelf._shop.prices.weights import bills
 from fairshelf._shop.pricing.attention import attention_notes
-from fairshelf._shop.pricing.frames import NO_STORE, PRICE_LIST, TOTALS
+from fairshelf._shop.pricing.frames import BILLS, NO_STORE, PRICE_LIST, TOTALS
 from fairshelf._shop.pricing.intervals import Intervals
+from fairshelf._shop.pricing.model_gain import gains_over_plain_rule
+from fairshelf._shop.rules.rule import has_book
 
 
 class _Scenarios(NamedTuple):
@@ -26,7 +29,7 @@ class _Scenarios(NamedTuple):
 def price_list(
     priced: pd.DataFrame, elasticities: pd.DataFrame, facts: ShopFacts, settings: PlannedSettings
 ) -> dict[str, pd.DataFrame]:
-    """Return `PRICE_LIST` and `TOTALS`, by name. `priced` is `PRICED`, with the rows of every batch."""
+    """Return `PRICE_LIST`, `TOTALS` and with a book `BILLS`, by name. `priced` is `PRICED`, of every batch."""
     rows = priced.sort_values("row", ignore_index=True)
     effects, totals = _expected_effects(rows, elasticities)
     attention = attention_notes(rows, settings.rules.max_change, facts.currency)
@@ -39,11 +42,25 @@ def price_list(
         period=facts.priced_period,
         period_unit=facts.period_unit,
     )
+    tables = {}
+    if has_book(rows):
+        totals = totals.merge(gains_over_plain_rule(rows, elasticities))
+        tables[BILLS.name] = _bills(rows, settings.rules.max_bill_rise)
+    else:
+        table = table.assign(target=np.nan, last_changed=pd.Series(dtype="str"))
     if settings.trial:
-        table = table.rename(columns={"cut_price": "control_price", "units_at_cut": "units_at_control"})
+        control = ("plain_price", "units_at_plain") if has_book(rows) else ("cut_price", "units_at_cut")
+        table[["control_price", "units_at_control"]] = rows[list(control)]
     else:
         table = table.drop(columns=["list_price", "units_at_list"])
-    return {PRICE_LIST.name: PRICE_LIST.select(table).replace(NO_STORE), TOTALS.name: TOTALS.select(totals)}
+    listed = PRICE_LIST.select(table).replace(NO_STORE)
+    return {PRICE_LIST.name: listed, TOTALS.name: totals.reindex(columns=TOTALS.names)} | tables
+
+
+def _bills(rows: pd.DataFrame, max_bill_rise: float | None) -> pd.DataFrame:
+    now = bills(rows, rows["current_price"], max_bill_rise)["bill"]
+    table = bills(rows, rows["price"], max_bill_rise).assign(bill_now=now)
+    return BILLS.select(table.reset_index()).replace(NO_STORE)
 
 
 def _expected_effects(rows: pd.DataFrame, elasticities: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -41,6 +41,17 @@ def arms_of(rows: pd.DataFrame, trial: Trial) -> np.ndarray:
     return np.where(is_control, CONTROL, LIST)
 
 
+def arms_as_drawn(rows: pd.DataFrame, trial: Trial) -> pd.Series:
+    """With a book, a row keeps its arm. A new one joins its shelf's, and a family is in one arm."""
+    arm = rows["drawn_arm"]
+    for together in ([rows["family_group"]], [rows["store"], _shelves(rows)]):
+        arm = arm.fillna(arm.groupby(together).transform("first"))
+    if arm.isna().any():
+        drawn = pd.Series(arms_of(rows, trial), rows.index, dtype="str")
+        arm = arm.fillna(drawn)
+    return arm.groupby(rows["family_group"]).transform("first")
+
+
 def _shelves(rows: pd.DataFrame) -> pd.Series:
     """Return what is drawn whole in a store: a category, or where there are none to draw, a product."""
     categories = rows["category"].fillna("")

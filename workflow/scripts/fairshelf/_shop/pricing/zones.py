@@ -8,6 +8,8 @@ import pandas as pd
 from fairshelf._settings.shelf_pricing import Rules
 from fairshelf._shop.constraints import TOLERANCE
 from fairshelf._shop.names import Names
+from fairshelf._shop.pricing.components import joined, joined_by
+from fairshelf._shop.rules.rule import has_book
 from fairshelf._shop.rules.zone import is_tied
 
 LEAST_SHARED = 0.8
@@ -24,8 +26,8 @@ def zones_of(rows: pd.DataFrame, settings: Rules, every_store: pd.Series) -> pd.
     sharing_stores = shared["store"].unique()
     own_zone, _ = pd.factorize(zones["zone"])
     zone_of_row = shared["store"].map(pd.Series(own_zone, zones["store"])).to_numpy()
-    joined = _joined(len(zones), zone_of_row, _till_groups(shared))[own_zone]
-    for _, members in zones.groupby(joined):
+    zone = joined(len(zones), zone_of_row, _till_groups(shared))[own_zone]
+    for _, members in zones.groupby(zone):
         is_as_named = members["zone"].nunique() == 1 and (members["source"] == "named").all()
         if members["store"].isin(sharing_stores).sum() > 1 and not is_as_named:
             name = _name_of(pd.Index(members["store"]), zones["zone"].drop(members.index).tolist())
@@ -38,12 +40,14 @@ def _named_or_found(rows: pd.DataFrame, settings: Rules, every_store: pd.Series)
     spelled = Names(every_store)
     named = {spelled(store, "rules.zones"): zone.name for zone in settings.zones for store in zone.stores}
     prices = rows.pivot(index="store", columns="product", values="current_price")
+    # A trial or a decision parts prices for a while. Stores that were pledged at one price still belong together.
+    bases = rows.pivot(index="store", columns="product", values="index_ceiling") if has_book(rows) else None
     zones = pd.DataFrame({"zone": prices.index.map(named).astype("str"), "source": "named"}, prices.index)
 
     unplaced = prices[zones["zone"].isna()]
     unplaced = unplaced.loc[unplaced.count(axis=1).sort_values(ascending=False, kind="stable").index]
     while len(unplaced):
-        members = _like_the_first(unplaced) if settings.find_zones else unplaced.index[:1]
+        members = _like_the_first(unplaced, bases) if settings.find_zones else unplaced.index[:1]
         zones.loc[members] = _name_of(members, named.values()), "found" if len(members) > 1 else "alone"
         unplaced = unplaced.drop(members)
     return zones.reset_index()
@@ -56,23 +60,34 @@ def _name_of(stores: pd.Index, taken: Collection[str]) -> str:
     return name
 
 
-def _like_the_first(prices: pd.DataFrame) -> pd.Index:
-    """Return the stores that share the first one's prices. `prices` are by store and product."""
+def _like_the_first(prices: pd.DataFrame, bases: pd.DataFrame | None) -> pd.Index:
+    """Return the stores that share the first one's prices, or its bases. Both are by store and product."""
     first = prices.iloc[0]
     common = (prices.notna() & first.notna()).sum(axis=1)
-    equal = ((prices - first).abs() < TOLERANCE).sum(axis=1)
-    return prices.index[equal >= LEAST_SHARED * common.clip(lower=1)].sort_values()
+    is_equal = (prices - first).abs() < TOLERANCE
+    if bases is not None:
+        is_equal |= (bases.loc[prices.index] - bases.loc[first.name]).abs() < TOLERANCE
+    return prices.index[is_equal.sum(axis=1) >= LEAST_SHARED * common.clip(lower=1)].sort_values()
 
 
 def price_groups(rows: pd.DataFrame, zones: pd.DataFrame) -> np.ndarray:
-    """Number the rows that share a price. In a zone that was found, those are the ones that share it today."""
-    placed = rows[["store", "product", "current_price"]].merge(zones, how="left")
-    placed["price_apart"] = np.where(placed["own_source"] == "found", placed["current_price"], 0)
-    group = placed.groupby(["own_zone", "product", "price_apart"]).ngroup().to_numpy()
+    """Number the rows that share a price. In a zone that was found, those are the ones that share it today.
+
+    With a book, so are those that share a base.
+    """
+    placed = rows[["store", "product"]].merge(zones, how="left")
+
+    def sharing(column: str) -> pd.Series:
+        price_apart = np.where(placed["own_source"] == "found", rows[column], 0)
+        return placed.groupby(["own_zone", "product", price_apart]).ngroup()
+
+    group = sharing("current_price").to_numpy()
+    if has_book(rows):
+        group = joined_by(sharing("current_price"), sharing("index_ceiling"))
     is_shared = rows["shared_price"].notna().to_numpy()
     if not is_shared.any():
         return group
-    return _joined(group.max() + 1, group[is_shared], _till_groups(rows[is_shared]))[group]
+    return joined(group.max() + 1, group[is_shared], _till_groups(rows[is_shared]))[group]
 
 
 def with_one_price_at_the_till(rows: pd.DataFrame) -> pd.DataFrame:
@@ -90,14 +105,3 @@ def with_one_price_at_the_till(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _till_groups(shared: pd.DataFrame) -> np.ndarray:
     return shared.groupby(["product", "shared_price"]).ngroup().to_numpy()
-
-
-def _joined(count: int, members: np.ndarray, links: np.ndarray) -> np.ndarray:
-    """Number `count` things by their connected component, where the `members` that have one link are connected."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    size = count + links.max() + 1
-    graph = coo_array((np.ones(len(members)), (members, count + links)), shape=(size, size))
-    _, components = connected_components(graph, directed=False)
-    return components[:count].astype(int)

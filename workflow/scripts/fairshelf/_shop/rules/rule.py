@@ -21,7 +21,9 @@ class Outcome:
     better_direction: int
     """The way in which one more step would help: up (1), down (-1) or neither (0)."""
     held: str | None
-    """Why the product is held, if it is."""
+    """Why the product is not optimised, if it is not."""
+    decided: str | None = None
+    """The sentence on the owner's decision, if one stands."""
 
     @property
     def verb(self) -> str:
@@ -62,6 +64,10 @@ class Rule(ABC):
         """A row that has NaN is not bounded."""
         return Bounds(self.name, np.zeros(len(upper)), upper.fillna(np.inf).to_numpy())
 
+    def between(self, lower: pd.Series, upper: pd.Series) -> Bounds:
+        """A row that has NaN is not bounded on that side."""
+        return Bounds(self.name, lower.fillna(0).to_numpy(), upper.fillna(np.inf).to_numpy())
+
     def unchanged(self, rows: pd.DataFrame, where: pd.Series) -> Bounds:
         current = rows["current_price"].to_numpy()
         return Bounds(self.name, np.where(where, current, 0), np.where(where, current, np.inf))
@@ -74,6 +80,11 @@ class CapRule(Rule):
         if outcome.change < 0 < outcome.better_direction:
             return f"Lowered: a cut here costs little, and makes room under {self.words}."
         return super().reason(outcome)
+
+
+def has_book(rows: pd.DataFrame) -> bool:
+    """Say whether the shop has a price book, and the rows so have the columns of `PLEDGED`."""
+    return "target" in rows
 
 
 def rows_by_product(rows: pd.DataFrame) -> Iterator[dict[str, int]]:

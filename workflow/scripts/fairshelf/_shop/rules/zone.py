@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fairshelf._settings.shelf_pricing import Rules
-from fairshelf._shop.constraints import Bounds, Constraints, EqualPrices
+from fairshelf._shop.constraints import Constraints, EqualPrices
 from fairshelf._shop.rules.rule import Rule
 
 
@@ -30,16 +30,8 @@ def is_tied(rows: pd.DataFrame) -> pd.Series:
 
 def with_bounds_in_common(constraints: Constraints, rows: pd.DataFrame) -> Constraints:
     """Bind each tied row by the bounds of its whole group. Each then holds in all its stores, or in none."""
-    tied = np.flatnonzero(is_tied(rows))
-    if not len(tied):
+    tied = is_tied(rows).to_numpy()
+    if not tied.any() or constraints.inseparable:  # With a book, tied rows are inseparable already.
         return constraints
-    group = constraints.equal_prices.group[tied]
-
-    def in_common(bounds: Bounds) -> Bounds:
-        lower = bounds.lower.astype(float)
-        upper = bounds.upper.astype(float)
-        upper[tied] = pd.Series(upper[tied]).groupby(group).transform("min")
-        lower[tied] = pd.Series(lower[tied]).groupby(group).transform("max").clip(upper=upper[tied])
-        return Bounds(bounds.rule, lower, upper)
-
-    return replace(constraints, bounds=[in_common(bounds) for bounds in constraints.bounds])
+    group = np.where(tied, constraints.equal_prices.group, len(rows) + np.arange(len(rows)))
+    return replace(constraints, bounds=[bounds.in_common(group) for bounds in constraints.bounds])

@@ -1,13 +1,17 @@
 """Finds a pledge's stores and products in an export, in which some may have other names by now."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from fairshelf._errors import some
 from fairshelf._shop.same_names import are_alike, bare, share_a_word
 
 KEYS = ["item_id", "code"]
+MAX_NEW_SHARE = 0.1
+"""A pledge that lacks more than this share of the prices on sale gets a warning."""
 
 
 def places_in_pledge(rows: pd.DataFrame, pledged: pd.DataFrame, former_names: dict[str, dict[str, str]]) -> np.ndarray:
@@ -26,6 +30,22 @@ def places_in_pledge(rows: pd.DataFrame, pledged: pd.DataFrame, former_names: di
     renamed = renamed.loc[is_as_written.sort_values(kind="stable").index].dropna().drop_duplicates()
     place = pd.MultiIndex.from_frame(renamed).get_indexer(pd.MultiIndex.from_frame(rows[["store", "product"]]))
     return np.append(renamed.index, -1)[place]
+
+
+def partly_matched(rows: pd.DataFrame, is_pledged: np.ndarray, absent: pd.DataFrame, path: Path) -> list[str]:
+    """A few new products are usual. Many, or any beside pledged ones that are gone, may be old ones under new names."""
+    new = rows[~is_pledged]
+    if new.empty or (absent.empty and len(new) <= MAX_NEW_SHARE * len(rows)):
+        return []
+    gone = f" It has {len(absent):,} that the export lacks: {_examples(absent)}." if len(absent) else ""
+    return [
+        f"{path}: the pledge matches only {is_pledged.sum():,} of the {len(rows):,} prices on sale. The others start "
+        f"with new ceilings: {_examples(new)}.{gone} If they were only renamed, give them their pledged names"
+    ]
+
+
+def _examples(rows: pd.DataFrame) -> str:
+    return some((rows["product"] + " in " + rows["store"]).str.removesuffix(" in "), 3)
 
 
 def _present_names(pledged: pd.Series, present: pd.Series, former: dict[str, str]) -> dict[str, str]:

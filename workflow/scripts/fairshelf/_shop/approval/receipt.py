@@ -1,0 +1,41 @@
+"""What `approve` and `undo` tell the user."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+
+from fairshelf._errors import some
+from fairshelf._pages.finding import counted
+from fairshelf._shop.book.frames import EXCEPTIONS
+from fairshelf._shop.report.tags import to_type_in
+
+
+@dataclass(frozen=True)
+class Approval:
+    """What an approval did. Printing it gives the command's account."""
+
+    entry: Path
+    """Its entry in the book."""
+    files: list[Path]
+    """price_tags.csv, and then each file for the till."""
+    lines: list[str] = field(repr=False)
+    exceptions: pd.DataFrame = field(default_factory=EXCEPTIONS.empty, repr=False)
+    """The limits that the approved prices break."""
+
+    def __str__(self) -> str:
+        where = [f"Tags to change: {self.files[0]}"] if self.files else []
+        where += [f"To import at the till: {file}" for file in self.files[1:]]
+        lines = [*self.lines, f"In the book: {self.entry}", *where]
+        return "\n".join("".join(filter(str.isprintable, line)) for line in lines)
+
+
+def tags_in_words(rows: pd.DataFrame) -> list[str]:
+    raised = (rows["price"] > rows["current_price"]).sum()
+    lowered = (rows["price"] < rows["current_price"]).sum()
+    lines = [f"{counted(raised + lowered, 'tag')} to change, of {len(rows):,}: {raised:,} up, and {lowered:,} down."]
+    if len(altered := to_type_in(rows)):
+        lines.append(
+            f"Type these in by hand, as price_tags.csv guards their names: {some(altered['product'].unique(), 50)}."
+        )
+    return lines

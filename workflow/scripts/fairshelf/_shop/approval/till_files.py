@@ -1,0 +1,54 @@
+"""The folder that an entry has beside the book, with what goes to the till. See docs/book.md, "Approving"."""
+
+import shutil
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from fairshelf._run.outdated import till_names
+from fairshelf._shop.book.entry import Header
+from fairshelf._shop.report.tags import write_tags
+from fairshelf._shop.report.till.write import write_till_files
+
+TAGS = "price_tags.csv"
+
+
+@dataclass(frozen=True)
+class Till:
+    exports: Sequence[Path]
+    """The item exports to write again."""
+    cells: pd.DataFrame
+    """`TILL_CELLS`."""
+
+
+def folder_of(book: Path, header: Header) -> Path:
+    book = book if book.name not in ("", "..") else book.resolve()
+    kind = "-undo" if header.undoes else ""
+    return book.with_name(f"{book.name}-approved") / f"{header.day}-{header.number:04d}{kind}"
+
+
+def files_in(folder: Path, till: Till) -> list[Path]:
+    return [folder / name for name in (TAGS, *till_names(map(str, till.exports)))]
+
+
+@contextmanager
+def staged(folder: Path, rows: pd.DataFrame, till: Till) -> Iterator[None]:
+    """Write the files out of sight, and show them once the block has written the entry.
+
+    So an item export that cannot be written again stops the approval, and no till gets prices that the book lacks.
+    """
+    hidden = folder.with_name(f".{uuid.uuid4().hex}")
+    try:
+        tags, *items = files_in(hidden, till)
+        write_tags(rows, tags)
+        write_till_files(till.exports, till.cells, rows, items)
+        yield
+        for file, destination in zip(files_in(hidden, till), files_in(folder, till), strict=True):
+            destination.parent.mkdir(parents=True, exist_ok=True)
+            file.replace(destination)
+    finally:
+        shutil.rmtree(hidden, ignore_errors=True)

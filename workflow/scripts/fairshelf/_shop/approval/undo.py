@@ -1,0 +1,77 @@
+"""Takes the last approval back, with a new entry. See docs/book.md, "Undoing"."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from fairshelf._errors import InputError
+from fairshelf._files import checksum
+from fairshelf._settings.shelf_catalogue import ProductFile
+from fairshelf._shop.approval.receipt import Approval, tags_in_words
+from fairshelf._shop.approval.till_files import Till, files_in, folder_of, staged
+from fairshelf._shop.book.book import Book, latest
+from fairshelf._shop.book.entry import Header, write_entry
+from fairshelf._shop.book.folder import checked_entries, locked
+from fairshelf._shop.book.frames import NAMES, PRICES, STATUS
+from fairshelf._shop.read.catalogue.frames import TILL_CELLS
+from fairshelf._shop.read.catalogue.items import read_items
+from fairshelf._shop.read.catalogue.till_prices import till_prices
+from fairshelf._shop.read.ledger import Ledger
+
+
+def undo(folder: Path, items: Sequence[ProductFile], decimal: str | None, listed: tuple[str, str] | None) -> Approval:
+    """`listed` is the first day and the name of the newest list's period. The old prices are back from then on."""
+    if not checked_entries(folder):
+        raise InputError(f"{folder}: the price book has no approval to take back.")
+    with locked(folder):
+        book = Book.of(checked_entries(folder))
+        if not book.approvals:
+            raise InputError(f"{folder}: every approval in the price book has been taken back already.")
+        undone = book.approvals[-1]
+        day, period = max([(header.day, header.period) for header in book.headers.values()] + [listed or ("", "")])
+        header = Header(
+            **book.place_of_next(),
+            day=day,
+            period=period,
+            period_unit=undone.period_unit,
+            currency=undone.currency,
+            undoes=undone.number,
+            item_exports=[checksum(file.path) for file in items],
+        )
+        rows = _restored(book, undone)
+        till = _till(rows, items, decimal)
+        if not book.item_exports.issuperset(header.item_exports):
+            # A fresh export knows the other prices better than the book does.
+            restored = rows.loc[rows["price"] != rows["current_price"], ["store", "product"]]
+            till = Till(till.exports, till.cells.merge(restored))
+        changes = rows.assign(shelf_price=rows["current_price"], direction=0)[rows["price"] != rows["current_price"]]
+        destination = folder_of(folder, header)
+        with staged(destination, rows, till):
+            entry = write_entry(folder, header, {PRICES.name: changes})
+    ends = " The pledge will begin with the next one." if len(book.approvals) == 1 else ""
+    lines = [f"Took back the approval for {undone.period}.{ends}", *tags_in_words(rows)]
+    return Approval(entry, files_in(destination, till), lines)
+
+
+def _restored(book: Book, undone: Header) -> pd.DataFrame:
+    """Return the products on sale, with the book's `current_price` and the `price` from before that approval."""
+    prices = book.everything(PRICES)
+    before = latest(prices[prices["entry"] == undone.number])["shelf_price"]
+    status = latest(book.standing(STATUS))
+    rows = (
+        latest(prices)
+        .join(latest(book.everything(NAMES)).drop(columns="entry"))
+        .loc[status.index[status["is_on_sale"]]]
+    )
+    rows = rows.assign(current_price=rows["price"], price=before.reindex(rows.index).fillna(rows["price"]))
+    return rows.reset_index().sort_values(["store", "product"], ignore_index=True)
+
+
+def _till(rows: pd.DataFrame, items: Sequence[ProductFile], decimal: str | None) -> Till:
+    """Find the prices in today's item exports, since an older one would take back the till's other changes too."""
+    if not items:
+        return Till([], TILL_CELLS.empty())
+    exports = [read_items(file, decimal) for file in items]
+    _, cells = till_prices(rows.assign(revenue=1.0), exports, {}, Ledger([], []))
+    return Till([Path(file.path) for file in items], cells)

@@ -1,0 +1,130 @@
+"""Sets the prices that were approved against the sales since. See "Approved prices" in docs/demand.md.
+
+The book is believed until sales clearly show another price. So a list's own cut is never taken for a deal.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from fairshelf._numerics.gaps import backward_fill, forward_fill, shifted
+from fairshelf._shop.endings import CENT, HALF_A_CENT
+from fairshelf._shop.panel import Panel
+from fairshelf._shop.prices.dips import UNCHANGED_WITHIN, is_promoted
+from fairshelf._shop.prices.patterns import PricingPatterns
+from fairshelf._shop.prices.regular import RegularPrices
+from fairshelf._shop.prices.tags import MARKDOWNS, in_cents
+
+MIN_TELLING_UNITS = 3
+"""One period's sales show a tag only if so many units sold at it. Fewer may have sold before the tag was changed."""
+SHALLOWEST_DEAL = 0.05
+"""A lower tag that is within this share of the approved price is no deal, once it has been seen twice."""
+
+
+@dataclass(frozen=True)
+class ApprovedPrices:
+    """Arrays are by product, store and period, with the priced period last. They are NaN before the book has one."""
+
+    price: np.ndarray
+    replaced: np.ndarray
+    """The price whose place it took."""
+    begins: np.ndarray
+    """Whether an entry of the book set it in that period."""
+
+    @classmethod
+    def of(cls, approved: pd.DataFrame, panel: Panel, steps: np.ndarray) -> Self:
+        """`approved` is `APPROVED`, for this panel's products. Money is scaled so that each one's step is a cent."""
+        product = panel.products.get_indexer(approved["product"])
+        # The first place is for the time before the export.
+        cells = (product, panel.stores.get_indexer(approved["store"]), approved["step"].to_numpy() + 1)
+
+        def laid_out(column: str) -> np.ndarray:
+            values = np.full((len(panel.products), len(panel.stores), panel.periods + 2), np.nan)
+            values[cells] = approved[column].to_numpy() * (CENT / steps)[product]
+            return values
+
+        price = laid_out("price")
+        replaced = laid_out("replaced_price")
+        return cls(forward_fill(price)[..., 1:], forward_fill(replaced)[..., 1:], ~np.isnan(price[..., 1:]))
+
+
+def with_approved(
+    regular: RegularPrices, approved: ApprovedPrices, panel: Panel, patterns: PricingPatterns
+) -> tuple[RegularPrices, np.ndarray]:
+    """Return the regular prices, and by product and store today's where the book has one."""
+    sightings = _sightings(regular, approved, panel, patterns)
+    no_sighting_yet = np.full((*sightings.shape[:2], 1), np.nan)
+    sightings = np.concatenate([sightings, no_sighting_yet], axis=2)
+    is_set = approved.begins | (np.arange(panel.periods + 1) == 0)
+    believed = forward_fill(np.where(np.isnan(sightings) & is_set, approved.price, sightings))
+    past = believed[..., :-1]
+
+    # What was paid stays the price of a product that has no regular one, so that its whole history is of one kind.
+    is_booked = ~np.isnan(past) & regular.is_steady[:, None, None]
+    tags = np.where(np.isnan(panel.price_paid), regular.price * np.exp(_tag_depth(regular, panel)), panel.price_paid)
+    is_deal = tags <= past * (1 - SHALLOWEST_DEAL)
+    depth = np.where(is_deal, np.log(tags / past), 0) + _discount_depth(panel)
+    known = replace(
+        regular,
+        price=np.where(is_booked, past, regular.price),
+        deal_depth=np.where(is_booked, depth, regular.deal_depth),
+        is_known=regular.is_known | is_booked,
+        last_price_error=np.where(np.isnan(believed[..., -1]), regular.last_price_error, 0),
+    )
+    return known, believed[..., -1]
+
+
+def _sightings(regular: RegularPrices, approved: ApprovedPrices, panel: Panel, patterns: PricingPatterns) -> np.ndarray:
+    """Return the regular price that each period's sales clearly show in a store, or NaN."""
+    price = approved.price[..., :-1]
+    replaced = approved.replaced[..., :-1]
+    begins = approved.begins[..., :-1]
+    is_flagged = is_promoted(regular.promotions, price.shape) & ~regular.always_promoted[..., None]
+    paid = np.where(is_flagged | np.isnan(price), np.nan, panel.price_paid)
+    was_sold = ~np.isnan(paid)
+
+    is_tag = in_cents(paid)
+    is_near = (paid > price * (1 - MARKDOWNS)) & (paid < price * (1 + UNCHANGED_WITHIN))
+    agrees = _is_the_same(paid, price) | (is_near & ~is_tag)
+    is_old_price = _is_the_same(paid, replaced) & ~_is_the_same(replaced, price)
+    # The tag changed within the period, whose mean lies between the two prices.
+    is_mixture = begins & ((paid - replaced) * (price - paid) > 0) & ~is_old_price & ~agrees
+
+    previous = shifted(forward_fill(paid), 1)
+    repeats = is_tag & (_is_the_same(paid, previous) | _is_the_same(paid, shifted(backward_fill(paid), -1)))
+    is_telling = repeats | (is_tag & (panel.units >= MIN_TELLING_UNITS))
+    has_been_seen = forward_fill(np.where(agrees, 1.0, np.where(begins, 0.0, np.nan))) == 1
+    never_arrived = is_old_price & ~has_been_seen & (is_telling | ~begins)
+    # No deal raises a price.
+    is_higher = (paid > price) & ~agrees & ~is_mixture
+    is_slightly_lower = repeats & (paid < price) & (paid > price * (1 - SHALLOWEST_DEAL))
+    shows_its_tag = never_arrived | (is_higher & is_telling) | is_slightly_lower
+
+    # Means show no tag, so there the regular price is the one that the sales alone give.
+    means_stay_higher = is_higher & ~is_tag & (regular.is_fresh[:, None, None] | (previous > price + HALF_A_CENT))
+    differs = was_sold & ~agrees & ~is_mixture
+    outlasts_a_deal = differs & (_run_lengths(differs, was_sold & ~differs) > patterns.longest_open_deal)
+    by_sales_alone = np.round(np.where(repeats, paid, regular.price), 2)
+    cases = [agrees, shows_its_tag, means_stay_higher | outlasts_a_deal]
+    return np.select(cases, [price, paid, by_sales_alone], np.nan)
+
+
+def _is_the_same(prices: np.ndarray, others: np.ndarray) -> np.ndarray:
+    return np.abs(prices - others) < HALF_A_CENT
+
+
+def _run_lengths(counts: np.ndarray, resets: np.ndarray) -> np.ndarray:
+    """Count the marked periods since the last one that resets the count."""
+    total = counts.cumsum(axis=2)
+    return total - np.maximum.accumulate(np.where(resets, total, 0), axis=2)
+
+
+def _discount_depth(panel: Panel) -> np.ndarray | float:
+    return 0.0 if panel.discount is None else np.log1p(-np.nan_to_num(panel.discount))
+
+
+def _tag_depth(regular: RegularPrices, panel: Panel) -> np.ndarray:
+    """Return the part of a deal's depth that is on the tag, and not taken off at the till."""
+    return regular.deal_depth - _discount_depth(panel)

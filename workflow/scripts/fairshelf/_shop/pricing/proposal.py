@@ -1,0 +1,79 @@
+"""A list as it awaits approval: all that `approval/` needs of it, and what it was made from."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import pandas as pd
+from pydantic import BaseModel
+
+from fairshelf._files import write_text
+from fairshelf._shop.book.memory import BookFacts
+from fairshelf._shop.prices.frames import PLEDGED
+from fairshelf._shop.pricing.frames import PRICE_LIST, TOTALS
+from fairshelf._tables import read, write
+
+_OF_PRICED = [
+    *("store", "product", "name", "category", "item_id", "code", "family"),
+    *("current_price", "price_step", "tax_rate", "file_price", "shared_price"),
+    *("family_is_given", "price_at_given_cost", "cost", "ceiling", "price", "own_elasticity"),
+    *PLEDGED.names,
+]
+_OF_THE_LIST = ["attention", "units_now", "units_change"]
+_OF_A_TRIAL = ["arm", "list_price", "control_price", "units_at_list", "units_at_control"]
+
+
+class Origin(BaseModel):
+    """A list is approved only while these are as they were."""
+
+    checksums: dict[str, list[str]]
+    """Of the files that it read, by their role."""
+    settings: dict[str, Any]
+    """The user's, under `shelf`, and those of the index."""
+
+
+class Pledging(BaseModel):
+    """What `plan_prices` settles for the whole book."""
+
+    book: BookFacts
+    period: str
+    period_unit: str
+    currency: str
+    settings: dict[str, Any]
+    """`PledgeSettings`, as an entry records them."""
+    dormant: list[dict[str, Any]]
+    """The bases that a pledge file has for products that are not on sale."""
+    former_names: dict[str, dict[str, str]]
+
+
+class Summary(BaseModel):
+    origin: Origin
+    pledging: Pledging
+    expected: list[dict[str, Any]]
+    """`TOTALS`."""
+
+
+@dataclass(frozen=True)
+class Proposal:
+    rows: pd.DataFrame
+    summary: Summary
+
+    @classmethod
+    def of(cls, priced: pd.DataFrame, tables: dict[str, pd.DataFrame], pledging: Pledging, origin: Origin) -> Self:
+        """`tables` are those that `price_list` made of `priced`."""
+        listed = tables[PRICE_LIST.name].reindex(columns=[*_OF_THE_LIST, *_OF_A_TRIAL]).astype({"arm": "str"})
+        rows = priced.sort_values("row", ignore_index=True)[_OF_PRICED].join(listed)
+        return cls(rows, Summary(origin=origin, pledging=pledging, expected=as_records(tables[TOTALS.name])))
+
+    def write(self, rows: Path, summary: Path) -> None:
+        write(self.rows, rows)
+        write_text(summary, self.summary.model_dump_json(indent=2) + "\n")
+
+    @classmethod
+    def read(cls, rows: Path, summary: Path) -> Self:
+        return cls(read(rows), Summary.model_validate_json(summary.read_bytes()))
+
+
+def as_records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Return a small table as JSON can hold it."""
+    return table.astype(object).where(table.notna(), None).to_dict("records")
