@@ -17,10 +17,12 @@ def put_outdated_files_away():
         outdated.withdraw(config, [name for name in outdated.PRICE_LIST if Path(result(name)) in to_make])
         if not to_make.isdisjoint(map(Path, [table("price_list"), *TILL_FILES])):
             outdated.withdraw(config, outdated.last_till_files(config))
+        if S.shelf.book and asks_for_prices():  # Tags from before the shop had a book are not this list's.
+            outdated.withdraw(config, [outdated.TAGS, *outdated.last_till_files(config)])
         if Path(result("summary.md")) in to_make:
             delete_unless_made(study_files_of_any_settings(), everything(None))
         if Path(result("price_list.html")) in to_make:
-            delete_unless_made(with_twins(*TABLES["trial"]), price_list_files(None))
+            delete_unless_made([*with_twins(*TABLES["trial"], *TABLES["book"]), *PROPOSAL], price_list_files(None))
 
 
 def study_files_of_any_settings():

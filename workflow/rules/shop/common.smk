@@ -1,7 +1,7 @@
 # The shop's files.
 
 from fairshelf._read.locate import locate
-from fairshelf._shop.inputs import check_headers, check_rewritable, shop_sources
+from fairshelf._shop.inputs import check_headers, check_rewritable, deciding_settings, shop_sources
 
 
 def grocers_files():
@@ -17,10 +17,11 @@ TABLES |= {
     "demand": ["shelf_elasticities", "shelf_accuracy", "shelf_backtest"],
     "zones": ["shelf_zones", "shelf_discontinued", "shelf_unpriced"],
     "prices": ["price_list", "shelf_totals", "shelf_solver"],
+    "book": ["shelf_bills"],
     "trial": ["shelf_trial"],
     "review": ["shelf_review", "shelf_review_prices"],
 }
-SHOP_STAGES = ["shop", "demand", "zones", "prices"] + (["trial"] if S.shelf.trial else [])
+SHOP_STAGES = ["shop", "demand", "zones", "prices", *(stage for stage in ("book", "trial") if getattr(S.shelf, stage))]
 BATCH_FRAMES = ["baselines", "estimates", "rival_estimates", "forecast_errors"]
 SHOP_EXPORTS = ["data", "cpi", "items", "products"]
 SHOP_FACTS = result("work", "shop", "facts.json")
@@ -30,6 +31,20 @@ ASSORTMENT = work("shop/assortment")
 ELASTICITIES = work("shop/elasticities")
 ITEM_EXPORTS = SHOP_CHECKSUMS.get("items", {})
 TILL_FILES = [result(name) for name in outdated.till_names(ITEM_EXPORTS)]
+BOOK_ENTRIES = SHOP_CHECKSUMS.get("book", {})
+BOOK_FACTS = result("work", "shop", "book", "facts.json")
+PLEDGING = result("work", "shop", "book", "pledging.json")
+PROPOSAL = [result(name) for name in outdated.PROPOSAL]
+
+
+def with_book(**files):
+    """Return these inputs or outputs of a rule, if the shop has a price book."""
+    return files if S.shelf.book else {}
+
+
+def without_book(**files):
+    """With a book, it is `fairshelf approve` that keeps the pledge and writes for the till."""
+    return {} if S.shelf.book else files
 
 
 @cache
@@ -38,7 +53,10 @@ def check_shop():
         return
     if not SHOP:
         stop("the price list needs your sales. `fairshelf init --shop FILE` drafts the settings, under `shelf.data`.")
-    if any(Path(path).resolve() == Path(result("price_pledge.json")).resolve() for path in SHOP_CHECKSUMS["pledge"]):
+    if S.shelf.book and Path(S.shelf.book).expanduser().resolve().is_relative_to(Path(RESULTS).resolve()):
+        stop(f"shelf.book: {RESULTS} can be deleted and made again, and a price book cannot. Keep the book outside it.")
+    pledges = [Path(path).resolve() for path in SHOP_CHECKSUMS["pledge"]]
+    if not S.shelf.book and Path(result("price_pledge.json")).resolve() in pledges:
         stop(f"shelf.pledge: each run writes over {S.shelf.pledge}. Copy it to a safe place, and name the copy.")
     for path in ITEM_EXPORTS:
         if is_written_by_runs(path):
@@ -72,12 +90,11 @@ def fitted(*names):
 
 
 def price_list_files(wildcards):
+    for_the_till = [result("price_tags.csv"), result("price_pledge.json"), *TILL_FILES]
     return [
         result("price_list.xlsx"),
         result("price_list.html"),
-        result("price_tags.csv"),
-        result("price_pledge.json"),
-        *TILL_FILES,
+        *(PROPOSAL if S.shelf.book else for_the_till),
         headlines("shop"),
         *with_twins(*(name for stage in SHOP_STAGES for name in TABLES[stage])),
     ]

@@ -22,6 +22,29 @@ checkpoint read_shop:
         "../../scripts/shop/read_shop.py"
 
 
+rule read_book:
+    """Set the price book against the products that were read. No job writes to the book."""
+    input:
+        catalogue=catalogue_files,
+        calendar=as_read("calendar.parquet"),
+        facts=SHOP_FACTS,
+    output:
+        remembered=work("shop/book/remembered"),
+        approved=work("shop/book/approved"),
+        book_facts=BOOK_FACTS,
+    log:
+        log_of("read_book"),
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=growing_memory(700, 150),
+        runtime=growing(5, 0.2),
+    params:
+        settings=book_settings,
+    script:
+        "../../scripts/shop/read_book.py"
+
+
 rule compile_demand:
     """Compile the demand model's loops once, while the sales are read."""
     output:
@@ -43,6 +66,7 @@ rule compile_demand:
 rule fit_demand:
     """Find a batch's regular prices, and fit its demand."""
     input:
+        **with_book(approved=work("shop/book/approved")),
         sales=as_read("{batch}/sales.parquet"),
         catalogue=as_read("{batch}/catalogue.parquet"),
         availability=as_read("{batch}/availability.parquet"),

@@ -5,6 +5,7 @@ from fairshelf._settings.shelf_fitting import FitSettings, PoolSettings, Regular
 from fairshelf._settings.shelf_pricing import (
     CeilingSettings,
     PageSettings,
+    PledgeSettings,
     PricingSettings,
     ReviewSettings,
     TrialLengthSettings,
@@ -23,6 +24,12 @@ def reading_settings(wildcards):
     )
 
 
+def book_settings(wildcards):
+    entries = list(BOOK_ENTRIES)
+    seen = list(ITEM_EXPORTS.values())
+    return job_settings("shop/read_book", book=S.shelf.book, entries=entries, item_exports=seen, checksums=BOOK_ENTRIES)
+
+
 def fitting_settings(wildcards):
     return job_settings(
         "shop/fit_demand", price_settings=RegularPriceSettings.of(S.shelf), fit_settings=FitSettings.of(S.shelf)
@@ -35,8 +42,15 @@ def pooling_settings(wildcards):
 
 def planning_settings():
     pledge = SHOP_CHECKSUMS.get("pledge", {})
-    ceilings = CeilingSettings.of(S.shelf).model_copy(update={"pledge": next(iter(pledge), None)})
-    return job_settings("shop/plan_prices", ceilings=ceilings, settings=PricingSettings.of(S.shelf), checksums=pledge)
+    shelf = S.shelf.model_copy(update={"pledge": next(iter(pledge), None)})
+    limits = with_book(terms=PledgeSettings.of(shelf)) | without_book(ceilings=CeilingSettings.of(shelf))
+    return job_settings("shop/plan_prices", **limits, settings=PricingSettings.of(shelf), checksums=pledge)
+
+
+def listing_settings(wildcards):
+    checksums = {role: [SHOP_CHECKSUMS[role][file.path] for file in files] for role, files in SHOP.items()}
+    origin = {"checksums": checksums, "settings": deciding_settings(S.shelf, S.data)}
+    return job_settings("shop/price_shop", **with_book(origin=origin))
 
 
 def till_settings(wildcards):

@@ -4,11 +4,13 @@
 checkpoint plan_prices:
     """Set the ceilings, find the zones, and cut the prices into batches."""
     input:
+        **with_book(remembered=work("shop/book/remembered"), book_facts=BOOK_FACTS),
         assortment=ASSORTMENT,
         facts=SHOP_FACTS,
     output:
+        **with_book(pledging=PLEDGING),
+        **without_book(pledge=result("price_pledge.json")),
         folder=directory(result("work", "shop", "zones")),
-        pledge=result("price_pledge.json"),
         list_facts=LIST_FACTS,
         tables=with_twins(*TABLES["zones"]),
     log:
@@ -51,13 +53,15 @@ rule price_zones:
 rule price_shop:
     """Join the zones' prices into the list, and work out what it is expected to do."""
     input:
+        **with_book(pledging=PLEDGING),
         priced=of_each_batch("priced"),
         solved=of_each_batch("solved"),
         planned=in_plan("settings.json"),
         elasticities=ELASTICITIES,
         facts=SHOP_FACTS,
     output:
-        tables=with_twins(*TABLES["prices"]),
+        **with_book(proposal=PROPOSAL),
+        tables=with_twins(*TABLES["prices"], *(TABLES["book"] if S.shelf.book else [])),
     log:
         log_of("price_shop"),
     conda:
@@ -66,7 +70,7 @@ rule price_shop:
         mem_mb=growing_memory(500, 30),
         runtime=growing(5, 0.1),
     params:
-        settings=lambda wildcards: job_settings("shop/price_shop"),
+        settings=listing_settings,
     script:
         "../../scripts/shop/price_shop.py"
 
@@ -90,14 +94,14 @@ rule shop_provenance:
 
 
 rule shop_workbook:
-    """Write the price list as a spreadsheet, and its changes for the till."""
+    """Write the price list as a spreadsheet, and with no book its changes for the till."""
     input:
         given=shown_tables(),
         facts=LIST_FACTS,
         provenance=result("price_list_provenance.json"),
     output:
+        **without_book(tags=result("price_tags.csv")),
         workbook=captioned(result("price_list.xlsx"), "Price list"),
-        tags=result("price_tags.csv"),
         headlines=headlines("shop"),
     log:
         log_of("shop_workbook"),
@@ -118,7 +122,7 @@ rule till_files:
         cells=as_read("till_cells.parquet"),
         listed=table("price_list"),
     output:
-        till=TILL_FILES,
+        **without_book(till=TILL_FILES),
     log:
         log_of("till_files"),
     conda:

@@ -57,7 +57,11 @@ def _parser() -> argparse.ArgumentParser:
     read.add_argument("role", choices=["prices", "sales", "cpi"], help="what to take from the file")
     read.add_argument("file", type=Path, help="a Statistics Canada download, a FRED series or a tidy table")
     read.add_argument("--region", metavar="NAME", help="select a region, or name it where the file does not")
-    for added in (read, command(_refresh)):
+    approve = command(_approve)
+    approve.add_argument("--decisions", type=Path, metavar="FILE", help="prices to accept, keep or set: docs/weekly.md")
+    approve.add_argument("--all", action="store_true", help="accept the prices that need a decision and have none")
+    approve.add_argument("--undo", action="store_true", help="take the last approval back")
+    for added in (read, command(_refresh), approve):
         about = "settings to lay over this folder's config.yaml"
         added.add_argument("--configfile", type=Path, metavar="FILE", help=about, **_MANY)
     return parser
@@ -141,6 +145,16 @@ def _init(options: argparse.Namespace) -> None:
         write_text(schema, (HOME / "docs" / schema.name).read_text(encoding="utf-8"))
     write_text(config, (HOME / "config.yaml").read_text(encoding="utf-8").replace(f"docs/{schema.name}", schema.name))
     print(f"Wrote {config}. Edit it, then: fairshelf run{flag}")
+
+
+def _approve(options: argparse.Namespace) -> None:
+    """Write the last price list into the price book, and then the files for the till."""
+    from fairshelf._shop.approval.command import approve_last_list, undo_last_approval
+
+    if options.undo and (options.decisions or options.all):
+        raise InputError("--undo takes a whole approval back, so it goes with neither --decisions nor --all.")
+    settings = _settings(options)
+    print(undo_last_approval(settings) if options.undo else approve_last_list(settings, options.decisions, options.all))
 
 
 def _read(options: argparse.Namespace) -> None:

@@ -22,6 +22,7 @@ def main(
     fit_settings: FitSettings,
     frames: list[Path],
     history: Path,
+    approved: Path | None = None,
 ) -> None:
     shop = read_json(shared)
     batch = Batch(
@@ -32,7 +33,8 @@ def main(
         layout=read(layout),
         stores=shop["stores"],
     )
-    fit, price_history = fit_batch(batch, PricingPatterns(**shop["patterns"]), price_settings, fit_settings)
+    booked = read(approved) if approved else None
+    fit, price_history = fit_batch(batch, PricingPatterns(**shop["patterns"]), price_settings, fit_settings, booked)
     for path in frames:
         write(getattr(fit, path.stem), path)
     write(price_history, history)

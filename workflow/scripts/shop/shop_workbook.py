@@ -10,22 +10,28 @@ from fairshelf._shop.report.cautions import cautions
 from fairshelf._shop.report.decisions import first_decisions
 from fairshelf._shop.report.evidence import evidence
 from fairshelf._shop.report.headlines import headlines_of
+from fairshelf._shop.report.pledge import next_step, pledge_findings
 from fairshelf._shop.report.tags import write_tags
 from fairshelf._shop.report.trial import trial_findings
 from fairshelf._shop.report.wording import facts_of
 from fairshelf._shop.report.workbook import write_workbook
 
 
-def main(given: list[Path], facts: Path, provenance: Path, workbook: Path, tags: Path, headlines: Path) -> None:
+def main(
+    given: list[Path], facts: Path, provenance: Path, workbook: Path, headlines: Path, tags: Path | None = None
+) -> None:
     results = Results.load(given, facts, provenance)
     write_workbook(results, workbook)
-    write_tags(results["price_list"], tags)
+    if tags:
+        write_tags(results["price_list"], tags)
     said = {
         "Needs a decision": first_decisions(results),
         "Against today": [str(headline) for headline in headlines_of(results)],
+        "The pledge": [f"{finding.headline}. {finding.text}" for finding in pledge_findings(results)],
         "Take note": [f"{finding.headline}. {finding.text}" for finding in cautions(results)],
         "The trial": [f"{finding.headline}. {finding.text}" for finding in trial_findings(results)],
         "How far to trust it": [finding.headline for finding in evidence(results)[:2]],
+        "Next": next_step(results),
     }
     write_json(headlines, {"warnings": facts_of(results).warnings, "findings": said})
     for lines in said.values():

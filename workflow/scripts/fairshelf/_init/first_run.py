@@ -25,6 +25,12 @@ from fairshelf._shop.read.shop import Shop, read_shop
 BUNDLED_CPI = "data/cpi.csv"
 ASSUMED_MARGIN = 0.3
 """A round figure for a grocer's gross margin. It is only a start, and is marked for the user to check."""
+BOOK = "price-book"
+_PLEDGE = f"""\
+  # The pledge begins with the first list that you approve: on a fixed basket, your margin does not outrun the CPI.
+  book: {BOOK}
+  pass_on_costs: true
+"""
 MOST_WITHOUT_COST = 0.2
 """If a larger share of the products has no cost, a margin is assumed. Fewer are held, which does little harm."""
 
@@ -52,13 +58,15 @@ def first_settings(data: list[str], cpi: str | None, items: Sequence[str] = ()) 
     findings = _tried(as_yaml(), has_costs=any(map(draft.columns.get, ("cost", "line_cost", "margin"))))
     if findings.share_without_cost > MOST_WITHOUT_COST:
         _assume_a_margin(draft, findings.share_without_cost)
-    text = as_yaml()
+    text = as_yaml() + _PLEDGE
 
     lines = [f"This looks like {draft.source}."]
     lines += [f"  {key}: {_headings(draft.columns[key])}" for key in KEYS if key in draft.columns]
     lines += [_left_out(rule) for rule in draft.settings.get("exclude", [])]
     lines += [f"CHECK {key}: {doubt}" for key, doubt in draft.doubts.items()]
     lines += findings.lines
+    if Path(BOOK).exists():
+        lines.append(f"CHECK book: {BOOK} is here already. If it is another shop's, name a new folder as `book`.")
     if findings.endings is not None:
         doubt = "New prices will end as most of the shop's do. [] allows any."
         text += f"  rules:\n    # CHECK: {doubt}\n    endings: {_quoted(findings.endings)}\n"

@@ -9,14 +9,18 @@ from typing import Any
 
 from fairshelf._files import read_json
 
+TAGS = "price_tags.csv"
+"""A shop that has a price book gets this from `fairshelf approve`, in a folder of its own."""
 PRICE_LIST = (
-    "price_tags.csv",
+    TAGS,
     "price_list.html",
     "price_list.xlsx",
     "tables/price_list.csv",
     "tables/price_list.parquet",
 )
 """The files in the results folder from which someone could take prices, beside those for the till."""
+PROPOSAL = ("work/shop/book/proposal.parquet", "work/shop/book/proposal.json")
+"""The list as `fairshelf approve` takes it."""
 TILL = "till"
 _TILLS_RECORD = "work/records/till_files.json"
 _RUNS_NO_JOB = re.compile(
@@ -87,7 +91,9 @@ def withdraw(config: Mapping[str, Any], names: Iterable[str] = PRICE_LIST) -> No
 
 def notice(results: Path) -> str:
     """Return a sentence on where the last list went, if it was withdrawn and no new one has taken its place."""
-    withdrawn = [name for name in PRICE_LIST if _aside(results, name).exists() and not (results / name).exists()]
+    withdrawn = [
+        name for name in _of_every_list(results) if _aside(results, name).exists() and not (results / name).exists()
+    ]
     if not withdrawn:
         return ""
     return f"no complete price list was made. The last one is out of date, and was moved to {results / 'outdated'}."
@@ -95,7 +101,7 @@ def notice(results: Path) -> str:
 
 def clear(results: Path) -> None:
     """Delete the withdrawn files, once a whole new list stands in their place."""
-    if all((results / name).exists() for name in PRICE_LIST):
+    if all((results / name).exists() for name in _of_every_list(results)):
         for name in PRICE_LIST:
             _aside(results, name).unlink(missing_ok=True)
             (results / name).with_name(_aside(results, name).name).unlink(missing_ok=True)
@@ -105,6 +111,11 @@ def clear(results: Path) -> None:
         for folder in (results / "outdated" / TILL, results / "outdated", results / TILL):
             with suppress(OSError):
                 folder.rmdir()
+
+
+def _of_every_list(results: Path) -> list[str]:
+    awaits_approval = (results / PROPOSAL[0]).exists()
+    return [name for name in PRICE_LIST if name != TAGS or not awaits_approval]
 
 
 def _results(config: Mapping[str, Any]) -> Path:

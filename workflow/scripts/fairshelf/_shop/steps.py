@@ -22,10 +22,9 @@ from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.fitting_steps import fitted, read
 from fairshelf._shop.inputs import deciding_settings, shop_sources
 from fairshelf._shop.names import SERIES
-from fairshelf._shop.prices.pledge import with_ceilings
 from fairshelf._shop.pricing.batch import price_batch
-from fairshelf._shop.pricing.plan import Plan, plan_prices
-from fairshelf._shop.pricing.pledging import plan_under_a_book
+from fairshelf._shop.pricing.plan import Plan
+from fairshelf._shop.pricing.pledging import plan_under_a_book, plan_with_no_book
 from fairshelf._shop.pricing.price_list import price_list
 from fairshelf._shop.pricing.proposal import Origin, Proposal
 from fairshelf._shop.review.review import review
@@ -60,9 +59,7 @@ def run_steps(shelf: Shelf, choice: Choice, glpsol: str | None) -> Made:
         plan, pledging, facts = plan_under_a_book(assortment, memory.rows, memory.facts, facts, terms, settings)
     else:
         assortment, demand = fitted(shop, shelf)
-        assortment, pledge, pledge_warnings = with_ceilings(assortment, facts, CeilingSettings.of(shelf))
-        plan = plan_prices(assortment, facts, settings)
-        facts = facts.with_warnings([*pledge_warnings, *plan.warnings])
+        plan, pledge, facts = plan_with_no_book(assortment, facts, CeilingSettings.of(shelf), settings)
     rows, tables = priced(plan, demand.elasticities, facts, glpsol)
     proposal = Proposal.of(rows, tables, pledging, origin) if origin else None
     sales = list(account.sales)

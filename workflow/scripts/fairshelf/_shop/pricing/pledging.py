@@ -1,17 +1,28 @@
-"""Joins a price book's pledge to the plan of a list."""
+"""Sets the ceilings, from a price book or with none, and then plans the list."""
 
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
-from fairshelf._settings.shelf_pricing import PledgeSettings, PricingSettings
+from fairshelf._settings.shelf_pricing import CeilingSettings, PledgeSettings, PricingSettings
 from fairshelf._shop.book.frames import NAMES, PLEDGE
 from fairshelf._shop.book.memory import BookFacts
 from fairshelf._shop.facts import ShopFacts
+from fairshelf._shop.prices.pledge import with_ceilings
 from fairshelf._shop.prices.targets import recorded, with_pledge
 from fairshelf._shop.pricing.contradictions import difference_warnings
 from fairshelf._shop.pricing.plan import Plan, nothing_to_price, plan_prices
 from fairshelf._shop.pricing.proposal import Pledging, as_records
+
+
+def plan_with_no_book(
+    assortment: pd.DataFrame, facts: ShopFacts, ceilings: CeilingSettings, settings: PricingSettings
+) -> tuple[Plan, dict[str, Any], ShopFacts]:
+    """Return the plan, the contents of price_pledge.json, and the facts with all warnings."""
+    rows, pledge, warnings = with_ceilings(assortment, facts, ceilings)
+    plan = plan_prices(rows, facts, settings)
+    return plan, pledge, facts.with_warnings([*warnings, *plan.warnings])
 
 
 def plan_under_a_book(

@@ -20,7 +20,7 @@ def _assumed_margin(results: Results) -> Finding | None:
     assumed = rows[rows["cost_source"] == "assumed"]
     if assumed.empty:
         return None
-    margin = (1 - assumed["cost"] / before_tax(assumed["current_price"], assumed)).iloc[0]
+    margin = (1 - assumed["cost"] / before_tax(assumed["target"].fillna(assumed["current_price"]), assumed)).iloc[0]
     return Finding(
         f"The margin is assumed to be {100 * margin:.3g}% for {share(len(assumed), len(rows))} prices",
         "They have no cost, so their new prices and their profit rest on shelf.margin. Check it, or give the costs.",

@@ -20,7 +20,7 @@ Trace = tuple[list[int], list[float]]
 
 
 def charts_of(
-    lines: pd.DataFrame, sold: Path, history: list[Path], calendar: pd.DataFrame, pass_on_costs: bool
+    lines: pd.DataFrame, sold: Path, history: list[Path], calendar: pd.DataFrame, pass_on_costs: bool, has_book: bool
 ) -> dict[int, dict[str, Trace]]:
     """Return, by line, what was paid, and each change of regular price, cost and ceiling. All have the tag's tax."""
     charted = foremost(lines, MOST_CHARTS)
@@ -32,8 +32,9 @@ def charts_of(
         "price": sales.assign(price=sales.get("shelf_price", sales["price"])).dropna(subset="price"),
         "regular": _rows_of(charted, history),
         "cost": costs.assign(cost=with_tax(costs["cost"], tax_rates)),
-        "ceiling": _past_ceilings(charted, costs, calendar, pass_on_costs),
     }
+    if not has_book:  # A book's ceilings began with the pledge, and only today's is drawn.
+        traces["ceiling"] = _past_ceilings(charted, costs, calendar, pass_on_costs)
     charts: dict[int, dict[str, Trace]] = {int(line): {} for line in charted.index}
     for name, exact in traces.items():
         price_steps = np.minimum(charted["price_step"].reindex(exact["line"]).to_numpy(), 1)

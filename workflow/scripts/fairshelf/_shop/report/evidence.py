@@ -25,18 +25,19 @@ def evidence(results: Results) -> list[Finding]:
     rows = results["price_list"]
     products = results["shelf_accuracy"].merge(rows[["product"]].drop_duplicates())
     backtest = _backtest(results["shelf_backtest"].iloc[0])
-    findings = [backtest, _held(products), _gave_way(rows), _accuracy(products), _optimality(results)]
+    findings = [backtest, _held(products, results), _gave_way(rows), _accuracy(products), _optimality(results)]
     return [finding for finding in findings if finding]
 
 
-def _held(products: pd.DataFrame) -> Finding | None:
+def _held(products: pd.DataFrame, results: Results) -> Finding | None:
     held = products.dropna(subset="held")
     if held.empty:
         return None
     reasons = some(f"{row.product}: {row.held}" for row in held.itertuples())
+    outcome = "follow their targets" if facts_of(results).pledge else "keep their price unless the ceiling lowers it"
     return Finding(
         f"The data cannot support a price for {share(len(held), len(products))} products",
-        f"They keep their price unless the ceiling lowers it. {reasons}.",
+        f"They {outcome}. {reasons}.",
     )
 
 

@@ -1,39 +1,28 @@
-"""What a price list comes to against today, in five figures for the person who signs it."""
+"""What a price list comes to against today, in a few figures for the person who signs it."""
 
 import pandas as pd
 
 from fairshelf._pages.finding import counted, share
 from fairshelf._pages.results import Results
 from fairshelf._shop.endings import HALF_A_CENT
-from fairshelf._shop.names import money
 from fairshelf._shop.prices.ceiling import is_above
-from fairshelf._shop.pricing.attention import BELOW_COST, CUT_STEEPLY, IN_DOUBT
-from fairshelf._shop.report.wording import Headline, decimals_of_sums, facts_of, gave_way, measure_of, percent
+from fairshelf._shop.pricing.attention import BELOW_COST, COST_IN_DOUBT, CUT_STEEPLY, IN_DOUBT
+from fairshelf._shop.report.pledge import model_headline, pledge_headline
+from fairshelf._shop.report.wording import Headline, amount, facts_of, gave_way, measure_of, percent, total_of
 from fairshelf._shop.rules.bill import Bill
-
-_NO_CENTS_FROM = 1000
 
 
 def headlines_of(results: Results) -> list[Headline]:
-    return [_shoppers(results), _earnings(results), _ceiling(results), _tags(results), _decisions(results)]
-
-
-def _total(results: Results, measure: str) -> pd.Series:
-    return results["shelf_totals"].set_index("measure").loc[measure]
-
-
-def _amount(results: Results, value: float, plus: str = "") -> str:
-    digits = 0 if abs(value) >= _NO_CENTS_FROM else decimals_of_sums(results)
-    return money(value, facts_of(results).currency, plus, digits)
+    has_book = facts_of(results).pledge is not None
+    limits = [pledge_headline(results), model_headline(results)] if has_book else [_ceiling(results)]
+    return [_shoppers(results), _earnings(results), *limits, _tags(results), _decisions(results)]
 
 
 def _shoppers(results: Results) -> Headline:
-    bill = _total(results, "bill")
+    bill = total_of(results, "bill")
     change = bill["change"]
-    then = f"{_amount(results, abs(change))} {'more' if change > 0 else 'less'}" if change else "the same"
-    text = (
-        f"The last 52 weeks' purchases, {_amount(results, bill['now'])} at today's regular prices, would cost {then}."
-    )
+    then = f"{amount(results, abs(change))} {'more' if change > 0 else 'less'}" if change else "the same"
+    text = f"The last 52 weeks' purchases, {amount(results, bill['now'])} at today's regular prices, would cost {then}."
     if gave_way(results["price_list"], Bill).any():
         text += f" {Bill.gave_way}"
     return Headline("Shoppers pay", percent(change, bill["now"]), text)
@@ -41,9 +30,9 @@ def _shoppers(results: Results) -> Headline:
 
 def _earnings(results: Results) -> Headline:
     measure = measure_of(results)
-    total = _total(results, measure)
+    total = total_of(results, measure)
     now = total["now"]
-    text = f"{_amount(results, total['change'], '+')} a {facts_of(results).period_unit} on {_amount(results, now)}. "
+    text = f"{amount(results, total['change'], '+')} a {facts_of(results).period_unit} on {amount(results, now)}. "
     text += f"The 95% range is {percent(total['change_low'], now)} to {percent(total['change_high'], now)}."
     without_cost = results["price_list"]["profit_now"].isna().sum()
     if measure == "profit" and without_cost:
@@ -60,18 +49,18 @@ def _ceiling(results: Results) -> Headline:
     above = is_above(rows["current_price"], rows["ceiling"]).sum()
     if not above:
         return Headline("The ceiling costs", "nothing", "No price is above its ceiling today.")
-    total = _total(results, measure_of(results))
+    total = total_of(results, measure_of(results))
     from_cuts = total["change_from_cuts"]
     regained = total["change"] - from_cuts
     unit = facts_of(results).period_unit
     text = f"A {unit}, from cutting the {share(above, len(rows))} prices that have outrun inflation. "
     if regained > HALF_A_CENT and from_cuts < 0:
         part = f"{regained / -from_cuts:.0%}" if regained < -from_cuts else "more than all"
-        text += f"The list wins back {_amount(results, regained)}, {part} of it."
+        text += f"The list wins back {amount(results, regained)}, {part} of it."
     else:
-        text += f"The list's other changes come to {_amount(results, regained, '+')}."
+        text += f"The list's other changes come to {amount(results, regained, '+')}."
     verb = "adds" if from_cuts > HALF_A_CENT else "costs"
-    return Headline(f"The ceiling {verb}", _amount(results, abs(from_cuts)), text)
+    return Headline(f"The ceiling {verb}", amount(results, abs(from_cuts)), text)
 
 
 def _tags(results: Results) -> Headline:
@@ -95,8 +84,11 @@ def _decisions(results: Results) -> Headline:
     kinds = {
         "would sell below cost": is_below_cost & ~is_assumed,
         "would sell below an assumed cost": is_below_cost & is_assumed,
-        "would be cut steeply by the ceiling": causes.str.contains(CUT_STEEPLY),
+        "would be cut steeply" + ("" if facts_of(results).pledge else " by the ceiling"): causes.str.contains(
+            CUT_STEEPLY
+        ),
         "sold lately at another price than the file gives": causes.str.contains(IN_DOUBT),
+        "would wait on a cost that may be a slip": causes.str.contains(COST_IN_DOUBT),
     }
     text = ", and ".join(f"{applies.sum():,} {kind}" for kind, applies in kinds.items() if applies.any()) + "."
     if overlap := causes.str.contains(",").sum():

@@ -17,6 +17,7 @@ from fairshelf._shop.report.decisions import first_decisions
 from fairshelf._shop.report.evidence import LIMITS, evidence
 from fairshelf._shop.report.headlines import headlines_of
 from fairshelf._shop.report.lines import lines_of
+from fairshelf._shop.report.pledge import next_step, pledge_findings
 from fairshelf._shop.report.summaries import by_category, reconciliation, shared_zones
 from fairshelf._shop.report.trial import trial_findings
 from fairshelf._shop.report.wording import decimals_of_sums, facts_of, labels, measure_of, period_of, shown_ceilings
@@ -52,7 +53,9 @@ def write_shop_page(
         decimals=decimals_of_sums(results),
         dates=calendar["date"].dt.strftime("%Y-%m-%d").tolist(),
         rows=by_column(shown.drop(columns=[*SERIES, "bill", "prices", "index_ceiling"])),
-        charts=charts_of(lines, results.files["shelf_sales"], history, calendar, settings.pass_on_costs),
+        charts=charts_of(
+            lines, results.files["shelf_sales"], history, calendar, settings.pass_on_costs, bool(facts.pledge)
+        ),
         products=by_column(_own_elasticities(results)),
         gone=by_column(discontinued),
         unpriced=by_column(unpriced),
@@ -68,7 +71,8 @@ def write_shop_page(
         headlines=headlines_of(results),
         decisions=first_decisions(results),
         warnings=without_folders(list(facts.warnings), folders),
-        cautions=cautions(results),
+        cautions=[*pledge_findings(results), *cautions(results)],
+        next_step=next_step(results),
         trial=trial_findings(results),
         evidence=evidence(results),
         categories=by_category(results),

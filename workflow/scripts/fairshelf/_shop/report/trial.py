@@ -51,12 +51,16 @@ def _draw(results: Results) -> Finding:
     is_control = rows["arm"] == CONTROL
     control_share = rows["bill_now"][is_control].sum() / (rows["bill_now"].sum() or 1)
     headline = f"{share(is_control.sum(), len(rows))} prices are the control"
+    prices = "and follows the plain rule" if "plain_price" in rows else "at today's prices cut to the ceiling"
     sentences = [
-        f"The control has {control_share:.0%} of past sales, at today's prices cut to the ceiling.",
+        f"The control has {control_share:.0%} of past sales, {prices}.",
         _WHAT_WAS_DRAWN.get(results["shelf_trial"]["drawn"].iloc[0], _PRODUCTS_WERE_DRAWN),
         "The totals on this page are of the shop as drawn.",
     ]
     if split := gave_way(rows, Zone).sum():
         headline += ", which splits the zones"
-        sentences.append(Zone.split_by_trial.format(prices=counted(split, "price")))
+        rejoin = (
+            "They join again once it ends." if "plain_price" in rows else "To join them again later, name rules.zones."
+        )
+        sentences.append(f"{Zone.split_by_trial.format(prices=counted(split, 'price'))} {rejoin}")
     return Finding(headline, " ".join(sentences))

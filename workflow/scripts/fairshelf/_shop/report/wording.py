@@ -8,8 +8,10 @@ import pandas as pd
 from fairshelf._pages.results import Results
 from fairshelf._shop.endings import rounded_down
 from fairshelf._shop.facts import ShopFacts
-from fairshelf._shop.names import decimals_of
+from fairshelf._shop.names import decimals_of, money
 from fairshelf._shop.rules.rule import Rule
+
+_NO_CENTS_FROM = 1000
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,15 @@ def measure_of(results: Results) -> str:
 def decimals_of_sums(results: Results) -> int:
     """Return the decimals of a total: none where the currency has no cents, and otherwise two."""
     return min(decimals_of(results["price_list"]["price_step"].min()), 2)
+
+
+def total_of(results: Results, measure: str) -> pd.Series:
+    return results["shelf_totals"].set_index("measure").loc[measure]
+
+
+def amount(results: Results, value: float, plus: str = "") -> str:
+    digits = 0 if abs(value) >= _NO_CENTS_FROM else decimals_of_sums(results)
+    return money(value, facts_of(results).currency, plus, digits)
 
 
 def shown_ceilings(ceilings: pd.Series, rows: pd.DataFrame) -> np.ndarray:

@@ -10,6 +10,7 @@ from fairshelf._shop.report.cautions import cautions
 from fairshelf._shop.report.decisions import in_order_of_need
 from fairshelf._shop.report.evidence import LIMITS, evidence
 from fairshelf._shop.report.headlines import headlines_of
+from fairshelf._shop.report.pledge import pledge_findings
 from fairshelf._shop.report.spreadsheet import write_sheets
 from fairshelf._shop.report.trial import trial_findings
 from fairshelf._shop.report.wording import facts_of, period_of
@@ -21,6 +22,7 @@ HEADINGS = {
     "price": "New price",
     "change_pct": "Change (%)",
     "ceiling": "Ceiling",
+    "target": "Target",
     "attention": "Needs a decision",
     "binding_rule": "Binding rule",
     "gave_way": "Gave way",
@@ -30,7 +32,12 @@ HEADINGS = {
     "control_price": "Control's price",
     "name": "Name",
     "category": "Category",
+    "family": "Family",
     "zone": "Zone",
+    "last_changed": "Last changed",
+    "approved_price": "Last approved price",
+    "difference": "Differs from the book",
+    "plain_price": "Plain rule's price",
     "price_source": "Current price from",
     "cost": "Cost",
     "cost_source": "Cost from",
@@ -49,8 +56,16 @@ HEADINGS = {
     "ceiling_cost": "Earned more without the ceiling",
     "shopper_saving": "Paid more without the ceiling",
 }
-_TAGS = ["current_price", "price", "list_price", "control_price", "price_without_ceiling"]
-_OF_ONE_UNIT = ["ceiling", "cost", "excess_from_cost", "current_excess_from_margin", "excess_from_margin"]
+_TAGS = [
+    "current_price",
+    "price",
+    "list_price",
+    "control_price",
+    "price_without_ceiling",
+    "approved_price",
+    "plain_price",
+]
+_OF_ONE_UNIT = ["ceiling", "target", "cost", "excess_from_cost", "current_excess_from_margin", "excess_from_margin"]
 TABLES = {
     "No longer sold": "shelf_discontinued",
     "Given no price": "shelf_unpriced",
@@ -99,7 +114,7 @@ def _summary(results: Results) -> list[tuple[str, str]]:
     lines = [("Period", f"These are regular prices for {period_of(results)}, in {facts.currency}.")]
     lines += [(f"{headline.label}: {headline.value}", headline.detail) for headline in headlines_of(results)]
     lines += [("Check the data", f"{warning}.") for warning in facts.warnings]
-    findings = [*cautions(results), *trial_findings(results), *evidence(results)]
+    findings = [*pledge_findings(results), *cautions(results), *trial_findings(results), *evidence(results)]
     lines += [(finding.headline, finding.text) for finding in findings]
     lines += [("Limit", limit) for limit in LIMITS]
     return lines

@@ -15,7 +15,7 @@ class Zone(Rule):
     name = "zone"
     rank = 80
     words = "the zone's one price"
-    split_by_trial = "The stores of a zone differ in {prices}. To join them again later, name rules.zones."
+    split_by_trial = "The stores of a zone differ in {prices}."
     """What the page and the workbook say where a trial's arms make it give way."""
 
     def constraints(self, rows: pd.DataFrame, settings: Rules) -> Iterator[EqualPrices]:

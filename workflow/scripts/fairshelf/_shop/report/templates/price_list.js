@@ -46,7 +46,7 @@ function showProduct(row) {
     const trace = line(name, [...dated(steps), next], [...values, last], style);
     return { ...trace, line: { ...trace.line, shape: "hv" } };
   };
-  const traces = [history ? stepped("Ceiling", history.ceiling, 1, row.ceiling) : points("Ceiling", [next], [row.ceiling], 1)];
+  const traces = [history?.ceiling ? stepped("Ceiling", history.ceiling, 1, row.ceiling) : points("Ceiling", [next], [row.ceiling], 1)];
   if (history?.price) traces.push({ ...points("Paid", dated(history.price[0]), history.price[1], 0), marker: { color: "#77818a", size: 4 } });
   if (history?.regular) traces.push(stepped("Regular price", history.regular, 0));
   if (history?.cost) traces.push(stepped(cost, history.cost, 2));

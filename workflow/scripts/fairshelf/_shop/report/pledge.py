@@ -1,0 +1,99 @@
+"""What a list says of the pledge, in a shop that has a price book."""
+
+from fairshelf._pages.finding import Finding, counted
+from fairshelf._pages.results import Results
+from fairshelf._shop.prices.ceiling import is_above
+from fairshelf._shop.report.wording import Headline, amount, facts_of, measure_of, total_of
+
+_BILL_TOLERANCE = 1e-7
+
+
+def pledge_headline(results: Results) -> Headline:
+    """Say whether the new prices keep the pledge."""
+    rows = results["price_list"]
+    bills = results["shelf_bills"].dropna(subset="cap")
+    above = is_above(rows["price"], rows["ceiling"]).sum()
+    prices = f"By your decision, {counted(above, 'price')} would pass the ceiling." if above else ""
+    if bills.empty:
+        return Headline("The pledge", "has no cap on the bill", prices or "No price is above its ceiling.")
+
+    excess = bills["bill"] / bills["cap"] - 1
+    whose = "The" if len(bills) == 1 else f"In store {bills['store'][excess.idxmax()]}, the highest, the"
+    if (over := (excess > _BILL_TOLERANCE).sum()) == 0:
+        room = "at" if excess.max() > -5e-5 else f"{-excess.max():.2%} under"
+        text = f"{whose} basket is {room} its cap. {prices or 'No price is above its ceiling.'}"
+        return Headline("The pledge", "holds", text)
+    where = "" if len(bills) == 1 else f" in {counted(over, 'store')}"
+    text = f"{whose} basket is {excess.max():.2%} above its cap, and the rules allow no lower prices. {prices}"
+    return Headline("The pledge", f"would break{where}", text.strip())
+
+
+def model_headline(results: Results) -> Headline:
+    """Set the list against the plain rule, which needs no model."""
+    total = total_of(results, measure_of(results))
+    rows = results["price_list"]
+    plain_rule = "the plain rule, which puts each price at its target"
+    if (rows["price"] == rows["plain_price"]).all():
+        return Headline("The model adds", "nothing", f"This list is that of {plain_rule}.")
+    gain, low, high = (total[f"gain_over_plain_rule{end}"] for end in ("", "_low", "_high"))
+    text = (
+        f"In {total.name} a {facts_of(results).period_unit}, over {plain_rule}. "
+        f"The 95% range is {amount(results, low, '+')} to {amount(results, high, '+')}."
+    )
+    if low <= 0 <= high:
+        text += " That includes zero, so the model cannot be shown to add anything."
+    elif high < 0:
+        text += " The list earns less than that rule would: it leaves out small changes, and keeps your other rules."
+    return Headline("The model adds", amount(results, gain, "+"), text)
+
+
+def pledge_findings(results: Results) -> list[Finding]:
+    pledge = facts_of(results).pledge
+    if pledge is None:
+        return []
+    findings = [_terms(pledge)]
+    if not pledge["pass_on_costs"]:
+        findings.append(_costs_not_passed_on(results))
+    return findings
+
+
+def next_step(results: Results) -> list[str]:
+    if facts_of(results).pledge is None:
+        return []
+    command = "fairshelf approve"
+    if results["price_list"]["attention"].notna().any():
+        command += " --decisions FILE, or --all to take the list as it is"
+    return [f"Nothing goes to the till until you approve it. With the same settings, run: {command}"]
+
+
+def _terms(pledge: dict) -> Finding:
+    if pledge["start"]:
+        headline = f"The pledge runs from the list of {pledge['start']}"
+    elif pledge["is_backdated"]:
+        headline = "The book is empty. Approving this list begins the pledge, backdated to your earlier base prices"
+    else:
+        headline = "The book is empty. Approving this list begins the pledge, from today's prices and costs"
+    what = "the shop's margin in money" if pledge["pass_on_costs"] else "what shoppers pay"
+    text = f"In each store, on a fixed basket at regular prices, {what} does not outrun the index"
+    if pledge["max_bill_rise"] is None:
+        text = "With max_bill_rise null there is no cap on the basket, and only each price's own ceiling holds"
+    elif pledge["max_bill_rise"]:
+        text += f", but for {pledge['max_bill_rise']:+.1%} on the bill"
+    if pledge["headroom"]:
+        text += f". Any one price but a key item's may go {100 * pledge['headroom']:g}% further"
+    return Finding(headline, f"{text}.")
+
+
+def _costs_not_passed_on(results: Results) -> Finding:
+    rows = results["price_list"]
+    absorbed = (rows["units_now"] * rows["excess_from_cost"]).dropna()
+    headline = "Suppliers' prices are not passed on"
+    if absorbed.empty:
+        return Finding(headline, "With no real costs, the list cannot say what that costs the shop.")
+    unit = facts_of(results).period_unit
+    verb = "costs" if absorbed.sum() >= 0 else "earns"
+    return Finding(
+        f"{headline}, which {verb} the shop {amount(results, abs(absorbed.sum()))} a {unit}",
+        f"That is how far costs have moved against the index since the base, on a {unit}'s sales. Those that have "
+        f"outrun it come to {amount(results, absorbed.clip(lower=0).sum())}. Set pass_on_costs: true to pass them on.",
+    )
