@@ -8,6 +8,7 @@ import pandas as pd
 
 import fairshelf
 import rounds
+import substitutes
 from measure import SHARED
 from trials import persistent_coverage, trial
 
@@ -50,6 +51,14 @@ def traits() -> None:
         "no categories": {"without": ["category"]},
     }
     print(pd.DataFrame({name: _scores(seed=0, **options) for name, options in cases.items()}).T.round(2).to_string())
+
+
+def town() -> None:
+    for has_catalogue in (True, False):
+        table = pd.DataFrame([substitutes.scores(seed, has_catalogue) for seed in range(4)])
+        table.loc["mean"] = table.mean()
+        print("With a file of families and lines:" if has_catalogue else "With none:")
+        print(table.round(2).to_string())
 
 
 def short_and_persistent() -> None:
@@ -115,7 +124,7 @@ def learning() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
-    for section in (seeds, traits, short_and_persistent, real_shops, trials, placebos, learning):
+    for section in (seeds, traits, town, short_and_persistent, real_shops, trials, placebos, learning):
         if section.__name__ in (sys.argv[1:] or [section.__name__]):
             print(f"\n== {section.__name__}", flush=True)
             section()

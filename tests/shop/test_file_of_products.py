@@ -60,6 +60,13 @@ def test_a_suppliers_sizes_in_words_and_a_family_that_is_named_as_the_category_a
     assert not buns["family_is_given"].any()
 
 
+def test_an_invoices_line_numbers_are_no_lines(write):
+    products = write("Line,product,store,cost\n1,Bun,1,0.5\n2,Bun,2,0.6", "products.csv")
+    buns = cleaned(write(till(7)), products=str(products))[0].catalogue.query("product == 'Bun'")
+    assert buns["cost"].tolist() == [0.5, 0.6]
+    assert buns["line"].isna().all()
+
+
 def test_a_file_of_products_may_have_the_usual_headings(write):
     products = write("product,Dept,Unit cost,Shelf price\nBun,Bakery,0.5,0.89", "products.csv")
     items = cleaned(write(till(7)), products=str(products))[0].catalogue.query("product == 'Bun'")

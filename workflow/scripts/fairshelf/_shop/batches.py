@@ -77,11 +77,12 @@ def best_sellers(shop: Shop) -> Panel:
 
 def _layout(shop: Shop) -> pd.DataFrame:
     """Return the columns of `LAYOUT`, indexed by product."""
-    category = shop.catalogue.groupby("product")["category"].first().fillna("").sort_values(kind="stable")
+    products = shop.catalogue.groupby("product")[["category", "line", "family"]].first()
+    category = products["category"].fillna("").sort_values(kind="stable")
     by_category = category.groupby(category)
     largest_group = min(MAX_GROUP_PRODUCTS, _products_in_memory(shop))
     parts = np.ceil(by_category.transform("size") / largest_group).astype(int)
-    part = by_category.cumcount() % parts
+    part = _turns(category, products["line"].fillna(products["family"])) % parts
     group = pd.DataFrame({"category": category, "part": part}).groupby(["category", "part"]).ngroup()
 
     products_before = group.value_counts().sort_index().cumsum().shift(fill_value=0)
@@ -90,6 +91,15 @@ def _layout(shop: Shop) -> pd.DataFrame:
     one_in = max(1, len(panel) // BACKTESTED_PRODUCTS)
     is_backtested = _numbered_from_zero(panel) % one_in == 0
     return pd.DataFrame({"group": group, "panel": panel, "is_backtested": is_backtested})
+
+
+def _turns(category: pd.Series, kin: pd.Series) -> pd.Series:
+    """Number each category's products from 0, for dealing them into parts. A line or family of modest size is one."""
+    position = category.groupby(category).cumcount()
+    by_kin = position.groupby([category, kin])
+    is_modest = by_kin.transform("size") <= MIN_SPLIT_PRODUCTS
+    first = by_kin.transform("first").where(is_modest, position)
+    return first.groupby(category).rank(method="dense").astype(int) - 1
 
 
 def _batch(shop: Shop, layout: pd.DataFrame, sales: pd.DataFrame) -> Batch:

@@ -74,7 +74,7 @@ def forecast_errors(sample: Sample, trained: StagedFit, holdout_periods: int, pr
 def calibration(predicted: pd.Series, test_estimates: pd.DataFrame, first_period: str) -> pd.DataFrame:
     """Return `BACKTEST`: the regression, through the origin, of the test sample's elasticities on those predicted.
 
-    Both are indexed by product. Each product weighs by what its price changes in the test sample could show.
+    Both are indexed by line. Each line weighs by what its price changes in the test sample could show.
     """
     is_tested = predicted.notna() & np.isfinite(test_estimates["price_variance"])
     tested = test_estimates[is_tested]
@@ -95,8 +95,8 @@ def calibration(predicted: pd.Series, test_estimates: pd.DataFrame, first_period
 
     row = {
         "first_period": first_period,
-        "products": count,
-        "price_changes": tested["price_changes"].sum(),
+        "products": tested["line_products"].sum(),
+        "price_changes": tested["line_price_changes"].sum(),
         "slope": slope,
         "low": slope - half_width,
         "high": slope + half_width,

@@ -21,7 +21,9 @@ _AS_GOOD_AS_NORMAL = 1e6
 
 def by_line(estimates: pd.DataFrame) -> pd.DataFrame:
     """Keep one row for each line, under the line's name: that of a product whose price moved, if any did."""
-    ranked = estimates.sort_values("price_variance", kind="stable")
+    of_line = estimates.groupby("fitted_line")["price_changes"]
+    counted = estimates.assign(line_products=of_line.transform("size"), line_price_changes=of_line.transform("sum"))
+    ranked = counted.sort_values("price_variance", kind="stable")
     return ranked.drop_duplicates("fitted_line").set_index("fitted_line").sort_index()
 
 
@@ -36,6 +38,8 @@ def line_elasticities(lines: pd.DataFrame, settings: Demand) -> pd.DataFrame:
 
     found = lines.assign(**dict.fromkeys(ERRORS, 0.0), deal_elasticity=posterior("deal")["mean"])
     found = found.assign(**posterior("price").rename(columns={"mean": "elasticity"}))
+    if settings.borrow:
+        found["own_error"] = _at_todays_price(found["own_error"], found["elasticity"], found)
     found = with_interval(found, settings)
     return found.assign(held=reason_to_hold(found))
 
@@ -48,16 +52,16 @@ def own_elasticities(estimates: pd.DataFrame, settings: Demand) -> pd.DataFrame:
     lines = line_elasticities(by_line(estimates), settings).rename(columns={"elasticity": "line_elasticity"})
     lines = lines.assign(**_switching(lines, "within", "line_elasticity"))
     lines["deal_switching"] = _switching(lines, "within_deal", "deal_elasticity")["switching"]
+    lines["switching_error"] = _at_todays_price(lines["switching_error"], lines["switching"], lines)
     of_the_line = lines.columns.difference(estimates.columns)
     own = _with_shares(estimates.join(lines[of_the_line], on="fitted_line"))
 
     own[SWITCHING_PARTS] = own[SWITCHING_PARTS].where(own["family_share"] < 1, 0)
     rest_of_line = 1 - own["family_share"]
-    own = own.assign(
+    return own.assign(
         elasticity=own["line_elasticity"] + rest_of_line * own["switching"],
         deal_elasticity=own["deal_elasticity"] + rest_of_line * own["deal_switching"],
     )
-    return own
 
 
 def with_interval(rows: pd.DataFrame, settings: Demand) -> pd.DataFrame:
@@ -66,6 +70,11 @@ def with_interval(rows: pd.DataFrame, settings: Demand) -> pd.DataFrame:
     freedom = _AS_GOOD_AS_NORMAL if settings.borrow else rows["degrees_of_freedom"].clip(lower=1)
     half_width = std_error * stdtrit(freedom, _UPPER_QUANTILE)
     return rows.assign(std_error=std_error, low=rows["elasticity"] - half_width, high=rows["elasticity"] + half_width)
+
+
+def _at_todays_price(error: pd.Series, elasticity: pd.Series, lines: pd.DataFrame) -> pd.Series:
+    """An elasticity is measured at the mean price. It may be constant, or rise with the price as a logit's does."""
+    return np.hypot(error, elasticity * lines["price_departure"])
 
 
 def _switching(lines: pd.DataFrame, within: str, of_line: str) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fairshelf._numerics.gaps import fill_gaps, ratio
+from fairshelf._numerics.gaps import fill_gaps, forward_fill, nanmean, ratio
 from fairshelf._shop.demand.averages import first_of_each_group
 from fairshelf._shop.demand.estimator import Fit
 from fairshelf._shop.demand.model import Model, has_lagged_dependent_variable
@@ -55,6 +55,7 @@ def own_estimates(model: Model, fit: Fit, products: pd.Index) -> pd.DataFrame:
             "diversion_variance": np.where(is_first_of_group, diversion.variance, np.inf),
             "persistence": persistence(model, fit.regression.posterior(fit.prior, flat_for=PRICE).mean),
             "first_stage_f": fit.regression.first_stage_f() if sample.instruments else np.nan,
+            "price_departure": _price_departure(model),
             "periods_with_sales": (model.is_observed & (sample.units > 0)).any(axis=1).sum(axis=1),
             "observations": model.is_observed.sum(axis=(1, 2)),
             "degrees_of_freedom": fit.regression.degrees_of_freedom,
@@ -124,6 +125,12 @@ def _variance(model: Model, fit: Fit, posterior: Posterior, gradient: Coefficien
     has_variances = model.settings.drift or model.settings.counts
     variance = np.maximum(model_based, robust) if has_variances else robust
     return np.where(model_based < MAX_VARIANCE, variance.clip(_MIN_VARIANCE), np.inf)
+
+
+def _price_departure(model: Model) -> np.ndarray:
+    """Return how far each product's last log price lies from its mean, as an average over its stores."""
+    last = forward_fill(np.where(model.is_observed, model.own_terms[PRICE], np.nan))[..., -1]
+    return np.nan_to_num(nanmean(last))
 
 
 def price_changes(sample: Sample) -> np.ndarray:

@@ -77,7 +77,7 @@ def compile_loops() -> None:
 
 def _fit_panel(panel: Panel, prices: Prices, settings: Demand) -> BatchFit:
     sample = sample_of(panel, prices.regular, settings)
-    nests = nests_of(panel, prices.current, settings)
+    nests = nests_of(panel, prices, settings)
     fit = fit_stages(sample, nests, panel.products, settings)
 
     tags_seen = (prices.regular.tag_was_seen & sample.is_usable).sum(axis=(1, 2))

@@ -57,6 +57,7 @@ ESTIMATES = Schema(
         Column("persistence", "number", "The share of a price's effect that is carried into the next period"),
         _FIRST_STAGE_F,
         _PRICE_CHANGES,
+        Column("price_departure", "number", "Its last log price, less the mean of those that were fitted"),
         Column("periods_with_sales", "integer", "The periods that were fitted in which any store sold it"),
         _OBSERVATIONS,
         Column("degrees_of_freedom", "integer", "The periods that were fitted, less the coefficients"),

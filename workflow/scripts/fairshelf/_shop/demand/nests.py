@@ -8,8 +8,12 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from fairshelf._settings.shelf_fitting import Demand
+from fairshelf._shop.demand.repricing import repriced_together
 from fairshelf._shop.panel import Panel
+from fairshelf._shop.prices.find import Prices
 
+MAX_FAMILY_GAP = 0.02
+"""A family is fitted as one if its log prices lay this near their mean, on average. That allows for late tags."""
 MAX_UNIT_PRICE_RATIO = 4
 """If a line's prices for a unit of size differ by more than this, its sizes are in mixed units, such as g and kg."""
 
@@ -41,8 +45,9 @@ def first_members(nest: np.ndarray) -> np.ndarray:
     return first
 
 
-def nests_of(panel: Panel, current: pd.DataFrame, settings: Demand) -> Nests:
-    """`current` is `CURRENT_PRICES`. A product that no store can give a price stands alone."""
+def nests_of(panel: Panel, prices: Prices, settings: Demand) -> Nests:
+    """A product that no store can give a price stands alone."""
+    current = prices.current
     priced = current[current["unpriced"].isna()].groupby("product")
     products = priced.agg({"family": "first", "line": "first", "size": "first", "current_price": "median"})
     products = products.reindex(panel.products)
@@ -50,10 +55,36 @@ def nests_of(panel: Panel, current: pd.DataFrame, settings: Demand) -> Nests:
     has_families = settings.cross == "shrunk"
     # The stage within a line rests on small gaps between prices, which take many lines to tell and have no instrument.
     has_lines = has_families and settings.borrow and not panel.instruments
-    by_family = [products["family"]] if has_families else []
-    by_line = [products["line"]] if has_lines else []
+    by_family = [_priced_alike(products["family"], panel, prices)] if has_families else []
+    family = _joined(panel.group, by_family)
+    by_line = [products["line"], _lines_from_prices(panel, prices, products, family)] if has_lines else []
     line = _joined(panel.group, by_family + by_line)
-    return Nests(_joined(panel.group, by_family), line, _pack_sizes(products, line))
+    return Nests(family, line, _pack_sizes(products, line))
+
+
+def _priced_alike(family: pd.Series, panel: Panel, prices: Prices) -> pd.Series:
+    """Return the families whose products have had one price. Those of any other have their own elasticities to show."""
+    members = np.flatnonzero(family.notna())
+    number = _joined(panel.group, [family])[members]
+    log_prices = np.where(panel.on_sale[members], np.log(prices.regular.price[members]), np.nan)
+    by_member = pd.DataFrame(log_prices.reshape(len(members), panel.units[0].size))
+    gaps = (by_member - by_member.groupby(number).transform("mean")).abs().mean(axis=1)
+    is_apart = gaps.groupby(number).transform("mean") > MAX_FAMILY_GAP
+    return family.mask(np.isin(np.arange(len(family)), members[is_apart]))
+
+
+def _lines_from_prices(panel: Panel, prices: Prices, products: pd.DataFrame, family: np.ndarray) -> pd.Series:
+    """Label each family's first product, in the groups for which no file gives a line."""
+    labels = pd.Series(np.nan, panel.products)
+    is_given = products["line"].notna().groupby(panel.group).transform("any").to_numpy()
+    first = first_members(family)
+    first = first[~is_given[first] & products["current_price"].notna().to_numpy()[first]]
+    for group in np.unique(panel.group[first]):
+        members = first[panel.group[first] == group]
+        labels.iloc[members] = repriced_together(
+            prices.regular.price[members], panel.cost[members], panel.units[members] > 0
+        )
+    return labels
 
 
 def _joined(group: np.ndarray, labels: list[pd.Series]) -> np.ndarray:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 SHOP_PRIOR_SD = 5
 """The shop's mean elasticity has a prior of 0 with this standard deviation, which presumes not even its sign."""
@@ -147,4 +148,5 @@ def _conditional_posterior(
 
 
 def _sums_by_category(values: np.ndarray, category: np.ndarray) -> np.ndarray:
-    return np.stack([np.bincount(category, row) for row in values])
+    membership = sparse.csr_array((np.ones(len(category)), (np.arange(len(category)), category)))
+    return values @ membership

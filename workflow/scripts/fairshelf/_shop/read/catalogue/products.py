@@ -69,16 +69,28 @@ def _without_look_alikes(header: Header, file: ProductFile, ledger: Ledger) -> H
     for key in ("from", *_SHARES):
         if key not in places or named[key]:
             continue
-        cells = [row[places[key]] for _, row in header.grid.head[header.index + 1 :] if len(row) > places[key]]
-        filled = [cell for cell in cells if not is_empty(cell)]
+        filled = _first_cells(header, key)
         fits = [is_date(day_of(cell)) if key == "from" else is_number(cell.replace("%", "")) for cell in filled]
         if filled and not any(fits):
             heading = header.cells[places.pop(key)]
             action = f"'{heading}' in {header.grid.where} has {some(filled[:2])}, so it is not read as {key}."
             ledger.note("column passed over", 1, action, warn=True)
+    if "line" in places and not named["line"] and _numbers_the_rows(_first_cells(header, "line")):
+        del places["line"]
     if "size" in places and not named["size"] and not _is_about_packs(places):
         del places["size"]
     return replace(header, places=places)
+
+
+def _first_cells(header: Header, key: str) -> list[str]:
+    place = header.places[key]
+    cells = [row[place] for _, row in header.grid.head[header.index + 1 :] if len(row) > place]
+    return [cell for cell in cells if not is_empty(cell)]
+
+
+def _numbers_the_rows(cells: list[str]) -> bool:
+    """An order or invoice has 1, 2, 3 under Line."""
+    return bool(cells) and cells == [str(number + 1) for number in range(len(cells))]
 
 
 def _is_about_packs(places: dict[str, int]) -> bool:
