@@ -82,7 +82,8 @@ def _layout(shop: Shop) -> pd.DataFrame:
     by_category = category.groupby(category)
     largest_group = min(MAX_GROUP_PRODUCTS, _products_in_memory(shop))
     parts = np.ceil(by_category.transform("size") / largest_group).astype(int)
-    part = _turns(category, products["line"].fillna(products["family"])) % parts
+    is_split = (parts > 1).any()
+    part = _turns(category, products["line"].fillna(products["family"])) % parts if is_split else 0
     group = pd.DataFrame({"category": category, "part": part}).groupby(["category", "part"]).ngroup()
 
     products_before = group.value_counts().sort_index().cumsum().shift(fill_value=0)

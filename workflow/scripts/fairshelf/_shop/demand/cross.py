@@ -20,11 +20,14 @@ def all_elasticities(own: pd.DataFrame, rival_estimates: pd.DataFrame, settings:
     """Return `ELASTICITIES`. `own` is from `own_elasticities`."""
     if settings.cross == "shrunk":
         sellers = _sellers(own)
-        parts = [_within_lines(sellers, settings.max_rivals), _between_lines(sellers, own, settings.max_rivals)]
-        cross = pd.concat(parts, ignore_index=True)
+        cross = _between_lines(sellers, own, settings.max_rivals)
+        if (sellers["family_share"] < 1).any():
+            cross = pd.concat([_within_lines(sellers, settings.max_rivals), cross], ignore_index=True)
     else:
         cross = _from_regressions(rival_estimates)
-    cross = cross.fillna(dict.fromkeys(ERRORS, 0.0)).join(own[["degrees_of_freedom", "family"]], on="product")
+    cross = cross.reindex(columns=["product", "price_of", "source", "elasticity", *ERRORS])
+    cross[ERRORS] = np.nan_to_num(cross[ERRORS])
+    cross = cross.join(own[["degrees_of_freedom", "family"]], on="product")
 
     rows = pd.concat([_own_rows(own), cross], ignore_index=True).sort_values(
         "product", kind="stable", ignore_index=True
@@ -40,7 +43,7 @@ def _own_rows(own: pd.DataFrame) -> pd.DataFrame:
 
 def _from_regressions(rival_estimates: pd.DataFrame) -> pd.DataFrame:
     """Each was estimated apart, so each has an error that no other row shares."""
-    rows = rival_estimates[["product", "price_of", "elasticity"]].assign(**dict.fromkeys(ERRORS, 0.0))
+    rows = rival_estimates[["product", "price_of", "elasticity"]]
     return rows.assign(own_error=np.sqrt(rival_estimates["variance"]), source=rows["product"] + "\n" + rows["price_of"])
 
 
@@ -58,7 +61,7 @@ def _between_lines(sellers: pd.DataFrame, own: pd.DataFrame, max_rivals: int) ->
     A line's effect goes by its usual size, as it did in the fit. It may go by its size today, and the gap between
     the two is one more error.
     """
-    lines = own.drop_duplicates("fitted_line")
+    lines = own.loc[~own["fitted_line"].duplicated(), ["diversion", "diversion_variance"]]
     diversion, error = random_effects_mean(lines["diversion"], lines["diversion_variance"], DIVERSION_PRIOR_SD)
     diversion = float(np.clip(diversion, 0, 1))
 
@@ -81,7 +84,9 @@ def _names(pairs: pd.DataFrame) -> dict[str, pd.Series]:
 
 def _sellers(own: pd.DataFrame) -> pd.DataFrame:
     """Return the products whose prices may move, the best seller first, with their usual and their current size."""
-    own = own.fillna({"category": ""})
+    names = ["category", "fitted_line", "fitted_family", "held"]
+    sizes = ["packs", "share", "family_share", "relative_size", "group_size"]
+    own = own[[*names, *sizes, *LINE_PARTS, *SWITCHING_PARTS]].fillna({"category": ""})
     groups_in_category = own.groupby("category")["fitted_line"].transform("nunique") / own["group_size"]
     own = own.assign(size_in_category=own["relative_size"] / groups_in_category)
 

@@ -7,6 +7,7 @@ from scipy.special import stdtrit
 from fairshelf._settings.shelf_fitting import Demand
 from fairshelf._shop.demand.frames import ERRORS
 from fairshelf._shop.demand.identification import reason_to_hold
+from fairshelf._shop.demand.nests import first_members
 from fairshelf._shop.demand.shrinkage import shrunk, unshrunk
 
 SWITCHING_PRIOR_SD = 1
@@ -21,10 +22,11 @@ _AS_GOOD_AS_NORMAL = 1e6
 
 def by_line(estimates: pd.DataFrame) -> pd.DataFrame:
     """Keep one row for each line, under the line's name: that of a product whose price moved, if any did."""
-    of_line = estimates.groupby("fitted_line")["price_changes"]
-    counted = estimates.assign(line_products=of_line.transform("size"), line_price_changes=of_line.transform("sum"))
-    ranked = counted.sort_values("price_variance", kind="stable")
-    return ranked.drop_duplicates("fitted_line").set_index("fitted_line").sort_index()
+    line, names = pd.factorize(estimates["fitted_line"], sort=True)
+    ranked = np.argsort(estimates["price_variance"].to_numpy(), kind="stable")
+    lines = estimates.iloc[ranked[first_members(line[ranked])]].set_axis(names)
+    price_changes = np.bincount(line, estimates["price_changes"]).astype(int)
+    return lines.assign(line_products=np.bincount(line), line_price_changes=price_changes)
 
 
 def line_elasticities(lines: pd.DataFrame, settings: Demand) -> pd.DataFrame:
@@ -36,8 +38,9 @@ def line_elasticities(lines: pd.DataFrame, settings: Demand) -> pd.DataFrame:
             return shrunk(lines[term], variances, lines["category"])
         return unshrunk(lines[term], variances)
 
-    found = lines.assign(**dict.fromkeys(ERRORS, 0.0), deal_elasticity=posterior("deal")["mean"])
-    found = found.assign(**posterior("price").rename(columns={"mean": "elasticity"}))
+    price = posterior("price").rename(columns={"mean": "elasticity"})
+    found = lines.join(price.reindex(columns=price.columns.union(ERRORS), fill_value=0.0))
+    found["deal_elasticity"] = posterior("deal")["mean"]
     if settings.borrow:
         found["own_error"] = _at_todays_price(found["own_error"], found["elasticity"], found)
     found = with_interval(found, settings)
@@ -56,7 +59,6 @@ def own_elasticities(estimates: pd.DataFrame, settings: Demand) -> pd.DataFrame:
     of_the_line = lines.columns.difference(estimates.columns)
     own = _with_shares(estimates.join(lines[of_the_line], on="fitted_line"))
 
-    own[SWITCHING_PARTS] = own[SWITCHING_PARTS].where(own["family_share"] < 1, 0)
     rest_of_line = 1 - own["family_share"]
     return own.assign(
         elasticity=own["line_elasticity"] + rest_of_line * own["switching"],

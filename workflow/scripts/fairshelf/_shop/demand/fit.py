@@ -83,7 +83,7 @@ def _fit_panel(panel: Panel, prices: Prices, settings: Demand) -> BatchFit:
     tags_seen = (prices.regular.tag_was_seen & sample.is_usable).sum(axis=(1, 2))
     observations = sample.is_usable.sum(axis=(1, 2))
     has_hidden_deals = np.bincount(nests.line, tags_seen) < MIN_TAGS_SEEN * np.bincount(nests.line, observations)
-    estimates = [fit.estimates.assign(sample="full")]
+    by_sample = [fit.estimates.assign(sample="full")]
     forecast_errors = FORECAST_ERRORS.empty()
 
     if panel.is_backtested:
@@ -93,12 +93,12 @@ def _fit_panel(panel: Panel, prices: Prices, settings: Demand) -> BatchFit:
         # An export of one or two periods has none to spare. Its last then stands in, and identifies nothing.
         test_sample = sample.between(min(split.first_test_period, panel.periods - 1), panel.periods)
         tested = fit_lines(test_sample, nests, panel.products, settings)
-        estimates += [trained.estimates.assign(sample="training"), tested.estimates.assign(sample="test")]
+        by_sample += [trained.estimates.assign(sample="training"), tested.estimates.assign(sample="test")]
 
-    for rows in estimates:
-        rows.loc[has_hidden_deals[nests.line], ["deal_variance", "within_deal_variance"]] = np.inf
-    baselines = _baselines(panel, prices, sample, fit)
-    return BatchFit(baselines, pd.concat(estimates, ignore_index=True), fit.rival_estimates, forecast_errors)
+    estimates = pd.concat(by_sample, ignore_index=True)
+    is_hidden = np.tile(has_hidden_deals[nests.line], len(by_sample))
+    estimates.loc[is_hidden, ["deal_variance", "within_deal_variance"]] = np.inf
+    return BatchFit(_baselines(panel, prices, sample, fit), estimates, fit.rival_estimates, forecast_errors)
 
 
 def _baselines(panel: Panel, prices: Prices, sample: Sample, fit: StagedFit) -> pd.DataFrame:

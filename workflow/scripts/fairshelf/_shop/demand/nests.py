@@ -48,9 +48,8 @@ def first_members(nest: np.ndarray) -> np.ndarray:
 def nests_of(panel: Panel, prices: Prices, settings: Demand) -> Nests:
     """A product that no store can give a price stands alone."""
     current = prices.current
-    priced = current[current["unpriced"].isna()].groupby("product")
-    products = priced.agg({"family": "first", "line": "first", "size": "first", "current_price": "median"})
-    products = products.reindex(panel.products)
+    priced = current.loc[current["unpriced"].isna(), ["product", "family", "line", "size", "current_price"]]
+    products = priced.drop_duplicates("product").set_index("product").reindex(panel.products)
 
     has_families = settings.cross == "shrunk"
     # The stage within a line rests on small gaps between prices, which take many lines to tell and have no instrument.
@@ -65,6 +64,8 @@ def nests_of(panel: Panel, prices: Prices, settings: Demand) -> Nests:
 def _priced_alike(family: pd.Series, panel: Panel, prices: Prices) -> pd.Series:
     """Return the families whose products have had one price. Those of any other have their own elasticities to show."""
     members = np.flatnonzero(family.notna())
+    if not len(members):
+        return family
     number = _joined(panel.group, [family])[members]
     log_prices = np.where(panel.on_sale[members], np.log(prices.regular.price[members]), np.nan)
     by_member = pd.DataFrame(log_prices.reshape(len(members), panel.units[0].size))
@@ -89,11 +90,14 @@ def _lines_from_prices(panel: Panel, prices: Prices, products: pd.DataFrame, fam
 
 def _joined(group: np.ndarray, labels: list[pd.Series]) -> np.ndarray:
     """Number the sets of a group's products that are linked by any of the labels, directly or through others."""
-    position = pd.Series(np.arange(len(group)))
-    links = sparse.eye_array(len(group))
+    position = np.arange(len(group))
+    linked_to = [position]
     for label in labels:
-        first = position.groupby([group, label.to_numpy()]).transform("first").fillna(position).astype(int)
-        links = links + sparse.coo_array((np.ones(len(group)), (position, first)), shape=links.shape)
+        code, names = pd.factorize(label)
+        nest, _ = pd.factorize(group * (len(names) + 1) + code + 1)
+        linked_to.append(np.where(code < 0, position, first_members(nest)[nest]))
+    ends = (np.tile(position, len(linked_to)), np.concatenate(linked_to))
+    links = sparse.csr_array((np.ones(len(group) * len(linked_to)), ends))
     _, component = connected_components(links, directed=False)
     return pd.factorize(component)[0]
 

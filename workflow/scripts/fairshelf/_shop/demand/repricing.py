@@ -21,7 +21,7 @@ def repriced_together(prices: np.ndarray, costs: np.ndarray, was_sold: np.ndarra
     """
     price_moves = nanmean(np.diff(np.log(forward_fill(prices))), axis=1)
     cost_moves = np.diff(np.log(forward_fill(nanmedian(np.where(costs > 0, costs, np.nan), axis=1))))
-    is_seen = was_sold.any(axis=1)[:, 1:].astype(float)
+    is_seen = was_sold[..., 1:].any(axis=1).astype(float)
     links = _are_linked(price_moves, is_seen) | _are_linked(cost_moves, is_seen)
     _, labels = connected_components(links, directed=False)
     return labels
