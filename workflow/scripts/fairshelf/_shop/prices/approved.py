@@ -100,12 +100,16 @@ def _sightings(regular: RegularPrices, approved: ApprovedPrices, panel: Panel, p
     # No deal raises a price.
     is_higher = (paid > price) & ~agrees & ~is_mixture
     is_slightly_lower = repeats & (paid < price) & (paid > price * (1 - SHALLOWEST_DEAL))
+    if patterns.usual_ending is not None:  # A markdown now and then gives the same mean twice.
+        is_slightly_lower &= np.round(100 * paid) % 10 == patterns.usual_ending
     shows_its_tag = never_arrived | (is_higher & is_telling) | is_slightly_lower
 
     # Means show no tag, so there the regular price is the one that the sales alone give.
     means_stay_higher = is_higher & ~is_tag & (regular.is_fresh[:, None, None] | (previous > price + HALF_A_CENT))
     differs = was_sold & ~agrees & ~is_mixture
-    outlasts_a_deal = differs & (_run_lengths(differs, was_sold & ~differs) > patterns.longest_open_deal)
+    has_had_deals = (regular.deal_depth <= np.log(1 - SHALLOWEST_DEAL)).any(axis=(1, 2), keepdims=True)
+    longest_deal = np.where(has_had_deals, patterns.longest_deal, patterns.longest_open_deal)
+    outlasts_a_deal = differs & (_run_lengths(differs, was_sold & ~differs) > longest_deal)
     by_sales_alone = np.round(np.where(repeats, paid, regular.price), 2)
     cases = [agrees, shows_its_tag, means_stay_higher | outlasts_a_deal]
     return np.select(cases, [price, paid, by_sales_alone], np.nan)

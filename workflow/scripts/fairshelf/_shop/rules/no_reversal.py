@@ -16,7 +16,7 @@ class NoReversal(Rule):
 
     def constraints(self, rows: pd.DataFrame, settings: Rules) -> Iterator[Bounds]:
         if has_book(rows):
-            current = rows["current_price"]
+            current = rows["current_price"].where(rows["follows"].isna())  # A target moves only with a cost or the CPI.
             yield self.between(current.where(rows["may_not_move"] < 0), current.where(rows["may_not_move"] > 0))
 
     def reason(self, outcome: Outcome) -> str:
