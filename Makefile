@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 PYTEST := NUMBA_CACHE_DIR="$(abspath $(VENV))/numba" $(BIN)/python -m pytest -n 2 --dist loadgroup
 INSTALL = $(BIN)/python -m pip install $(1) >>$(VENV)/install.log 2>&1 || { tail -n 20 $(VENV)/install.log; exit 1; }
 
-.PHONY: study install test test-slow test-browser test-package test-conda test-cluster lint bench accuracy pins schema
+.PHONY: study install test test-slow test-browser test-package test-conda test-cluster lint bench accuracy years pins schema
 
 study: install
 	@$(BIN)/fairshelf run --cores $(CORES)
@@ -57,6 +57,9 @@ bench: $(VENV)/.dev
 
 accuracy: install
 	PYTHONPATH=examples $(BIN)/python benchmarks/accuracy.py $(BENCH)
+
+years: install
+	PYTHONPATH=examples OMP_NUM_THREADS=1 $(BIN)/python benchmarks/years.py $(BENCH)
 
 # These two write files that are tracked. `pins` needs uv.
 PIN := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml

@@ -40,8 +40,13 @@ def with_bases(
     is_new = rows["pledged_price"].isna()
     rows = rows.assign(cause=pd.Series(index=rows.index, dtype="str"))
     rows = rows.assign(**{name: rows[name].mask(is_new, bases[name]) for name in bases})
-    rows["growth"] = (highest_since(rows["pledged_month"], book.cpi) / rows["pledged_cpi"]).clip(lower=1)
+    rows["growth"] = growth_of(rows, book.cpi)
     return completed(rows), dormant, warnings
+
+
+def growth_of(rows: pd.DataFrame, cpi: dict[str, float]) -> pd.Series:
+    """Return r, which never falls. `rows` have `BASES`, and `cpi` is the book's index up to the month in question."""
+    return (highest_since(rows["pledged_month"], cpi) / rows["pledged_cpi"]).clip(lower=1)
 
 
 def completed(rows: pd.DataFrame) -> pd.DataFrame:
