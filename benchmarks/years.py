@@ -1,7 +1,7 @@
 """A year of weekly lists in both simulated worlds, with and without headroom, beside the plain rule.
 
-    make years                     # seeds 0 to 3: about 35 minutes of CPU
-    make years BENCH="4 5"         # other seeds
+make years                     # seeds 0 to 3: about 35 minutes of CPU
+make years BENCH="4 5"         # other seeds
 """
 
 import sys
@@ -35,7 +35,10 @@ def main(seeds: list[int]) -> None:
     print(table.round(2).to_string())
 
     profit = table["profit"].unstack()
-    gains = {"list over plain rule": profit["list"] - profit["plain rule"], "headroom": profit["headroom"] - profit["list"]}
+    gains = {
+        "list over plain rule": profit["list"] - profit["plain rule"],
+        "headroom": profit["headroom"] - profit["list"],
+    }
     print("\nPoints of profit:", pd.DataFrame(gains).round(2).to_string(), sep="\n")
     print("\nTheir means:", pd.DataFrame(gains).groupby("world").mean().round(2).to_string(), sep="\n")
 

@@ -46,7 +46,9 @@ class Weeks:
     def list(self, **settings):
         cpi = pd.DataFrame({"period": self.cpi.index, "region": "Here", "cpi": self.cpi.to_numpy()})
         with warnings.catch_warnings(record=True, action="always") as caught:
-            made = fairshelf.price_list(self.sales(), cpi, book=self.book, cpi_max_change=None, **self.settings | settings)
+            made = fairshelf.price_list(
+                self.sales(), cpi, book=self.book, cpi_max_change=None, **self.settings | settings
+            )
         self.warnings = " ".join(str(warning.message) for warning in caught)
         self.made = made
         rows = made["price_list"]
@@ -57,7 +59,9 @@ class Weeks:
         with warnings.catch_warnings(action="ignore"):
             approval = self.made.approve(pd.DataFrame(list(decisions)) if decisions else None, accept_all=accept_all)
         if load and approval.files:
-            for tag in pd.read_csv(approval.files[0], dtype={"store": str, "product": str}, keep_default_na=False).itertuples():
+            for tag in pd.read_csv(
+                approval.files[0], dtype={"store": str, "product": str}, keep_default_na=False
+            ).itertuples():
                 self.prices[tag.store, tag.product] = tag.price
         return approval
 

@@ -43,7 +43,11 @@ def stored(tmp_path):
 
 
 def test_decisions_are_applied_checked_and_recorded(shop):
-    decisions = (set_to("Tea", 2.79), set_to("tea", 3.99, store="2", note="=Rent is higher"), keep("Rye", until="2024-04"))
+    decisions = (
+        set_to("Tea", 2.79),
+        set_to("tea", 3.99, store="2", note="=Rent is higher"),
+        keep("Rye", until="2024-04"),
+    )
     approval = shop.approve(*decisions, load=False)
     assert approval.files[0].read_text() == "store,product,price\n001,Tea,2.79\n002,Tea,3.99\n"
     assert "The bill in store 002 is 5.57% above its cap" in str(approval)

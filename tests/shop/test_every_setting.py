@@ -103,7 +103,7 @@ def first_settings(folder):
 
 
 def second_settings(folder):
-    """A line's totals take the place of its price and cost, and a pledge that of the base period."""
+    """A line's totals take the place of its price and cost, and a pledge file seeds a book."""
     first = first_settings(folder)
     return first | {
         "columns": first["columns"] | {"revenue": "Total", "line_cost": "Total cost"},
@@ -111,6 +111,9 @@ def second_settings(folder):
         "review": {"list": str(folder / "price_list.parquet"), "start": "2026-03-02"},
         "demand": {},
         "trial": None,
+        "book": str(folder / "book"),
+        "headroom": 0.03,
+        "rules": first["rules"] | {"key_items": [MILK]},
     }
 
 

@@ -173,8 +173,8 @@ def test_the_bill_ranks_above_the_target_and_the_least_margin(tmp_path):
 
 
 @slow
-def test_a_base_period_or_a_released_pledge_file_backdates_the_pledge(tmp_path):
-    shop = Weeks(tmp_path / "first", weeks=5)
+def test_a_base_period_backdates_the_pledge(tmp_path):
+    shop = Weeks(tmp_path, weeks=5)
     shop.prices["", "Tea"] = 3.49
     backdated = {"base_period": {"start": "2024-01", "end": "2024-01"}}
     assert changes(shop.trade(12).list(**backdated)) == {"Tea": 2.99}
@@ -182,18 +182,18 @@ def test_a_base_period_or_a_released_pledge_file_backdates_the_pledge(tmp_path):
     shop.trade().rows[:] = shop.rows[-24:]  # The base period has rolled out of the export.
     assert shop.list(**backdated)["ceiling"]["Tea"] == 2.99
 
-    stored = json.loads((ROOT / "tests" / "stored" / "pledge-format-1.json").read_text())
-    here, absent = stored["prices"][:2]
-    shop = Weeks(tmp_path / "second", {here["product"]: (9.99, 1.0)}, stores=[here["store"]])
-    shop.cpi = 2 * pd.Series(stored["cpi"])[:"2024-12"]
-    shop.settings["pass_on_costs"] = False
-    shop.begin(pledge=ROOT / "tests" / "stored" / "pledge-format-1.json")
-    name = absent["product"]
-    shop.prices[absent["store"], name], shop.costs[name], shop.units[name] = 9.99, 1.0, 40
-    ceilings = shop.trade(2).list().reset_index().set_index("product")["ceiling"]
-    for base in (here, absent):
-        highest = max(value for month, value in stored["cpi"].items() if month <= f"{shop.week:%Y-%m}")
-        assert ceilings[base["product"]] == pytest.approx(base["base_price"] * max(1, highest / base["base_cpi"]))
+
+@slow
+def test_a_released_pledge_file_seeds_the_book_with_products_that_are_away_too(tmp_path):
+    seed = json.loads((ROOT / "tests" / "stored" / "pledge-format-1.json").read_text())
+    seed["prices"].append(seed["prices"][0] | {"product": "Plums", "base_price": 2.0, "base_cost": 1.0})
+    (tmp_path / "pledge.json").write_text(json.dumps(seed))
+    shop = Weeks(tmp_path, {"Oat loaf": (3.49, 1.0)})
+    shop.cpi = pd.Series(seed["cpi"]) / 2
+    shop.begin(pledge=tmp_path / "pledge.json")
+    shop.prices["", "Plums"], shop.costs["Plums"], shop.units["Plums"] = 9.99, 1.5, 40
+    growth = 188.1 / 180
+    assert shop.trade(2).list()["target"].to_dict() == pytest.approx({"Oat loaf": 3 * growth, "Plums": 1.5 + growth})
 
 
 def test_headroom_needs_a_book():

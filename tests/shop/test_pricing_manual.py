@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 from fairshelf._settings.shelf import Shelf
-from fairshelf._settings.shelf_pricing import CeilingSettings, PricingSettings
+from fairshelf._settings.shelf_pricing import CeilingSettings, PledgeSettings, PricingSettings
 from fairshelf._shop import fitting_steps
-from fairshelf._shop.prices.pledge import with_ceilings
+from fairshelf._shop.book.memory import recall
 from fairshelf._shop.pricing import frames
 from fairshelf._shop.pricing.batch import price_batch
-from fairshelf._shop.pricing.plan import plan_prices
+from fairshelf._shop.pricing.pledging import plan_under_a_book, plan_with_no_book
 from fairshelf._shop.pricing.price_list import price_list
 from fairshelf._shop.review import frames as review_frames
 from fairshelf._shop.rules.ranking import RULES
@@ -23,8 +23,9 @@ from shops import CASES, read
 SHOP = ROOT / "workflow" / "scripts" / "fairshelf" / "_shop"
 SPECIFIED = [
     "constraints.py",
-    "prices/ceiling.py",
-    "prices/pledge.py",
+    "book/index.py",
+    "book/pledged_names.py",
+    *(f"prices/{name}.py" for name in ("bases", "ceiling", "cost_moves", "pledge", "standing", "targets", "weights")),
     "rules/*",
     "optimise/*",
     "pricing/*",
@@ -93,7 +94,7 @@ def test_the_optimiser_names_no_rule():
     ("name", "schemas"),
     [
         ("price-list.md", [frames.PRICE_LIST, frames.TOTALS, frames.SOLVER, frames.ZONES]),
-        ("price-list.md", [frames.DISCONTINUED, frames.UNPRICED]),
+        ("price-list.md", [frames.BILLS, frames.DISCONTINUED, frames.UNPRICED]),
         ("trial.md", [review_frames.TRIAL, review_frames.REVIEW, review_frames.REVIEW_PRICES]),
     ],
 )
@@ -103,12 +104,18 @@ def test_the_manuals_tables_are_the_declared_ones(name, schemas):
         assert section in page(name), f"docs/{name} should have:\n{section}"
 
 
-def test_each_step_of_pricing_gives_its_declared_columns():
+@pytest.mark.parametrize("has_book", [False, True])
+def test_each_step_of_pricing_gives_its_declared_columns(tmp_path, has_book):
     shelf = Shelf(objective="revenue")
     shop, account = read(CASES / "discontinued.csv")
     assortment, demand = fitting_steps.fitted(shop, shelf)
-    assortment, *_ = with_ceilings(assortment, account.facts, CeilingSettings.of(shelf))
-    plan = plan_prices(assortment, account.facts, PricingSettings.of(shelf))
+    settings = PricingSettings.of(shelf)
+    if has_book:
+        memory = recall(tmp_path, [], shop.catalogue, shop.calendar, account.facts, [])
+        terms = PledgeSettings.of(shelf)
+        plan, *_ = plan_under_a_book(assortment, memory.rows, memory.facts, account.facts, terms, settings)
+    else:
+        plan, *_ = plan_with_no_book(assortment, account.facts, CeilingSettings.of(shelf), settings)
     priced, solved = price_batch(plan.rows, demand.elasticities, plan.settings, None)
     made = plan.tables | price_list(priced, demand.elasticities, account.facts, plan.settings)
     made |= {"planned": plan.rows, "priced": priced, "shelf_solver": solved}

@@ -16,7 +16,7 @@ from fairshelf._shop import batches
 from fairshelf._shop.demand import frames as demand_frames
 from fairshelf._shop.demand.fit import fit_batch
 from fairshelf._shop.demand.pool import pool_batches
-from fairshelf._shop.prices import current, dips, families, patterns, price_steps, recent, regular, tags
+from fairshelf._shop.prices import approved, current, dips, families, patterns, price_steps, recent, regular, tags
 from fairshelf._shop.prices import frames as price_frames
 from fairshelf._shop.read import frames as read_frames
 from fairshelf._shop.read.catalogue import frames as catalogue_frames
@@ -28,7 +28,7 @@ from simulate_shop import simulate
 MANUAL = (ROOT / "docs" / "demand.md").read_text(encoding="utf-8")
 DEMAND_FILES = sorted(Path(demand_frames.__file__).parent.glob("[a-z]*.py"))
 SPECIFIED = [importlib.import_module(f"fairshelf._shop.demand.{file.stem}") for file in DEMAND_FILES]
-SPECIFIED += [batches, current, dips, drift, families, gaps, patterns, price_steps, recent, regular, tags]
+SPECIFIED += [approved, batches, current, dips, drift, families, gaps, patterns, price_steps, recent, regular, tags]
 MARKERS = {"sample.NO_RIVAL"}
 """Numbers that decide nothing."""
 
@@ -89,6 +89,7 @@ def test_every_frame_from_reading_to_demand_has_its_declared_columns(tmp_path):
     ]
     schemas = {each.name: each for values in declared for each in values if isinstance(each, Schema)}
     del schemas["sold"]  # It does not leave `read/`.
+    del schemas["pledged"], schemas["remembered"]  # They come with a book: see test_pricing_manual.py.
     assert schemas.keys() == frames.keys()
     assert [fault for name, schema in schemas.items() for fault in schema.faults(frames[name])] == []
     assert not any(frame.empty for name, frame in frames.items() if name != "till cells")

@@ -110,7 +110,7 @@ def _sightings(regular: RegularPrices, approved: ApprovedPrices, panel: Panel, p
     has_had_deals = (regular.deal_depth <= np.log(1 - SHALLOWEST_DEAL)).any(axis=(1, 2), keepdims=True)
     longest_deal = np.where(has_had_deals, patterns.longest_deal, patterns.longest_open_deal)
     outlasts_a_deal = differs & (_run_lengths(differs, was_sold & ~differs) > longest_deal)
-    by_sales_alone = np.round(np.where(repeats, paid, regular.price), 2)
+    by_sales_alone = np.round(regular.price, 2)
     cases = [agrees, shows_its_tag, means_stay_higher | outlasts_a_deal]
     return np.select(cases, [price, paid, by_sales_alone], np.nan)
 

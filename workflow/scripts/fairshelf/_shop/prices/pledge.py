@@ -1,6 +1,6 @@
-"""The pledge: a file of base prices that keeps the ceilings from creeping up as an export moves on.
+"""With no book, the pledge is a file of base prices that keeps the ceilings from creeping up as an export moves on.
 
-See docs/price-list.md, "The pledge".
+See docs/price-list.md, "The pledge file".
 """
 
 from dataclasses import dataclass

@@ -31,6 +31,8 @@ def price_list(
 ) -> dict[str, pd.DataFrame]:
     """Return `PRICE_LIST`, `TOTALS` and with a book `BILLS`, by name. `priced` is `PRICED`, of every batch."""
     rows = priced.sort_values("row", ignore_index=True)
+    if has_book(rows):  # Only the changes reach the till, so a price that stays does, whatever it really is.
+        rows["current_price_error"] *= rows["price"] != rows["current_price"]
     effects, totals = _expected_effects(rows, elasticities)
     attention = attention_notes(rows, settings.rules.max_change, facts.currency)
     table = rows.join([effects, attention]).assign(
