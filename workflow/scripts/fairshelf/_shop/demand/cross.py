@@ -33,6 +33,7 @@ def all_elasticities(own: pd.DataFrame, rival_estimates: pd.DataFrame, settings:
         "product", kind="stable", ignore_index=True
     )
     rows["category"] = rows["price_of"].map(own["category"])
+    rows["price_departure"] = rows["price_of"].map(own["price_departure"])
     return ELASTICITIES.select(with_interval(rows, settings)).astype({"price_changes": "Int64", "source": "str"})
 
 

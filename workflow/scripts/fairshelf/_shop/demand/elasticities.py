@@ -41,8 +41,6 @@ def line_elasticities(lines: pd.DataFrame, settings: Demand) -> pd.DataFrame:
     price = posterior("price").rename(columns={"mean": "elasticity"})
     found = lines.join(price.reindex(columns=price.columns.union(ERRORS), fill_value=0.0))
     found["deal_elasticity"] = posterior("deal")["mean"]
-    if settings.borrow:
-        found["own_error"] = _at_todays_price(found["own_error"], found["elasticity"], found)
     found = with_interval(found, settings)
     return found.assign(held=reason_to_hold(found))
 
@@ -55,7 +53,6 @@ def own_elasticities(estimates: pd.DataFrame, settings: Demand) -> pd.DataFrame:
     lines = line_elasticities(by_line(estimates), settings).rename(columns={"elasticity": "line_elasticity"})
     lines = lines.assign(**_switching(lines, "within", "line_elasticity"))
     lines["deal_switching"] = _switching(lines, "within_deal", "deal_elasticity")["switching"]
-    lines["switching_error"] = _at_todays_price(lines["switching_error"], lines["switching"], lines)
     of_the_line = lines.columns.difference(estimates.columns)
     own = _with_shares(estimates.join(lines[of_the_line], on="fitted_line"))
 
@@ -67,16 +64,16 @@ def own_elasticities(estimates: pd.DataFrame, settings: Demand) -> pd.DataFrame:
 
 
 def with_interval(rows: pd.DataFrame, settings: Demand) -> pd.DataFrame:
-    """A posterior's interval is normal, and that of a product that stands alone is Student's."""
+    """A posterior's interval is normal, and that of a product that stands alone is Student's.
+
+    An elasticity is measured at the mean price. It may be constant, or rise with the price as a logit's does, and a
+    posterior allows for the difference that this makes at today's price.
+    """
+    rows = rows.assign(curvature_error=rows["elasticity"] * rows["price_departure"] if settings.borrow else 0.0)
     std_error = np.sqrt(np.square(rows[ERRORS]).sum(axis=1, skipna=False))
     freedom = _AS_GOOD_AS_NORMAL if settings.borrow else rows["degrees_of_freedom"].clip(lower=1)
     half_width = std_error * stdtrit(freedom, _UPPER_QUANTILE)
     return rows.assign(std_error=std_error, low=rows["elasticity"] - half_width, high=rows["elasticity"] + half_width)
-
-
-def _at_todays_price(error: pd.Series, elasticity: pd.Series, lines: pd.DataFrame) -> pd.Series:
-    """An elasticity is measured at the mean price. It may be constant, or rise with the price as a logit's does."""
-    return np.hypot(error, elasticity * lines["price_departure"])
 
 
 def _switching(lines: pd.DataFrame, within: str, of_line: str) -> pd.DataFrame:

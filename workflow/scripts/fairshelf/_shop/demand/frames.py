@@ -104,6 +104,7 @@ _ERRORS = (
     Column("shop_error", "number", "The part from the shop's mean, shared by all rows"),
     Column("switching_error", "number", "The part from switching within a line, shared by the rows of one `source`"),
     Column("shop_switching_error", "number", "The part from the mean of such switching, shared by all rows"),
+    Column("curvature_error", "number", "The part from today's price not being the mean, shared within a `source`"),
     Column("diversion_error", "number", "The part from the diversion ratio, shared by all rows"),
     Column("size_error", "number", "The part from using usual sizes and not today's, shared by all rows"),
 )

@@ -8,7 +8,7 @@ from fairshelf._shop.pricing.elasticities import elasticities_among
 
 Z_95 = 1.959964
 """The standard normal distribution's 97.5% point."""
-_SOURCE_ERRORS = ["own_error", "switching_error"]
+_SOURCE_ERRORS = ["own_error", "switching_error", "curvature_error"]
 """The components of an elasticity's error that the rows of one source share."""
 _SHOP_WIDE_ERRORS = ["shop_error", "shop_switching_error", "diversion_error", "size_error"]
 """The components that all products share. The only other is a category's."""
