@@ -282,7 +282,7 @@ def test_arms_drawn_in_the_real_orange_juice_find_nothing_where_no_price_changed
 
 
 @pytest.mark.slow
-def test_the_manuals_weekly_round_runs_as_it_is_written(tmp_path):
+def test_the_manuals_trial_runs_as_it_is_written(tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     said = []
     for line in re.findall(r"^ {7}(\S.*)", (ROOT / "docs" / "trial.md").read_text(), re.MULTILINE):
@@ -292,8 +292,8 @@ def test_the_manuals_weekly_round_runs_as_it_is_written(tmp_path):
         assert done.returncode == 0, done.stderr
         said.append(done.stdout)
     assert "prices are the control, which splits the zones" in said[0]
-    assert "In 8 weeks from 2024-12-30, profit came to" in said[-2]
-    assert said[-2].endswith("Open results/supermarket/price_review.html\n")
+    assert "for 2024-12-30 (entry 0001 of the price book). In 8 weeks from 2024-12-30, profit came to" in said[-1]
+    assert said[-1].endswith("Open results/supermarket/price_review.html\n")
     shelf = {"data": "examples/simulated_supermarket/sales.csv.gz", "cpi": "data/cpi.csv", "objective": "revenue"}
     assert (
         "`shelf.review: {list: FILE}`" in snakemake(tmp_path, "price_review", config={"shelf": shelf}, ok=False).output

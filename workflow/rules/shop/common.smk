@@ -115,9 +115,18 @@ def shown_tables():
 @cache
 def earlier_list():
     """It is followed by its checksum. As an input, a list in the results folder would be made afresh."""
-    if not S.shelf.review:
-        stop("the review needs the list that it is to judge. Name a copy of its table as `shelf.review: {list: FILE}`.")
-    return as_at_start(list_to_review)
+    if S.shelf.review:
+        return as_at_start(list_to_review)
+    if not S.shelf.book:
+        stop(
+            "the review needs the list that it is to judge. Name your price book as `shelf.book`, or a copy of the "
+            "list's table as `shelf.review: {list: FILE}`."
+        )
+    if not BOOK_ENTRIES:
+        stop(
+            f"{S.shelf.book}: the price book has no approval to review. Approve a list first, with `fairshelf approve`."
+        )
+    return {}
 
 
 def list_to_review():

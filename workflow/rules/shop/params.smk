@@ -59,7 +59,11 @@ def till_settings(wildcards):
 
 def review_settings(wildcards):
     used = ReviewSettings.of(S.shelf)
-    return job_settings("shop/review_list", earlier=next(iter(earlier_list())), checksums=earlier_list(), settings=used)
+    if copied := earlier_list():
+        judged = {"earlier": next(iter(copied)), "book": None, "entries": [], "checksums": copied}
+    else:
+        judged = {"earlier": None, "book": S.shelf.book, "entries": list(BOOK_ENTRIES), "checksums": BOOK_ENTRIES}
+    return job_settings("shop/review_list", **judged, settings=used)
 
 
 def review_record(wildcards):

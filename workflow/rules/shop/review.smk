@@ -24,7 +24,7 @@ rule trial_length:
 
 
 rule review_list:
-    """Set an earlier list against the sales since."""
+    """Set an earlier list, or the price book's last approvals, against the sales since."""
     input:
         sales=table("shelf_sales"),
         catalogue=catalogue_files,

@@ -1,16 +1,19 @@
-"""Set an earlier list against the sales since."""
+"""Set an earlier list, or the price book's last approvals, against the sales since."""
 
 from pathlib import Path
 
 from fairshelf._job import run
 from fairshelf._settings.shelf_pricing import ReviewSettings
 from fairshelf._shop.facts import ShopFacts
+from fairshelf._shop.review.book_review import review_book
 from fairshelf._shop.review.review import review
 from fairshelf._tables import publish_all, read, read_in_parts
 
 
 def main(
-    earlier: Path,
+    earlier: Path | None,
+    book: Path | None,
+    entries: list[Path],
     sales: Path,
     catalogue: list[Path],
     calendar: Path,
@@ -18,8 +21,11 @@ def main(
     settings: ReviewSettings,
     tables: list[Path],
 ) -> None:
-    found = review(earlier, read_in_parts(sales), read(catalogue), read(calendar), ShopFacts.read(facts), settings)
-    publish_all(tables, **found)
+    export = (read_in_parts(sales), read(catalogue), read(calendar), ShopFacts.read(facts))
+    if earlier:
+        publish_all(tables, **review(earlier, *export, settings))
+    elif book:
+        publish_all(tables, **review_book(book, entries, *export, settings))
 
 
 if __name__ == "__main__":

@@ -27,6 +27,7 @@ from fairshelf._shop.pricing.plan import Plan
 from fairshelf._shop.pricing.pledging import plan_under_a_book, plan_with_no_book
 from fairshelf._shop.pricing.price_list import price_list
 from fairshelf._shop.pricing.proposal import Origin, Proposal
+from fairshelf._shop.review.book_review import review_book
 from fairshelf._shop.review.review import review
 from fairshelf._shop.review.trial_length import trial_length
 
@@ -85,6 +86,11 @@ def priced(
     return rows, price_list(rows, elasticities, facts, plan.settings) | plan.tables | {"shelf_solver": solved}
 
 
-def reviewed(earlier: Path, shelf: Shelf, choice: Choice) -> dict[str, pd.DataFrame]:
+def reviewed(earlier: Path | None, shelf: Shelf, choice: Choice) -> dict[str, pd.DataFrame]:
+    """Review a copy of a list, or with none the shop's price book."""
     shop, account = read(shelf, choice)
-    return review(earlier, account.sales, shop.catalogue, shop.calendar, account.facts, ReviewSettings.of(shelf))
+    export = (account.sales, shop.catalogue, shop.calendar, account.facts)
+    if earlier:
+        return review(earlier, *export, ReviewSettings.of(shelf))
+    entries = [Path(file.path) for file in shop_sources(shelf)["book"]]
+    return review_book(book_folder(shelf.book or ""), entries, *export, ReviewSettings.of(shelf))

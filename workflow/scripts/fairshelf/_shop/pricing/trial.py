@@ -9,6 +9,7 @@ import pandas as pd
 from fairshelf._errors import InputError
 from fairshelf._settings.shelf_pricing import Trial
 from fairshelf._shop.constraints import Cap, Constraints
+from fairshelf._shop.pricing.components import joined_by
 
 LIST = "list"
 CONTROL = "control"
@@ -26,9 +27,13 @@ def arms_of(rows: pd.DataFrame, trial: Trial) -> np.ndarray:
 
     Each shelf is in both arms, as each store is, with near the control's share of its past sales.
     """
-    if "shared_price" in rows and rows["shared_price"].notna().any():
-        rows = rows.assign(store="")  # The till cannot price the stores apart, so they are drawn as one.
-    shelf, _ = pd.factorize(_shelves(rows), sort=True)
+    rows = _as_the_till_prices(rows)
+    return np.where(_drawn(rows, _shelves(rows), trial), CONTROL, LIST)
+
+
+def _drawn(rows: pd.DataFrame, shelves: pd.Series, trial: Trial) -> np.ndarray:
+    """Say which rows are the control."""
+    shelf, _ = pd.factorize(shelves, sort=True)
     store, _ = pd.factorize(rows["store"], sort=True)
     sales = np.zeros((shelf.max() + 1, store.max() + 1))
     np.add.at(sales, (shelf, store), (rows["year_units"] * rows["current_price"]).to_numpy() + _TRACE_OF_SALES)
@@ -38,18 +43,35 @@ def arms_of(rows: pd.DataFrame, trial: Trial) -> np.ndarray:
     is_control = _balanced_draw(sales, trial)[shelf, store]
     if is_control.all() or not is_control.any():
         is_control ^= shelf == sales.sum(axis=1).argmin()  # The smallest shelf changes arms.
-    return np.where(is_control, CONTROL, LIST)
+    return is_control
 
 
 def arms_as_drawn(rows: pd.DataFrame, trial: Trial) -> pd.Series:
-    """With a book, a row keeps its arm. A new one joins its shelf's, and a family is in one arm."""
-    arm = rows["drawn_arm"]
-    for together in ([rows["family_group"]], [rows["store"], _shelves(rows)]):
-        arm = arm.fillna(arm.groupby(together).transform("first"))
-    if arm.isna().any():
-        drawn = pd.Series(arms_of(rows, trial), rows.index, dtype="str")
-        arm = arm.fillna(drawn)
-    return arm.groupby(rows["family_group"]).transform("first")
+    """With a book, a row keeps its arm. A new one joins its family's or its shelf's, and a new shelf is drawn.
+
+    Rows that come to need one price during a trial, as a family that is named late does, take the arm of most of them.
+    """
+    rows = _as_the_till_prices(rows)
+    shelves = _shelves(rows)
+    # A family that spans shelves joins them, so that what is drawn is still drawn whole.
+    shelves = shelves.groupby(joined_by(shelves, rows["family"])).transform("min")
+    is_control = (rows["drawn_arm"] == CONTROL).astype(float).where(rows["drawn_arm"].notna())
+    for together in ([rows["family_group"]], [rows["store"], shelves]):
+        is_control = is_control.fillna(_majority(is_control, together))
+    if is_control.isna().any():
+        is_control = is_control.fillna(pd.Series(_drawn(rows, shelves, trial), rows.index, dtype=float))
+    return _majority(is_control, [rows["family_group"]]).map({1: CONTROL, 0: LIST}).astype("str")
+
+
+def _majority(is_control: pd.Series, together: list[pd.Series]) -> pd.Series:
+    """Return 1 where most of a group are the control, and 0 where they are not. NaN has no vote."""
+    return is_control.groupby(together).transform("mean").round()
+
+
+def _as_the_till_prices(rows: pd.DataFrame) -> pd.DataFrame:
+    """Where the till cannot price the stores apart, they are drawn as one."""
+    has_one_price = "shared_price" in rows and rows["shared_price"].notna().any()
+    return rows.assign(store="") if has_one_price else rows
 
 
 def _shelves(rows: pd.DataFrame) -> pd.Series:

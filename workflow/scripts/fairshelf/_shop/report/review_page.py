@@ -10,6 +10,7 @@ from fairshelf._pages.finding import counted, share
 from fairshelf._pages.page import as_json, by_column, without_folders, write_page
 from fairshelf._pages.results import Results
 from fairshelf._shop.report.wording import Headline, facts_of, labels, shown_ceilings
+from fairshelf._shop.review.review import CUTS, NO_CHANGE, PLAIN_RULE
 from fairshelf._shop.review.shelves import CHEAPER, OLD, OTHER, REACHED, UNSOLD
 
 MOST_ROWS = 50_000
@@ -17,8 +18,16 @@ MOST_ROWS = 50_000
 NOTABLY_ASTRAY = 0.25
 """The page warns of prices that are not as listed when they are more than this share of those that are."""
 _NAMES = {"units": "Units", "revenue": "Revenue", "profit": "Profit", "bill": "Shoppers' bill"}
+_CONTROLS = {
+    CUTS: "has the ceiling's cuts alone",
+    PLAIN_RULE: "follows the plain rule (each price at its target, with no model)",
+}
+_ONLY_THE_CHANGES = (
+    " Only the prices that changed are counted, in percent of the whole shop. What they did to their rivals' sales is "
+    "left out of both the promise and the result."
+)
 _METHODS = {
-    "trial": "Each figure is against the control, which has the ceiling's cuts alone, and not against the old prices. "
+    "trial": "Each figure is against the control, which {control}, and not against the old prices. "
     "Shelves count in the arm that they were drawn for, and the intervals follow from that draw. The promise was for "
     "regular prices, so they allow for the result both with and without deals.",
     "model": "There was no trial, so this is weaker evidence. Periods with no deal are set against what the model "
@@ -40,12 +49,27 @@ def verdict_of(results: Results) -> tuple[str, str]:
     """Return the verdict, and the sentence behind it."""
     row = results["shelf_review"].dropna(subset="verdict").iloc[0]
     unit = facts_of(results).period_unit
+    if row["verdict"] == NO_CHANGE:
+        return f"{NO_CHANGE.capitalize()}.", f"{_what_was_judged(row)}There is no effect to measure."
     text = _what_was_found(row, unit) if row["periods"] else f"No whole {unit} has passed since {row['start']}."
     if pd.notna(row["promised_pct"]):
-        text += f" The list promised {_percent(row['promised_pct'])}."
+        promised = _percent(row["promised_pct"])
+        is_of_several = row["approvals"] > 1 and row["method"] == "trial"
+        text += f" The lists promised {promised} on average." if is_of_several else f" The list promised {promised}."
     if row["assumed_costs"]:
         text += f" The profit of {counted(row['assumed_costs'], 'price')} rests on an assumed margin."
-    return f"{row['verdict'].capitalize()}.", text
+    return f"{row['verdict'].capitalize()}.", _what_was_judged(row) + text
+
+
+def _what_was_judged(row: pd.Series) -> str:
+    if not row["approvals"]:
+        return ""
+    last = f"for {row['last_approval']} (entry {row['last_entry'].partition('-')[0]} of the price book)"
+    if row["approvals"] == 1:
+        return f"This judges the approval {last}. "
+    if row["method"] == "trial":
+        return f"This judges the whole trial: {row['approvals']} approvals, up to the one {last}. "
+    return f"This judges the {row['approvals']} approvals {last}. "
 
 
 def _what_was_found(row: pd.Series, unit: str) -> str:
@@ -58,7 +82,10 @@ def _what_was_found(row: pd.Series, unit: str) -> str:
 
 
 def method_of(results: Results) -> str:
-    return _METHODS[results["shelf_review"]["method"].iloc[0]]
+    row = results["shelf_review"].iloc[0]
+    if row["method"] == "trial":
+        return _METHODS["trial"].format(control=_CONTROLS[row["control"]])
+    return _METHODS["model"] + (_ONLY_THE_CHANGES if row["approvals"] else "")
 
 
 def on_the_shelves(results: Results) -> list[Headline]:

@@ -25,6 +25,7 @@ _NUMBERS = [
     "tax_rate",
     "price_step",
     "index_ceiling",
+    "target",
     "excess_from_cost",
     "units_now",
     "units_change",

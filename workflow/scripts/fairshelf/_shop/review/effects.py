@@ -26,6 +26,11 @@ def expected_by_arm(listed: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     return at_control, at_list
 
 
+def expected_at_old_prices(listed: pd.DataFrame) -> pd.DataFrame:
+    """Return what was expected of each row in one period, had no price changed."""
+    return _measures(listed["units_now"], listed["current_price"], listed)
+
+
 def percent_change(before: pd.DataFrame, after: pd.DataFrame) -> pd.Series:
     """By measure, over all rows."""
     return 100 * (after - before).sum(min_count=1) / before.sum().abs()
@@ -53,7 +58,7 @@ def in_a_trial(listed: pd.DataFrame, observed: Observed, shelves: pd.DataFrame) 
 
 def against_the_model(listed: pd.DataFrame, observed: Observed, shelves: pd.DataFrame, first: int) -> pd.DataFrame:
     """Set the periods with no deal against what was expected at the old prices. Whatever else changed counts too."""
-    at_old_prices = _measures(listed["units_now"], listed["current_price"], listed)
+    at_old_prices = expected_at_old_prices(listed)
     at_new_prices = _measures(listed["units_now"] + listed["units_change"], listed["price"], listed)
     found = _found_without_deals(listed, observed, shelves)
     swing = _swing(observed.takings[:first], len(observed.takings) - first)
@@ -81,7 +86,7 @@ def _found_without_deals(listed: pd.DataFrame, observed: Observed, shelves: pd.D
     revenue = observed.rows["regular_revenue"]
     regular_price = shelves["shelf_price"].mask(shelves["status"] == CHEAPER)
     bill = _measures(units, regular_price, listed)["bill"]
-    return pd.DataFrame({"units": units, "revenue": revenue, "profit": revenue - units * listed["cost"], "bill": bill})
+    return pd.DataFrame({"units": units, "revenue": revenue, "profit": observed.rows["regular_profit"], "bill": bill})
 
 
 def _contrasts(arms: Arms, found: pd.DataFrame, expected: pd.DataFrame) -> dict[str, Effect]:

@@ -15,6 +15,21 @@ OBSERVED = Schema(
         Column("units_before", "number", "The mean units of the periods before the list"),
         Column("regular_units", "number", "The mean units of the periods since, of those with no deal"),
         Column("regular_revenue", "number", "The mean revenue of the same periods"),
+        Column("regular_profit", "number", "Their mean profit, at the list's costs or at the book's of the time"),
+    ),
+)
+
+HISTORY = Schema(
+    "history",
+    "a row under review, each time that a price book's figures for it change",
+    (
+        Column("row", "integer", "Its place among the rows. The history is in order of this, and then of `step`"),
+        Column("step", "integer", "The first whole period in which the figures hold. Before the review, -1"),
+        Column("price", "number", "The approved price"),
+        Column("replaced_price", "number", "The price whose place that took, if it did so under review"),
+        Column("price_from", "number", "The `step` at which it did"),
+        Column("cost", "number", "The regular cost of one unit"),
+        Column("tax_rate", "number", "The tax within its price"),
     ),
 )
 
@@ -33,6 +48,10 @@ REVIEW = Schema(
         Column("periods", "integer", "The whole periods since"),
         Column("assumed_costs", "integer", "How many of the list's costs were assumed from `shelf.margin`"),
         Column("verdict", "text", "On the objective's row alone"),
+        Column("control", "text", "In a trial, what the control has: `the plain rule`, or `the ceiling's cuts`"),
+        Column("approvals", "integer", "How many of the price book's approvals were judged. 0 for a copied list"),
+        Column("last_approval", "text", "The period of the last of them"),
+        Column("last_entry", "text", "The name of its file in the book"),
     ),
 )
 
@@ -44,8 +63,8 @@ REVIEW_PRICES = Schema(
         Column("product", "text", "As the newer export spells it"),
         Column("name", "text", "A name to show beside the code, if there is one"),
         Column("arm", "text", "In a trial: `list` or `control`"),
-        Column("old_price", "number", "The price before the list"),
-        Column("listed_price", "number", "The price that the list put on the shelf"),
+        Column("old_price", "number", "The price before the list, or before a book's last change under review"),
+        Column("listed_price", "number", "The price that the list put on the shelf, or the last that was approved"),
         Column("shelf_price", "number", "The price that was paid lately"),
         Column(
             "status",

@@ -27,16 +27,24 @@ def matched(
     listed = _renamed(listed, former_names)
     spelled = {key: respelled(listed[key], pd.Series(catalogue[key].unique())).fillna(listed[key]) for key in SERIES}
     rows = listed.assign(**spelled).astype(dict.fromkeys(SERIES, "str"))
+    revenue = (rows["units_now"] * rows["current_price"]).fillna(1)
+    refuse_other_products(rows, revenue, catalogue, path, "shelf.review.list")
+    return rows
+
+
+def refuse_other_products(
+    rows: pd.DataFrame, revenue: pd.Series, catalogue: pd.DataFrame, path: Path, setting: str
+) -> None:
+    """`rows` have the export's present names, and came from the `path` that the `setting` names."""
     is_known = pd.MultiIndex.from_frame(rows[SERIES]).isin(pd.MultiIndex.from_frame(catalogue[SERIES]))
-    revenue = (rows["units_now"] * rows["current_price"]).fillna(1) + _TRACE_OF_REVENUE
+    revenue = revenue + _TRACE_OF_REVENUE
     if revenue[is_known].sum() < LEAST_MATCHED * revenue.sum() or rows.duplicated(SERIES).any():
         unknown = rows[~is_known].head(3).itertuples()
         examples = [f"{row.product}, in store {row.store}" if row.store else row.product for row in unknown]
         raise InputError(
             f"{path}: the export has only {is_known.sum():,} of its {len(rows):,} prices, and lacks such as "
-            f"{some(examples)}. Is it another shop's? Check `shelf.data` and `shelf.review.list`."
+            f"{some(examples)}. Is it another shop's? Check `shelf.data` and `{setting}`."
         )
-    return rows
 
 
 def _renamed(listed: pd.DataFrame, former_names: dict[str, dict[str, str]]) -> pd.DataFrame:
@@ -46,7 +54,7 @@ def _renamed(listed: pd.DataFrame, former_names: dict[str, dict[str, str]]) -> p
     return listed.assign(**{key: present[key].mask(is_twice, listed[key]) for key in SERIES})
 
 
-def refuse_other_prices(listed: pd.DataFrame, paid: pd.Series, path: Path) -> None:
+def refuse_other_prices(listed: pd.DataFrame, paid: pd.Series, path: Path, setting: str) -> None:
     """Two shops may number their stores and products alike."""
     like_new = (paid / listed["price"]).between(*ALIKE)
     like_old = (paid / listed["current_price"]).between(*ALIKE)
@@ -54,5 +62,5 @@ def refuse_other_prices(listed: pd.DataFrame, paid: pd.Series, path: Path) -> No
     if len(is_alike) >= FEWEST_TO_JUDGE and is_alike.mean() < LEAST_ALIKE:
         raise InputError(
             f"{path}: only {is_alike.mean():.0%} of its products sell in the export at anything like their old or "
-            "listed price. Is it another shop's? Check `shelf.data` and `shelf.review.list`."
+            f"listed price. Is it another shop's? Check `shelf.data` and `{setting}`."
         )

@@ -15,12 +15,15 @@ from fairshelf._shop.review.earlier import read_list
 from fairshelf._shop.review.effects import against_the_model, in_a_trial
 from fairshelf._shop.review.frames import REVIEW, REVIEW_PRICES
 from fairshelf._shop.review.matching import matched, refuse_other_prices
-from fairshelf._shop.review.shelves import ceilings_now, shelf_prices
+from fairshelf._shop.review.shelves import booked_ceilings_now, ceilings_now, shelf_prices
 from fairshelf._shop.review.tills import observe, whole_periods
 
 WORKED = "it worked"
 FAILED = "it did not work"
 TOO_EARLY = "it is too early to tell"
+NO_CHANGE = "it changed no price"
+PLAIN_RULE = "the plain rule"
+CUTS = "the ceiling's cuts"
 LEAST_OF_PROMISE = 0.5
 """A list whose whole interval lies under this share of its promised gain did not work. It is a judgement."""
 
@@ -44,29 +47,48 @@ def review(
     is_trial = (listed["arm"] != "").any()
     _refuse_early_export(start, calendar, facts, path)
     if not is_trial:
-        _refuse_other_unit(listed["period_unit"].iloc[0], facts, path)
+        refuse_other_unit(listed["period_unit"].iloc[0], facts, path)
 
     periods = whole_periods(calendar, facts.period_unit)
     first = int((pd.to_datetime(periods) < start).sum())
     observed = observe(sales, listed, periods, first, facts.revenue_has_tax)
-    refuse_other_prices(listed, observed.rows["highest_paid"], path)
+    refuse_other_prices(listed, observed.rows["highest_paid"], path, "shelf.review.list")
     listed["units_now"] = listed["units_now"].fillna(observed.rows["units_before"])
 
     # As in a price list, the file of products wins over the sales.
     cost_now = now["cost"].fillna(observed.rows["last_cost"]).fillna(listed["cost"])
-    ceiling_now = ceilings_now(listed, cost_now, _cpi_on(start, facts), facts.cpi_now, settings.pass_on_costs)
+    had_a_book = listed["target"].notna().any()
+    if had_a_book:
+        highest_cpi = _highest_cpi_since(start, facts)
+        ceiling_now = booked_ceilings_now(listed, cost_now, _cpi_on(start, facts), highest_cpi, settings.pass_on_costs)
+    else:
+        ceiling_now = ceilings_now(listed, cost_now, _cpi_on(start, facts), facts.cpi_now, settings.pass_on_costs)
     shelves = shelf_prices(listed, observed.rows, ceiling_now)
 
     table = in_a_trial(listed, observed, shelves) if is_trial else against_the_model(listed, observed, shelves, first)
+    if is_trial:
+        table["control"] = PLAIN_RULE if had_a_book else CUTS
+    table = concluded(table, listed, start, len(periods) - first, settings.objective)
+    return {REVIEW.name: table, REVIEW_PRICES.name: shelves}
+
+
+def concluded(
+    effects: pd.DataFrame, listed: pd.DataFrame, start: pd.Timestamp, periods: int, objective: str
+) -> pd.DataFrame:
+    """Return `REVIEW`, with its verdict. The columns that name a book's approvals are left empty."""
+    table = effects.reindex(columns=REVIEW.names).astype(
+        dict.fromkeys(["control", "last_approval", "last_entry"], "str")
+    )
+    table["approvals"] = 0
     table["start"] = f"{start:%Y-%m-%d}"
-    table["periods"] = len(periods) - first
+    table["periods"] = periods
     table["assumed_costs"] = (listed["cost_source"] == "assumed").sum()
-    if first == len(periods):
+    if not periods:
         table[["found_pct", "low_pct", "high_pct", "found_without_deals_pct"]] = np.nan
-    judged = "revenue" if settings.objective == "profit" and listed["cost"].isna().all() else settings.objective
+    judged = "revenue" if objective == "profit" and listed["cost"].isna().all() else objective
     verdict = _verdict(table.set_index("measure").loc[judged])
     table["verdict"] = pd.Series(verdict, table.index, dtype="str").where(table["measure"] == judged)
-    return {REVIEW.name: REVIEW.select(table), REVIEW_PRICES.name: shelves}
+    return table
 
 
 def _refuse_early_export(start: pd.Timestamp, calendar: pd.DataFrame, facts: ShopFacts, path: Path) -> None:
@@ -77,7 +99,7 @@ def _refuse_early_export(start: pd.Timestamp, calendar: pd.DataFrame, facts: Sho
         )
 
 
-def _refuse_other_unit(unit: str, facts: ShopFacts, path: Path) -> None:
+def refuse_other_unit(unit: str, facts: ShopFacts, path: Path) -> None:
     """What the list expected is for one of its own periods. A trial compares arms, so it does not mind."""
     if unit not in ("", facts.period_unit):
         raise InputError(
@@ -90,6 +112,11 @@ def _cpi_on(day: pd.Timestamp, facts: ShopFacts) -> float:
     cpi = pd.Series(facts.cpi)
     month = max(f"{day:%Y-%m}", cpi.index[0])
     return cpi.loc[:month].iloc[-1]
+
+
+def _highest_cpi_since(day: pd.Timestamp, facts: ShopFacts) -> float:
+    between = [value for month, value in facts.cpi.items() if f"{day:%Y-%m}" <= month <= facts.priced_period[:7]]
+    return max([_cpi_on(day, facts), *between])
 
 
 def _verdict(row: pd.Series) -> str:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from fairshelf._shop.constraints import TOLERANCE
 from fairshelf._shop.endings import is_on_a_step, rounded
 from fairshelf._shop.prices.ceiling import bases_of_list, ceilings, is_above
 from fairshelf._shop.prices.tags import MARKDOWNS
@@ -27,6 +28,16 @@ def ceilings_now(
     index_ceiling = listed["index_ceiling"].fillna(listed["ceiling"]) if passes_on else listed["ceiling"]
     bases = bases_of_list(listed.assign(index_ceiling=index_ceiling), cpi_then)
     return ceilings(bases.assign(cost=cost_now), cpi_now, passes_on)["ceiling"]
+
+
+def booked_ceilings_now(
+    listed: pd.DataFrame, cost_now: pd.Series, cpi_then: float, highest_cpi: float, pass_on_costs: bool
+) -> pd.Series:
+    """The same for a copy of a list that was made under a book. Its targets and ceilings show the book's terms."""
+    passes_on = pass_on_costs or bool(((listed["target"] - listed["index_ceiling"]).abs() > TOLERANCE).any())
+    headroom = (listed["ceiling"] / np.fmax(listed["index_ceiling"], listed["target"]) - 1).clip(lower=0)
+    bases = bases_of_list(listed, cpi_then).assign(cost=cost_now, headroom=headroom)
+    return ceilings(bases, highest_cpi, passes_on)["ceiling"]
 
 
 def shelf_prices(listed: pd.DataFrame, observed: pd.DataFrame, ceiling_now: pd.Series) -> pd.DataFrame:

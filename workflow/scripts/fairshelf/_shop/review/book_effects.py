@@ -1,0 +1,66 @@
+"""What a book's approvals promised, and with no trial what their changes did. See docs/trial.md, "The review"."""
+
+import numpy as np
+import pandas as pd
+
+from fairshelf._shop.book.entry import Header
+from fairshelf._shop.pricing.trial import LIST
+from fairshelf._shop.review.effects import against_the_model, expected_at_old_prices, expected_by_arm, percent_change
+from fairshelf._shop.review.history import steps_of
+from fairshelf._shop.review.judged import Judged
+from fairshelf._shop.review.tills import Observed
+
+FEWEST_PRODUCTS = 5
+"""With no trial, the error comes from the scatter between the changed products. Fewer do not show it."""
+_IN_PERCENT = ["promised_pct", "found_pct", "low_pct", "high_pct", "found_without_deals_pct"]
+
+
+def promised_in_a_trial(judged: Judged, listed: pd.DataFrame, periods: pd.Index) -> pd.Series:
+    """Return, by measure, the mean of the lists' promises over the periods in which each stood."""
+    founders = listed[listed["joined"] == judged.first.number]
+    at_control, at_list = expected_by_arm(founders)
+    share_of_list = at_control[founders["arm"] == LIST].sum() / at_control.sum()
+    promises = {judged.first.day: percent_change(at_control, at_list)}
+    # A list that is made again for its own period holds every price, in both arms, and so promises nothing new.
+    for header in judged.approvals:
+        promises.setdefault(header.day, _promised_for_its_arm(header, share_of_list))
+    by_day = pd.DataFrame(promises).T
+
+    lengths = np.diff(steps_of(by_day.index.to_series(), periods), append=len(periods))
+    if not lengths.any():
+        return by_day.iloc[-1]
+    promised = by_day.mul(lengths, axis=0).sum(min_count=1) / lengths.sum()
+    promised["bill"] = by_day["bill"].iloc[-1]  # The bill is found from the latest shelf prices.
+    return promised
+
+
+def _promised_for_its_arm(header: Header, share_of_list: pd.Series) -> pd.Series:
+    """Only the list's arm has had the earlier lists, and all of the gain over the plain rule is made there."""
+    totals = _totals(header)
+    gain = totals["gain_over_plain_rule"]
+    under_plain_rule = totals["now"] + totals["change"] - gain
+    return 100 * gain / (share_of_list * under_plain_rule).abs()
+
+
+def _totals(header: Header) -> pd.DataFrame:
+    return pd.DataFrame(header.expected).set_index("measure").astype(float)
+
+
+def of_the_changes(
+    judged: Judged, listed: pd.DataFrame, observed: Observed, shelves: pd.DataFrame, first: int
+) -> pd.DataFrame:
+    """Set the prices that changed against the model, in percent of the whole shop.
+
+    A week's list changes few prices, and the luck of all the others would hide what those did.
+    """
+    changed = listed[(listed["price"] != listed["current_price"]) & listed["units_now"].notna()]
+    of_changed = Observed(observed.rows.loc[changed.index], observed.takings)
+    table = against_the_model(changed, of_changed, shelves.loc[changed.index], first)
+    if changed.loc[of_changed.rows["regular_units"].notna(), "product"].nunique() < FEWEST_PRODUCTS:
+        table[["low_pct", "high_pct"]] = np.nan
+
+    whole_shop = _totals(judged.first)["now"]
+    whole_shop["bill"] = listed["bill_now"].sum()
+    share = (expected_at_old_prices(changed).sum() / whole_shop).abs()
+    table[_IN_PERCENT] = table[_IN_PERCENT].mul(table["measure"].map(share), axis=0)
+    return table
