@@ -64,7 +64,7 @@ def test_an_export_with_no_costs_takes_the_books_of_each_week(on_trial):
 
 
 def test_a_shelf_is_judged_only_by_its_sales_since_its_last_change(on_trial):
-    shop, lists = on_trial
+    shop, _ = on_trial
     last = shop.weeks[-1].set_index(SERIES)
     last = last.drop(index=("A", "item 00"))
     last.loc[("B", "item 00"), "price"] = shop.weeks[-2].set_index(SERIES).loc[("B", "item 00"), "price"]

@@ -85,6 +85,8 @@ def method_of(results: Results) -> str:
     row = results["shelf_review"].iloc[0]
     if row["method"] == "trial":
         return _METHODS["trial"].format(control=_CONTROLS[row["control"]])
+    if (results["shelf_review"]["verdict"] == NO_CHANGE).any():
+        return "The shelves are still set against the approved prices, and against today's ceilings."
     return _METHODS["model"] + (_ONLY_THE_CHANGES if row["approvals"] else "")
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from fairshelf._shop.book.book import Book, latest
 from fairshelf._shop.book.frames import PLEDGE, STATUS
-from fairshelf._shop.book.index import highest_since
+from fairshelf._shop.prices.bases import growth_of
 from fairshelf._shop.prices.cost_moves import with_believed_costs
 from fairshelf._shop.prices.targets import with_targets
 from fairshelf._shop.prices.tax import before_tax
@@ -47,4 +47,4 @@ def with_assumed_costs(listed: pd.DataFrame, judged: Judged) -> pd.DataFrame:
 
 def _with_bases(rows: pd.DataFrame, pledge: pd.DataFrame, cpi: dict[str, float]) -> pd.DataFrame:
     rows = rows.join(latest(pledge), on="id")
-    return rows.assign(growth=(highest_since(rows["pledged_month"], cpi) / rows["pledged_cpi"]).clip(lower=1))
+    return rows.assign(growth=growth_of(rows, cpi))

@@ -2,8 +2,10 @@
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from fairshelf._shop.book.entry import Header
+from fairshelf._shop.pricing.intervals import Z_95
 from fairshelf._shop.pricing.trial import LIST
 from fairshelf._shop.review.effects import against_the_model, expected_at_old_prices, expected_by_arm, percent_change
 from fairshelf._shop.review.history import steps_of
@@ -56,11 +58,24 @@ def of_the_changes(
     changed = listed[(listed["price"] != listed["current_price"]) & listed["units_now"].notna()]
     of_changed = Observed(observed.rows.loc[changed.index], observed.takings)
     table = against_the_model(changed, of_changed, shelves.loc[changed.index], first)
-    if changed.loc[of_changed.rows["regular_units"].notna(), "product"].nunique() < FEWEST_PRODUCTS:
-        table[["low_pct", "high_pct"]] = np.nan
+    widening = _small_sample_factor(changed[of_changed.rows["regular_units"].notna()])
+    for end in ("low_pct", "high_pct"):
+        table[end] = table["found_pct"] + widening * (table[end] - table["found_pct"])
 
     whole_shop = _totals(judged.first)["now"]
     whole_shop["bill"] = listed["bill_now"].sum()
     share = (expected_at_old_prices(changed).sum() / whole_shop).abs()
     table[_IN_PERCENT] = table[_IN_PERCENT].mul(table["measure"].map(share), axis=0)
     return table
+
+
+def _small_sample_factor(measured: pd.DataFrame) -> float:
+    """Return Student's interval over the normal one, with Bessel's correction. It is NaN for too few products.
+
+    They are counted by Kish's effective sample size, since a few large ones show no more scatter than their number.
+    """
+    revenue = expected_at_old_prices(measured)["revenue"].groupby(measured["product"]).sum()
+    products = revenue.sum() ** 2 / ((revenue**2).sum() or 1)
+    if products < FEWEST_PRODUCTS:
+        return np.nan
+    return stdtrit(products - 1, 0.975) / Z_95 * np.sqrt(products / (products - 1))
