@@ -167,7 +167,7 @@ shelf:                        # a grocer's own sales, for `snakemake price_list`
     basket_cap: null          # {products, weights, max_cost, max_rise}
     beyond_seen: 0.05         # how far a price may go outside those ever seen
   trial: null                 # try the list on part of the shop: {control_share: 0.5, seed: 0}
-  review: null                # for `price_review`: {list: a copy of an earlier price_list table, start: null}
+  review: null                # for `price_review` with no book: {list: a copy of an earlier price_list table, start: null}
   time_limit: 60              # seconds that GLPK has for one programme, before the fallback takes over
   batch_size: 40000           # about how many prices, each a product in a store, go to one job
 

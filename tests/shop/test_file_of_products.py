@@ -32,8 +32,6 @@ def test_a_file_of_products_gives_names_categories_costs_and_todays_prices(write
         ("product,cost\nA1,1", "none of its rows names a product"),
         ("sku,cost\nBun,1", "no column 'product', which `shelf.products.columns.product` names. Did you mean 'sku'"),
         ("product,colour\nBun,red", "none of the columns name, category"),
-        ("product,line,size\nBun,Buns,0", "line 2: the size 0 is not above zero"),
-        ("product,line,size\nBun,Buns,large", "column 'size', line 2: 'large' is not a number"),
         ("product,line\nBun,Buns\nBun,Rolls", "line 3: the line of 'Bun' is Rolls, and on line 2 it is Buns"),
         ("product,cost\nBun,cheap", "line 2: 'cheap' is not a number"),
     ],
@@ -58,6 +56,18 @@ def test_a_suppliers_sizes_in_words_and_a_family_that_is_named_as_the_category_a
     assert set(buns["category"]) == {"Bakery"}
     assert buns[["family", "size"]].isna().all(axis=None)
     assert not buns["family_is_given"].any()
+
+
+@pytest.mark.parametrize(
+    ("size", "cause"), [("0", "the size 0 is not above zero"), ("large", "'large' is not a number")]
+)
+def test_a_size_that_is_no_number_is_passed_over_unless_its_column_is_named(write, size, cause):
+    products = str(write(f"product,Family,Size\nBun,Bakery,{size}", "products.csv"))
+    shop, account = cleaned(write(till(7)), products=products)
+    assert set(shop.catalogue.query("product == 'Bun'")["category"]) == {"Bakery"}
+    assert "not numbers above zero" in " ".join(account.facts.warnings)
+    with pytest.raises(InputError, match=f"line 2: {cause}"):
+        cleaned(write(till(7)), products={"path": products, "columns": {"size": "Size"}})
 
 
 def test_an_invoices_line_numbers_are_no_lines(write):

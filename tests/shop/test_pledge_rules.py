@@ -163,6 +163,13 @@ def test_a_family_has_one_price_under_its_lowest_ceiling_unless_a_lock_forbids_i
 
 
 @slow
+def test_a_family_that_is_really_a_category_is_not_given_one_price(tmp_path):
+    shop = Weeks(tmp_path, products=pd.DataFrame({"product": list(GROCERIES), "Family": "Pantry"}))
+    assert changes(shop.list()) == {}
+    assert "not given one price: Pantry" in shop.warnings
+
+
+@slow
 def test_the_bill_ranks_above_the_target_and_the_least_margin(tmp_path):
     shop = Weeks(tmp_path)
     rows = shop.list(rules={"max_bill_rise": -0.15, "min_margin": 0.3, "locked": ["Tea"]})

@@ -81,7 +81,10 @@ class Rules(Section):
 
 class Trial(Section):
     control_share: float = about(
-        "The share of sales that stays at today's prices, cut to the ceiling.", 0.5, gt=0, lt=1
+        "The share of sales that follows the plain rule, or with no book stays at today's prices cut to the ceiling.",
+        0.5,
+        gt=0,
+        lt=1,
     )
     seed: int = about("Another seed gives another draw.", 0, ge=0)
 

@@ -40,7 +40,7 @@ class Pending:
     def of(cls, proposal: Proposal, shelf: Shelf, till_cells: pd.DataFrame, frames: Path | None = None) -> Self:
         """Take the files that the settings name today. Those in the folder `frames` stand for a notebook's frames."""
         sources = shop_sources(shelf)
-        files = {}
+        files: dict[Path, str] = {}
         for role, words in _ROLES.items():
             paths = [Path(source.path) for source in sources[role]]
             digests = proposal.summary.origin.checksums[role]

@@ -64,6 +64,7 @@ def current_prices(
         columns[source] = catalogue[source].astype("str").mask(is_from_sales, "sales")
         columns[name] = np.where(is_from_sales, columns[name], catalogue[name])
     columns["current_price_error"] = np.where(catalogue["current_price"].isna(), columns["current_price_error"], 0)
+    columns["refused_family"] = pd.Series(index=catalogue.index, dtype="str")
     columns["file_price"] = catalogue["current_price"].where(catalogue["price_source"] == "products")
     if booked is not None:
         columns["current_price"] = booked["price"].fillna(pd.Series(columns["current_price"]))

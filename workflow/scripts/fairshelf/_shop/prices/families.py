@@ -11,6 +11,8 @@ MIN_SHARED_CHANGES = 2
 """Two products must have made this many changes of price together. Unrelated ones may share a price, or one change."""
 MIN_SHARED_PRICES = 0.95
 """They must agree in this share of the regular prices that both showed. The rest allows for a tag changed late."""
+WIDEST_FAMILY = 2
+"""A file's family whose usual prices differ by more than this factor is a category or a slip, and is not used."""
 _SCREENED_PERIODS = 8
 _WHOLE_WITHIN = 0.01
 
@@ -18,7 +20,12 @@ _WHOLE_WITHIN = 0.01
 def with_families(current: pd.DataFrame, panel: Panel, regular: RegularPrices, steps: np.ndarray) -> pd.DataFrame:
     """Fill in `family` from the history of prices, unless a file gives it. A family takes its first product's name."""
     if current["family_is_given"].any():
-        return current
+        usual = current["usual_price"].fillna(current["current_price"]).groupby([current["store"], current["family"]])
+        is_wide = usual.transform("max") > WIDEST_FAMILY * usual.transform("min")
+        is_refused = current["family"].isin(current["family"][is_wide])
+        return current.assign(
+            family=current["family"].mask(is_refused), refused_family=current["family"].where(is_refused)
+        )
     first = _first_of_family(regular, steps, panel.group)
     has_family = np.bincount(first)[first] > 1
     names = pd.Series(panel.products[first], panel.products, dtype="str").where(has_family)

@@ -23,6 +23,7 @@ CURRENT_PRICES = Schema(
         Column("highest_seen", "number", "The most that was paid in any store, or today's price if that is more"),
         Column("year_units", "number", "The units sold in the last 52 weeks"),
         Column("file_price", "number", "The price that a file of products gives, even where a price book's wins"),
+        Column("refused_family", "text", "The family that a file gives it, if their prices are too unlike to be one"),
         Column("is_fresh", "boolean", "Whether its price is set afresh in most periods, as produce's is"),
         Column("usual_price", "number", "The median regular price in the last 52 weeks"),
         Column("usual_margin", "number", "The median of that price before tax, less the cost in the sales"),

@@ -4,7 +4,9 @@ from collections.abc import Collection
 
 import pandas as pd
 
+from fairshelf._errors import some
 from fairshelf._shop.constraints import TOLERANCE
+from fairshelf._shop.prices.families import WIDEST_FAMILY
 from fairshelf._shop.pricing.components import joined_by
 from fairshelf._shop.rules.zone import is_tied
 
@@ -24,6 +26,17 @@ def with_family_groups(rows: pd.DataFrame, locked: Collection[str]) -> pd.DataFr
     price_group = joined_by(family, zone)
     price_step = rows["price_step"].groupby(price_group).transform("max")
     return rows.assign(family_group=family_group, price_group=price_group, price_step=price_step)
+
+
+def family_warnings(rows: pd.DataFrame) -> list[str]:
+    refused = rows["refused_family"].dropna().unique()
+    if not len(refused):
+        return []
+    return [
+        f"these families have usual prices that differ by over {WIDEST_FAMILY} times, so they are not given one price: "
+        f"{some(refused, 3)}. A family is the flavours of one size. If these are categories, name their column as "
+        "`shelf.products.columns.category`"
+    ]
 
 
 def _outranks_its_family(rows: pd.DataFrame, family: pd.Series, locked: Collection[str]) -> pd.Series:

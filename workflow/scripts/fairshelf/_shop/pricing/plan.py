@@ -69,6 +69,9 @@ def plan_prices(assortment: pd.DataFrame, facts: ShopFacts, settings: PricingSet
     rows["problem"] = pd.factorize(rows["zone"])[0] if rules.max_changes is None else 0
     if settings.trial:
         rows["arm"] = (arms_as_drawn if has_book(rows) else arms_of)(rows, settings.trial)
+        if has_book(rows) and rows["drawn_arm"].notna().any():
+            # The arms' prices have parted by now, and a control's limits must not move the list's.
+            rows["price_group"] = rows.groupby(["price_group", "arm"]).ngroup()
 
     planned = PlannedSettings.model_validate(dict(settings, rules=rules, menu_cost=_menu_cost(rows, settings)))
     tables = {

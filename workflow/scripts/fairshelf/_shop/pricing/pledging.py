@@ -12,6 +12,7 @@ from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.prices.pledge import with_ceilings
 from fairshelf._shop.prices.targets import recorded, with_pledge
 from fairshelf._shop.pricing.contradictions import difference_warnings
+from fairshelf._shop.pricing.families import family_warnings
 from fairshelf._shop.pricing.plan import Plan, nothing_to_price, plan_prices
 from fairshelf._shop.pricing.proposal import Pledging, as_records
 
@@ -54,5 +55,10 @@ def plan_under_a_book(
         "headroom": terms.headroom,
         "max_bill_rise": terms.rules.max_bill_rise,
     }
-    warnings = [*pledged.warnings, *plan.warnings, *difference_warnings(plan.rows, facts.currency)]
+    warnings = [
+        *pledged.warnings,
+        *plan.warnings,
+        *difference_warnings(plan.rows, facts.currency),
+        *family_warnings(plan.rows),
+    ]
     return plan, pledging, replace(facts, pledge=pledge).with_warnings(warnings)

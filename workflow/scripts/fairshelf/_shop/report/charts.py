@@ -20,7 +20,12 @@ Trace = tuple[list[int], list[float]]
 
 
 def charts_of(
-    lines: pd.DataFrame, sold: Path, history: list[Path], calendar: pd.DataFrame, pass_on_costs: bool, has_book: bool
+    lines: pd.DataFrame,
+    sold: Path,
+    history: list[Path],
+    calendar: pd.DataFrame,
+    pass_on_costs: bool,
+    has_book: bool = False,
 ) -> dict[int, dict[str, Trace]]:
     """Return, by line, what was paid, and each change of regular price, cost and ceiling. All have the tag's tax."""
     charted = foremost(lines, MOST_CHARTS)

@@ -55,6 +55,8 @@ def _with_products(
         rows = known_rows(read_products(file, export, priced, ledger), catalogue, former_names, file.path, ledger)
         listed |= set(rows["product"])
         catalogue = catalogue.assign(family_is_given=catalogue["family_is_given"] | rows["family_is_given"].any())
+        if not file.columns.family and _has_only_families(rows) and catalogue["category"].isna().all():
+            rows = rows.assign(category=rows["family"])
         later = rows["start"] > priced
         action = f"Rows of {file.path} start after {priced:%Y-%m-%d}: {some(rows['product'][later].unique(), 3)}."
         ledger.note("not yet in force", int(later.sum()), action)
@@ -65,6 +67,11 @@ def _with_products(
         action = f"{paths} {'have' if files[1:] else 'has'} no row for {some(unlisted, 3)}."
         ledger.note("sold but not listed", len(unlisted), action, warn=not export.items)
     return catalogue
+
+
+def _has_only_families(rows: pd.DataFrame) -> bool:
+    """Family is also a usual heading for categories. Their prices will show whether its groups are families too."""
+    return bool(rows["family"].notna().any() and rows[["category", "line", "size"]].isna().all(axis=None))
 
 
 def _with_source(catalogue: pd.DataFrame, given: pd.DataFrame, source: str) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Reads a file of products, such as a supplier's list. See docs/till.md, "Files of products"."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -79,6 +80,10 @@ def _without_look_alikes(header: Header, file: ProductFile, ledger: Ledger) -> H
         del places["line"]
     if "size" in places and not named["size"] and not _is_about_packs(places):
         del places["size"]
+    if "size" in places and not named["size"] and not _are_sizes(sizes := _first_cells(header, "size")):
+        heading = header.cells[places.pop("size")]
+        action = f"'{heading}' in {header.grid.where} has {some(sizes[:3])}, not numbers above zero, so it is not read."
+        ledger.note("column passed over", 1, action, warn=True)
     return replace(header, places=places)
 
 
@@ -86,6 +91,10 @@ def _first_cells(header: Header, key: str) -> list[str]:
     place = header.places[key]
     cells = [row[place] for _, row in header.grid.head[header.index + 1 :] if len(row) > place]
     return [cell for cell in cells if not is_empty(cell)]
+
+
+def _are_sizes(cells: list[str]) -> bool:
+    return all(is_number(cell) and re.fullmatch(r"[^-a-zA-Z]*[1-9][^a-zA-Z]*", cell) for cell in cells)
 
 
 def _numbers_the_rows(cells: list[str]) -> bool:
