@@ -19,6 +19,8 @@ from fairshelf._shop.prices.tags import MARKDOWNS, in_cents
 
 MIN_TELLING_UNITS = 3
 """One period's sales show a tag only if so many units sold at it. Fewer may have sold before the tag was changed."""
+MIN_LOWER_MEANS = 3
+"""Produce has another price once so many means in a row lie below the approved one. Markdowns can explain two."""
 SHALLOWEST_DEAL = 0.05
 """A lower tag that is within this share of the approved price is no deal, once it has been seen twice."""
 
@@ -83,36 +85,42 @@ def _sightings(regular: RegularPrices, approved: ApprovedPrices, panel: Panel, p
     begins = approved.begins[..., :-1]
     is_flagged = is_promoted(regular.promotions, price.shape) & ~regular.always_promoted[..., None]
     paid = np.where(is_flagged | np.isnan(price), np.nan, panel.price_paid)
-    was_sold = ~np.isnan(paid)
-
+    previous = shifted(forward_fill(paid), 1)
     is_tag = in_cents(paid)
+    repeats = is_tag & (_is_the_same(paid, previous) | _is_the_same(paid, shifted(backward_fill(paid), -1)))
+    is_telling = repeats | (is_tag & (panel.units >= MIN_TELLING_UNITS))
+
     is_near = (paid > price * (1 - MARKDOWNS)) & (paid < price * (1 + UNCHANGED_WITHIN))
     agrees = _is_the_same(paid, price) | (is_near & ~is_tag)
     is_old_price = _is_the_same(paid, replaced) & ~_is_the_same(replaced, price)
     # The tag changed within the period, whose mean lies between the two prices.
-    is_mixture = begins & ((paid - replaced) * (price - paid) > 0) & ~is_old_price & ~agrees
+    is_mixture = begins & ((paid - replaced) * (price - paid) > 0) & ~is_old_price
+    differs = ~np.isnan(paid) & ~agrees & ~is_mixture
 
-    previous = shifted(forward_fill(paid), 1)
-    repeats = is_tag & (_is_the_same(paid, previous) | _is_the_same(paid, shifted(backward_fill(paid), -1)))
-    is_telling = repeats | (is_tag & (panel.units >= MIN_TELLING_UNITS))
     has_been_seen = forward_fill(np.where(agrees, 1.0, np.where(begins, 0.0, np.nan))) == 1
-    never_arrived = is_old_price & ~has_been_seen & (is_telling | ~begins)
-    # No deal raises a price.
-    is_higher = (paid > price) & ~agrees & ~is_mixture
-    is_slightly_lower = repeats & (paid < price) & (paid > price * (1 - SHALLOWEST_DEAL))
+    # No deal raises a price, so even a flagged sale can show that a cut was never made.
+    is_deal_off_the_old = (
+        is_flagged & (panel.price_paid > price * (1 + UNCHANGED_WITHIN)) & (panel.price_paid <= replaced)
+    )
+    never_arrived = ~has_been_seen & ((is_old_price & is_telling) | ((is_old_price | is_deal_off_the_old) & ~begins))
+
+    is_higher = differs & (paid > price)
+    is_slightly_lower = differs & repeats & (paid > price * (1 - SHALLOWEST_DEAL))
     if patterns.usual_ending is not None:  # A markdown now and then gives the same mean twice.
         is_slightly_lower &= np.round(100 * paid) % 10 == patterns.usual_ending
-    shows_its_tag = never_arrived | (is_higher & is_telling) | is_slightly_lower
+    shows_another_tag = (is_higher & is_telling) | is_slightly_lower
 
     # Means show no tag, so there the regular price is the one that the sales alone give.
-    means_stay_higher = is_higher & ~is_tag & (regular.is_fresh[:, None, None] | (previous > price + HALF_A_CENT))
-    differs = was_sold & ~agrees & ~is_mixture
+    is_fresh = regular.is_fresh[:, None, None]
+    other_means = _run_lengths(differs & ~is_tag, ~np.isnan(paid) & (is_tag | ~differs))
+    means_needed = np.where(is_higher, np.where(is_fresh, 1, 2), np.where(is_fresh, MIN_LOWER_MEANS, np.inf))
+    means_differ = differs & (other_means >= means_needed)
     has_had_deals = (regular.deal_depth <= np.log(1 - SHALLOWEST_DEAL)).any(axis=(1, 2), keepdims=True)
-    longest_deal = np.where(has_had_deals, patterns.longest_deal, patterns.longest_open_deal)
-    outlasts_a_deal = differs & (_run_lengths(differs, was_sold & ~differs) > longest_deal)
-    by_sales_alone = np.round(regular.price, 2)
-    cases = [agrees, shows_its_tag, means_stay_higher | outlasts_a_deal]
-    return np.select(cases, [price, paid, by_sales_alone], np.nan)
+    longest_deal = np.where(has_had_deals | is_fresh, patterns.longest_deal, patterns.longest_open_deal)
+    outlasts_a_deal = differs & (_run_lengths(differs, ~np.isnan(paid) & ~differs) > longest_deal)
+
+    cases = [agrees, never_arrived, shows_another_tag, means_differ | outlasts_a_deal]
+    return np.select(cases, [price, replaced, paid, np.round(regular.price, 2)], np.nan)
 
 
 def _is_the_same(prices: np.ndarray, others: np.ndarray) -> np.ndarray:

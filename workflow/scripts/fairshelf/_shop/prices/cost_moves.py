@@ -31,7 +31,8 @@ def with_believed_costs(rows: pd.DataFrame) -> pd.DataFrame:
     before = rows["book_cost"].fillna(rows["usual_cost"].where(is_new))
     # A cost that was divided by three has been rounded since.
     is_slip = np.maximum(given / before, before / given) >= SLIP_FACTOR * (1 - COST_MOVE)
-    is_unusable = cost_doubts(rows).notna() & has_moved(given, rows["book_cost"])
+    doubt = cost_doubts(rows)
+    is_unusable = doubt.notna() & has_moved(given, rows["book_cost"])
     believed = given.mask(is_unusable, rows["book_cost"]).mask(is_slip, before)
     is_slip |= is_unusable & believed.notna()
     is_the_books = rows["book_cost"].notna() & (rows["cost"].isna() | is_slip)
@@ -42,5 +43,5 @@ def with_believed_costs(rows: pd.DataFrame) -> pd.DataFrame:
         cost_change=with_tax(believed - rows["book_cost"], rows).fillna(0),
         cost=believed.fillna(given),
         cost_source=rows["cost_source"].mask(is_slip, "sales").mask(is_the_books, "book"),
-        cost_doubt=rows["cost_doubt"].where(believed.isna()),
+        cost_doubt=doubt.where(believed.isna()),
     )

@@ -83,10 +83,12 @@ def _usual_figures(panel: Panel, regular: RegularPrices, costs: np.ndarray) -> d
     year = slice(-periods_in(panel.calendar, _WEEKS_IN_A_YEAR), None)
     prices = np.where(regular.is_known & panel.on_sale, regular.price, np.nan)[..., year]
     tax_rate = panel.by_product_and_store(panel.catalogue["tax_rate"])
+    has_both = ~np.isnan(prices + costs[..., year])
+    median_price, median_cost = (nanmedian(np.where(has_both, each, np.nan)) for each in (prices, costs[..., year]))
     return {
         "is_fresh": regular.is_fresh,
         "usual_price": nanmedian(prices),
-        "usual_margin": nanmedian(prices / (1 + tax_rate[..., None]) - costs[..., year]),
+        "usual_margin": median_price / (1 + tax_rate) - median_cost,
         "usual_cost": nanmedian(costs[..., -periods_in(panel.calendar, USUAL_COST_WEEKS) :]),
     }
 

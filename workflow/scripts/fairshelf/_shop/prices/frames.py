@@ -26,7 +26,7 @@ CURRENT_PRICES = Schema(
         Column("refused_family", "text", "The family that a file gives it, if their prices are too unlike to be one"),
         Column("is_fresh", "boolean", "Whether its price is set afresh in most periods, as produce's is"),
         Column("usual_price", "number", "The median regular price in the last 52 weeks"),
-        Column("usual_margin", "number", "The median of that price before tax, less the cost in the sales"),
+        Column("usual_margin", "number", "That median before tax, less the median regular cost in the sales"),
         Column("usual_cost", "number", "The median regular cost in the last few weeks of sales"),
         Column("always_promoted", "boolean", "Whether every sale was flagged as a promotion"),
         Column("weeks_unsold", "number", "Weeks since any store sold it"),

@@ -70,6 +70,8 @@ def _note(row: Any, currency: str) -> str:
         sentences.append(_steep_cut(row, currency))
     if row.is_below_cost or row.is_cut_steeply:
         sentences += _remedies(row, currency)
+    if row.is_below_cost and hasattr(row, "target"):
+        sentences.append("If the loss is meant, keep or set the price, and you will not be asked again.")
     return " ".join(sentences)
 
 

@@ -31,6 +31,9 @@ def reasons_for(
     together, _ = pd.MultiIndex.from_arrays([constraints.equal_prices.group, prices]).factorize()
     down = constraints.on_grid.grid.next_below(prices)
     up = constraints.on_grid.grid.next_above(prices)
+    if has_book(rows):  # Few prices move each week, so what matters is why one did not stay where it was.
+        today = constraints.current
+        up = np.where((prices < today) & (today < up), today, up)
 
     direction = _gaining_direction(prices, down, up, together, objective)
     direction = _towards_broken_rules(direction, prices, broken, constraints)

@@ -13,7 +13,7 @@ def pledge_headline(results: Results) -> Headline:
     rows = results["price_list"]
     bills = results["shelf_bills"].dropna(subset="cap")
     above = is_above(rows["price"], rows["ceiling"]).sum()
-    prices = f"By your decision, {counted(above, 'price')} would pass the ceiling." if above else ""
+    prices = f"{counted(above, 'price')} would pass the ceiling, by your decision or for want of it." if above else ""
     if bills.empty:
         return Headline("The pledge", "has no cap on the bill", prices or "No price is above its ceiling.")
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from fairshelf._settings.shelf_pricing import Rules
 from fairshelf._shop.constraints import Bounds
+from fairshelf._shop.endings import PriceGrid
 from fairshelf._shop.prices.tax import with_tax
 from fairshelf._shop.rules.rule import Rule, has_book
 
@@ -21,7 +22,11 @@ class Floor(Rule):
 
     def constraints(self, rows: pd.DataFrame, settings: Rules) -> Iterator[Bounds]:
         if has_book(rows):
-            yield self.at_least(np.minimum(floor_of(rows), rows["plain_price"]))
+            floor = floor_of(rows)
+            # A price that must climb back to the floor should do so from one ending to another.
+            grid = PriceGrid(settings.endings or [], rows["price_step"].to_numpy())
+            floor = floor.mask(rows["current_price"] < floor, grid.price(grid.first_from(floor.to_numpy())))
+            yield self.at_least(np.minimum(floor, rows["plain_price"]))
 
 
 def floor_of(rows: pd.DataFrame) -> pd.Series:
