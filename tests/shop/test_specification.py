@@ -16,7 +16,18 @@ from fairshelf._shop import batches
 from fairshelf._shop.demand import frames as demand_frames
 from fairshelf._shop.demand.fit import fit_batch
 from fairshelf._shop.demand.pool import pool_batches
-from fairshelf._shop.prices import approved, current, dips, families, patterns, price_steps, recent, regular, tags
+from fairshelf._shop.prices import (
+    approved,
+    current,
+    dips,
+    families,
+    patterns,
+    price_steps,
+    recent,
+    regular,
+    tags,
+    usual,
+)
 from fairshelf._shop.prices import frames as price_frames
 from fairshelf._shop.read import frames as read_frames
 from fairshelf._shop.read.catalogue import frames as catalogue_frames
@@ -28,7 +39,21 @@ from simulate_shop import simulate
 MANUAL = (ROOT / "docs" / "demand.md").read_text(encoding="utf-8")
 DEMAND_FILES = sorted(Path(demand_frames.__file__).parent.glob("[a-z]*.py"))
 SPECIFIED = [importlib.import_module(f"fairshelf._shop.demand.{file.stem}") for file in DEMAND_FILES]
-SPECIFIED += [approved, batches, current, dips, drift, families, gaps, patterns, price_steps, recent, regular, tags]
+SPECIFIED += [
+    approved,
+    batches,
+    current,
+    dips,
+    drift,
+    families,
+    gaps,
+    patterns,
+    price_steps,
+    recent,
+    regular,
+    tags,
+    usual,
+]
 MARKERS = {"sample.NO_RIVAL"}
 """Numbers that decide nothing."""
 

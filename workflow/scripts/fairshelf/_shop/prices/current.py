@@ -8,13 +8,14 @@ from fairshelf._numerics.gaps import forward_fill, nanmean, nanmedian
 from fairshelf._settings.shelf_fitting import BasePeriod
 from fairshelf._shop.endings import rounded
 from fairshelf._shop.panel import Panel
-from fairshelf._shop.periods import periods_in
+from fairshelf._shop.periods import periods_in, periods_per_week
 from fairshelf._shop.prices.costs import regular_costs
 from fairshelf._shop.prices.dips import UNCHANGED_WITHIN, is_promoted
 from fairshelf._shop.prices.frames import CURRENT_PRICES
 from fairshelf._shop.prices.recent import recent_prices
 from fairshelf._shop.prices.regular import RegularPrices
 from fairshelf._shop.prices.tax import before_tax
+from fairshelf._shop.prices.usual import usual_figures
 
 LAUNCH_WEEKS = 13
 """A product that missed the base period takes its own first weeks as its base. A quarter outlasts an opening offer."""
@@ -24,8 +25,8 @@ UNSOLD_WEEKS = 13
 """A product that no store has sold for this long is discontinued. A quarter spares most slow sellers."""
 OFF_THE_SHELF_WEEKS = 4
 """A product that a store has not had on sale for this long is discontinued there. Most gaps in supply are shorter."""
-USUAL_COST_WEEKS = 5
-"""A cost that is new to a price book is checked against the median of so many weeks. Produce's moves far in more."""
+MISSING_UNITS = 20
+"""A product in a price book that has stopped selling stays listed until it has missed so many sales, or for a year."""
 _WEEKS_IN_A_YEAR = 52
 
 
@@ -56,7 +57,7 @@ def current_prices(
         "weeks_unsold": _weeks_since(panel.units.sum(axis=1) > 0, panel.calendar),
         "weeks_off_the_shelf": _weeks_since(panel.on_sale, panel.calendar),
     }
-    from_sales |= _usual_figures(panel, regular, costs)
+    from_sales |= usual_figures(panel, regular, costs)
     columns = {name: panel.by_catalogue_row(values) for name, values in from_sales.items()}
 
     for name, source in {"current_price": "price_source", "cost": "cost_source"}.items():
@@ -74,23 +75,20 @@ def current_prices(
     columns["highest_seen"] = np.fmax(columns["highest_seen"], columns["current_price"])
     is_unsold = columns["weeks_unsold"] >= UNSOLD_WEEKS
     columns["discontinued"] = is_unsold | (columns["weeks_off_the_shelf"] >= OFF_THE_SHELF_WEEKS)
+    if booked is not None:
+        columns["discontinued"] &= booked["price"].isna().to_numpy() | _is_surely_gone(
+            panel, columns["weeks_unsold"], columns["weeks_off_the_shelf"]
+        )
     rows = _with_costs_from_margins(pd.DataFrame(dict(catalogue.items()) | columns), catalogue)
     return CURRENT_PRICES.select(_where_no_sale_shows_a_price(rows, panel.calendar["cpi"].iloc[-1]))
 
 
-def _usual_figures(panel: Panel, regular: RegularPrices, costs: np.ndarray) -> dict[str, np.ndarray]:
-    """Return what a price book sets today's figures against, when a product joins it."""
-    year = slice(-periods_in(panel.calendar, _WEEKS_IN_A_YEAR), None)
-    prices = np.where(regular.is_known & panel.on_sale, regular.price, np.nan)[..., year]
-    tax_rate = panel.by_product_and_store(panel.catalogue["tax_rate"])
-    has_both = ~np.isnan(prices + costs[..., year])
-    median_price, median_cost = (nanmedian(np.where(has_both, each, np.nan)) for each in (prices, costs[..., year]))
-    return {
-        "is_fresh": regular.is_fresh,
-        "usual_price": nanmedian(prices),
-        "usual_margin": median_price / (1 + tax_rate) - median_cost,
-        "usual_cost": nanmedian(costs[..., -periods_in(panel.calendar, USUAL_COST_WEEKS) :]),
-    }
+def _is_surely_gone(panel: Panel, weeks_unsold: np.ndarray, weeks_off_the_shelf: np.ndarray) -> np.ndarray:
+    """A slow seller that left a book's list would miss its cost's moves, so its silence must be more than chance."""
+    weeks_on_sale = panel.on_sale.any(axis=1).sum(axis=1) / periods_per_week(panel.calendar)
+    weekly_units = panel.by_catalogue_row(panel.units.sum(axis=(1, 2)) / weeks_on_sale.clip(1))
+    is_improbable = weekly_units * weeks_unsold >= MISSING_UNITS
+    return is_improbable | (weeks_unsold >= _WEEKS_IN_A_YEAR) | (weeks_off_the_shelf >= OFF_THE_SHELF_WEEKS)
 
 
 def _in_deal(regular: RegularPrices) -> np.ndarray:
