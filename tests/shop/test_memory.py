@@ -108,6 +108,17 @@ def test_the_book_outlasts_the_old_weeks_and_a_products_leading_zeros(tmp_path):
 
 
 @slow
+def test_a_slow_seller_stays_on_the_list_through_a_silence_that_chance_can_explain(tmp_path):
+    shop = Weeks(tmp_path, weeks=40)
+    shop.rows = [row | {"units": 1} if row["product"] == "Jam" else row for row in shop.rows]
+    shop.rows = [row for row in shop.rows if row["product"] != "Jam" or row["period"].day < 8]
+    shop.list()
+    shop.approve()
+    del shop.prices["", "Jam"], shop.prices["", "Tea"]
+    assert shop.trade(14).list().index.tolist() == ["Butter", "Jam", "Rye"]
+
+
+@slow
 def test_an_older_export_and_another_shops_are_refused(tmp_path):
     shop = Weeks(tmp_path).begin()
     with pytest.raises(fairshelf.InputError, match="last approval is for 2024-03-11"):

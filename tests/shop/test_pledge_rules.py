@@ -8,6 +8,7 @@ import pytest
 
 import fairshelf
 import year
+from fairshelf._shop.approval.undo import undo
 from helpers import ROOT
 from shops import CASES, tables_of
 from weeks import GROCERIES, Weeks, changes, down_to_a_nine, keep
@@ -110,6 +111,14 @@ def test_an_assumed_cost_follows_the_target_and_a_real_one_leaves_the_target_whe
 
 
 @slow
+def test_a_cost_from_a_files_margin_does_not_follow_the_price(tmp_path):
+    shop = Weeks(tmp_path, products=pd.DataFrame({"product": ["Tea"], "margin": [0.4]}))
+    shop.list()
+    shop.approve({"product": "Tea", "decision": "set", "price": 3.99})
+    assert shop.trade().list().loc["Tea", ["cost", "ceiling"]].tolist() == pytest.approx([0.6 * 2.99, 2.99])
+
+
+@slow
 @pytest.mark.parametrize(("cost", "price"), [(4.5, 5.99), (0.5, 1.99)])
 def test_a_cost_that_trebles_or_falls_to_a_third_moves_no_price_until_it_is_accepted(tmp_path, cost, price):
     shop = Weeks(tmp_path).begin()
@@ -186,6 +195,9 @@ def test_a_base_period_backdates_the_pledge(tmp_path):
     shop.prices["", "Tea"] = 3.49
     backdated = {"base_period": {"start": "2024-01", "end": "2024-01"}}
     assert changes(shop.trade(12).list(**backdated)) == {"Tea": 2.99}
+    shop.approve(load=False)
+    undo(shop.book, [], None, None)
+    assert changes(shop.list(**backdated)) == {"Tea": 2.99}
     shop.approve()
     shop.trade().rows[:] = shop.rows[-24:]  # The base period has rolled out of the export.
     assert shop.list(**backdated)["ceiling"]["Tea"] == 2.99

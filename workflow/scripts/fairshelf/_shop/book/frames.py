@@ -170,5 +170,6 @@ APPROVED = Schema(
         Column("replaced_price", "number", "The price whose place it took"),
         Column("file_price", "number", "The price that a file of products gave at the last approval"),
         Column("items_were_seen", "boolean", "Whether the book has seen every item export before"),
+        Column("pledge_stands", "boolean", "Whether any approval stands. The prices of one that was undone stay known"),
     ),
 )

@@ -89,6 +89,7 @@ def recall(
 
     approved = _by_step(found, prices, book, calendar).join(status["file_price"], on="id")
     approved["items_were_seen"] = book.item_exports.issuperset(item_exports)
+    approved["pledge_stands"] = bool(book.approvals)
     cpi = extended(book.cpi, facts.cpi, day[:7], folder)
     approvals = book.approvals
     known = BookFacts(

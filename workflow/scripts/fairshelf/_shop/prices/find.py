@@ -37,7 +37,8 @@ def find_prices(
     base_period = settings.base_period
     booked = None
     if approved is not None and len(approved):
-        base_period = BasePeriod()  # The book has the bases, and the export may have moved past their period.
+        if approved["pledge_stands"].all():  # The book has the bases, and the export may have moved past their period.
+            base_period = BasePeriod()
         own = approved[approved["product"].isin(panel.products)]
         in_cents, today = with_approved(in_cents, ApprovedPrices.of(own, panel, steps), scaled, patterns)
         booked = booked_prices(panel, own, today * (steps / CENT)[:, None])

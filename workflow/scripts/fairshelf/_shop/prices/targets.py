@@ -7,9 +7,10 @@ import pandas as pd
 
 from fairshelf._settings.shelf_pricing import PledgeSettings
 from fairshelf._shop.book.memory import BookFacts
+from fairshelf._shop.constraints import TOLERANCE
 from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.names import SERIES
-from fairshelf._shop.prices.bases import with_bases
+from fairshelf._shop.prices.bases import growth_of, with_bases
 from fairshelf._shop.prices.ceiling import DECIMALS, ceilings
 from fairshelf._shop.prices.cost_moves import with_believed_costs
 from fairshelf._shop.prices.standing import with_decisions, with_recent_moves
@@ -29,7 +30,8 @@ class Pledged:
 def with_pledge(
     assortment: pd.DataFrame, remembered: pd.DataFrame, book: BookFacts, facts: ShopFacts, settings: PledgeSettings
 ) -> Pledged:
-    rows = with_believed_costs(assortment.merge(remembered, how="left", on=SERIES))
+    rows = assortment.merge(remembered, how="left", on=SERIES)
+    rows = with_believed_costs(_with_margins_of_the_base(rows, book))
     rows, dormant, warnings = with_bases(rows, facts, book, settings)
     is_on_sale = ~rows["discontinued"] & rows["unpriced"].isna()
     others = rows[~is_on_sale]
@@ -72,6 +74,18 @@ def with_targets(rows: pd.DataFrame, pass_on_costs: bool) -> pd.DataFrame:
 def recorded(settings: PledgeSettings) -> dict[str, Any]:
     """Return the settings as an entry holds them. A pledge file's place on one machine is not worth keeping."""
     return settings.model_dump(mode="json", exclude={"pledge"})
+
+
+def _with_margins_of_the_base(rows: pd.DataFrame, book: BookFacts) -> pd.DataFrame:
+    """Take a margin that a file gives with no price of its own as a share of the base price, grown by the index.
+
+    As a share of today's price, each rise would pass for the supplier's, and lift the ceiling for the next.
+    """
+    grown = rows["pledged_price"] / (1 + rows["pledged_tax_rate"]) * growth_of(rows, book.cpi)
+    cost = ((1 - rows["margin"]) * grown).where(rows["file_price"].isna())
+    # The first list worked the same cost out from the tag, and may differ in the last digit.
+    cost = cost.mask((cost - rows["book_cost"]).abs() < TOLERANCE, rows["book_cost"])
+    return rows.assign(cost=cost.fillna(rows["cost"]))
 
 
 def _with_assumed_costs(rows: pd.DataFrame, margin: float) -> pd.DataFrame:
