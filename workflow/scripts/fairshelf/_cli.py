@@ -154,7 +154,9 @@ def _approve(options: argparse.Namespace) -> None:
     if options.undo and (options.decisions or options.all):
         raise InputError("--undo takes a whole approval back, so it goes with neither --decisions nor --all.")
     settings = _settings(options)
-    print(undo_last_approval(settings) if options.undo else approve_last_list(settings, options.decisions, options.all))
+    done = undo_last_approval(settings) if options.undo else approve_last_list(settings, options.decisions, options.all)
+    # The book is written by now, so a name that the console cannot show must not end in an error.
+    sys.stdout.buffer.write(f"{done}\n".encode(sys.stdout.encoding, "replace"))
 
 
 def _read(options: argparse.Namespace) -> None:
