@@ -64,13 +64,14 @@ def test_an_export_with_no_costs_takes_the_books_of_each_week(on_trial):
 
 
 def test_a_shelf_is_judged_only_by_its_sales_since_its_last_change(on_trial):
-    shop, _ = on_trial
+    shop, lists = on_trial
+    product = lists[-1].eval("price > current_price").groupby(lists[-1]["product"]).all().idxmax()
     last = shop.weeks[-1].set_index(SERIES)
-    last = last.drop(index=("A", "item 00"))
-    last.loc[("B", "item 00"), "price"] = shop.weeks[-2].set_index(SERIES).loc[("B", "item 00"), "price"]
-    last.loc[("C", "item 00"), "price"] = 9.99
+    last = last.drop(index=("A", product))
+    last.loc[("B", product), "price"] = shop.weeks[-2].set_index(SERIES).loc[("B", product), "price"]
+    last.loc[("C", product), "price"] = 9.99
     _, prices = shop.review(pd.concat([*shop.weeks[:-1], last.reset_index()]))
-    found = prices[prices["product"] == "item 00"]
+    found = prices[prices["product"] == product]
     assert found["status"].tolist() == ["not sold", "old price", "another price", "on the shelf"]
     assert found["above_ceiling"].tolist() == [False, False, True, False]
 
