@@ -47,9 +47,8 @@ def approve(proposal: Proposal, folder: Path, till: Till, decisions: pd.DataFram
         with staged(destination, rows, till):
             entry = write_entry(folder, header, tables | {EXCEPTIONS.name: exceptions})
     begins = "" if book.approvals else " The pledge begins with it."
-    return Approval(
-        entry, files_in(destination, till), [f"Approved the list for {pledging.period}.{begins}", *lines], exceptions
-    )
+    said = f"Approved the list for {pledging.period}.{begins}"
+    return Approval(entry, files_in(destination, till), [said, *lines], exceptions)
 
 
 def _findings(rows: pd.DataFrame, broken: list[str], by_store: pd.DataFrame) -> list[str]:

@@ -11,10 +11,10 @@ from fairshelf._shop.endings import rounded_down
 from fairshelf._shop.names import decimals_of, money
 from fairshelf._shop.prices.ceiling import is_above
 from fairshelf._shop.prices.tax import with_tax
+from fairshelf._shop.prices.weights import is_over_its_cap
 
 MOST_NAMED = 10
 """Of each kind, on the console. The entry has them all."""
-_BILL_TOLERANCE = 1e-7
 
 
 def exceptions_of(rows: pd.DataFrame, bills: pd.DataFrame) -> pd.DataFrame:
@@ -33,16 +33,13 @@ def exceptions_of(rows: pd.DataFrame, bills: pd.DataFrame) -> pd.DataFrame:
         rows.assign(rule=rule, amount=price, limit=limit, note=note)[breaks] for rule, (limit, breaks) in limits.items()
     ]
 
-    over = bills[bills["bill"] > bills["cap"] * (1 + _BILL_TOLERANCE)].rename(
-        columns={"bill": "amount", "cap": "limit"}
-    )
+    over = bills[is_over_its_cap(bills)].rename(columns={"bill": "amount", "cap": "limit"})
     # The notes that explain a bill are those of the prices that stand above their targets.
     explained = rows.assign(note=note)[is_above(price, rows["target"])].dropna(subset="note")
     notes = explained.drop_duplicates(["store", "note"]).groupby("store")["note"].agg("; ".join)
     found.insert(0, over.assign(rule="bill", note=notes).reset_index())
-    return pd.concat(
-        [part.reindex(columns=EXCEPTIONS.names).astype(EXCEPTIONS.empty().dtypes) for part in found], ignore_index=True
-    )
+    typed = [part.reindex(columns=EXCEPTIONS.names).astype(EXCEPTIONS.empty().dtypes) for part in found]
+    return pd.concat(typed, ignore_index=True)
 
 
 def in_words(exceptions: pd.DataFrame, currency: str, step: float) -> list[str]:

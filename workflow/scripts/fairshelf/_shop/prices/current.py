@@ -76,9 +76,8 @@ def current_prices(
     is_unsold = columns["weeks_unsold"] >= UNSOLD_WEEKS
     columns["discontinued"] = is_unsold | (columns["weeks_off_the_shelf"] >= OFF_THE_SHELF_WEEKS)
     if booked is not None:
-        columns["discontinued"] &= booked["price"].isna().to_numpy() | _is_surely_gone(
-            panel, columns["weeks_unsold"], columns["weeks_off_the_shelf"]
-        )
+        is_gone = _is_surely_gone(panel, columns["weeks_unsold"], columns["weeks_off_the_shelf"])
+        columns["discontinued"] &= is_gone | booked["price"].isna().to_numpy()
     rows = _with_costs_from_margins(pd.DataFrame(dict(catalogue.items()) | columns), catalogue)
     return CURRENT_PRICES.select(_where_no_sale_shows_a_price(rows, panel.calendar["cpi"].iloc[-1]))
 

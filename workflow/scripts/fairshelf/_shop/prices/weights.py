@@ -13,6 +13,7 @@ WEIGHTS_WEEKS = 52
 """The weights are set afresh once they are this old, as those of a consumer price index are."""
 KEY_SHARE = 0.1
 """The best-selling tenth of the products are those by which shoppers judge a shop."""
+_ROUNDING = 1e-7
 
 
 def with_weights(rows: pd.DataFrame, book: BookFacts) -> pd.DataFrame:
@@ -44,6 +45,11 @@ def bills(rows: pd.DataFrame, prices: pd.Series, max_bill_rise: float | None) ->
     cap = (1 + (math.nan if max_bill_rise is None else max_bill_rise)) * rows["link"] * rows["target"]
     amounts = pd.DataFrame({"bill": prices, "cap": cap}).mul(before_tax(rows["weight"], rows), axis=0)
     return amounts.groupby(rows["store"]).sum(min_count=1)
+
+
+def is_over_its_cap(by_store: pd.DataFrame) -> pd.Series:
+    """`by_store` has `bill` and `cap`."""
+    return by_store["bill"] > by_store["cap"] * (1 + _ROUNDING)
 
 
 def _bill_over_target(rows: pd.DataFrame, weight: pd.Series) -> pd.Series:

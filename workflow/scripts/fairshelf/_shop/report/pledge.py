@@ -3,9 +3,10 @@
 from fairshelf._pages.finding import Finding, counted
 from fairshelf._pages.results import Results
 from fairshelf._shop.prices.ceiling import is_above
+from fairshelf._shop.prices.weights import is_over_its_cap
 from fairshelf._shop.report.wording import Headline, amount, facts_of, measure_of, total_of
 
-_BILL_TOLERANCE = 1e-7
+_SMALLEST_ROOM_SHOWN = 5e-5
 
 
 def pledge_headline(results: Results) -> Headline:
@@ -19,8 +20,8 @@ def pledge_headline(results: Results) -> Headline:
 
     excess = bills["bill"] / bills["cap"] - 1
     whose = "The" if len(bills) == 1 else f"In store {bills['store'][excess.idxmax()]}, the highest, the"
-    if (over := (excess > _BILL_TOLERANCE).sum()) == 0:
-        room = "at" if excess.max() > -5e-5 else f"{-excess.max():.2%} under"
+    if (over := is_over_its_cap(bills).sum()) == 0:
+        room = "at" if excess.max() > -_SMALLEST_ROOM_SHOWN else f"{-excess.max():.2%} under"
         text = f"{whose} basket is {room} its cap. {prices or 'No price is above its ceiling.'}"
         return Headline("The pledge", "holds", text)
     where = "" if len(bills) == 1 else f" in {counted(over, 'store')}"
