@@ -144,7 +144,7 @@ def as_served(layout):
 @pytest.mark.parametrize(
     "layout",
     [
-        name if name in ("cpi_across", "fred") else pytest.param(name, marks=pytest.mark.slow)
+        name if name == "fred" else pytest.param(name, marks=pytest.mark.slow)
         for name in [*small.LAYOUTS, "bls_grid", "bls_long"]
     ],
 )

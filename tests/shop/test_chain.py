@@ -96,6 +96,7 @@ def test_the_last_block_settles_how_the_first_is_read_and_its_faults_name_their_
 
 
 @pytest.mark.parametrize("lacking", [[], ["category"]])
+@pytest.mark.slow
 def test_batches_of_any_size_give_the_very_same_tables(tmp_path, monkeypatch, lacking):
     market = Supermarket(Traits(products=60, stores=4, per_category=10), 3)
     rows = market.trade(60).astype({"product": str})

@@ -92,6 +92,7 @@ def test_the_excess_splits_into_the_suppliers_part_and_the_shops(small):
     assert (passed["price"] > plain["ceiling"]).any()
 
 
+@pytest.mark.slow
 def test_a_pledge_keeps_its_base_prices_as_the_export_moves_on_and_the_cpi_is_rebased(small, tmp_path):
     newcomer = small[0]["product"].iloc[0]
     first = priced((small[0].query("product != @newcomer"), small[1]))

@@ -174,6 +174,7 @@ def test_a_job_that_slurm_kills_for_memory_says_so(tmp_path):
     assert re.search(r"memory limit.* It ran out of memory. .*baselines:mem_mb", cause)
 
 
+@pytest.mark.slow
 def test_a_dry_run_past_the_checkpoint_ends_and_lists_each_job_once(tmp_path):
     snakemake(tmp_path, "--until", "plan")
     released = ["--groups", "fit=pricing", "price_lp=pricing", "--group-components", "pricing=2"]

@@ -38,6 +38,7 @@ def test_with_nothing_to_do_the_findings_still_show(default_run):
 @pytest.mark.parametrize(
     ("flag", "words"), [("-n", "rule read:"), ("--list-rules", "price_list"), ("--no-such-flag", "--no-such-flag")]
 )
+@pytest.mark.slow
 def test_what_runs_no_job_keeps_snakemakes_own_output(tmp_path, flag, words):
     done = fairshelf(tmp_path, "run", flag)
     assert words in done.stdout + done.stderr
@@ -53,6 +54,7 @@ def test_every_configfile_counts_and_verbose_shows_the_jobs(tmp_path):
     assert (tmp_path / TABLE).read_text().count("\n") == 1 + len(bundled("cpi"))
 
 
+@pytest.mark.slow
 def test_plain_snakemake_is_warned_that_it_drops_a_configfile(tmp_path):
     saved(tmp_path, a={"results": "out"})
     assert "keeps only the last" in snakemake(tmp_path, "-n", "--configfile", "a.yaml", config={"version": 1}).output
@@ -101,6 +103,7 @@ def test_a_run_that_is_told_to_stop_stops_snakemake_and_leaves_no_lock(tmp_path)
         ({"glpsol": "nowhere"}, "fairshelf: glpsol: 'nowhere' does not run as GLPK, so there is no solver."),
     ],
 )
+@pytest.mark.slow
 def test_the_console_shows_the_cause_once_and_nothing_is_fitted(tmp_path, config, message):
     run = snakemake(tmp_path, config=config, ok=False)
     assert run.output.count(message) == 1
