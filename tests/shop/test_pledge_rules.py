@@ -135,6 +135,18 @@ def test_a_cost_that_trebles_or_falls_to_a_third_moves_no_price_until_it_is_acce
 
 
 @slow
+def test_a_mistyped_cost_that_became_the_base_is_put_right_with_no_change_of_price(tmp_path):
+    shop = Weeks(tmp_path, {"Butter": (6.49, 0.45), "Tea": (2.99, 1.5)}).begin()
+    mended = pd.DataFrame({"product": ["Butter"], "cost": [4.5]})
+    shop.list(products=mended)
+    approval = shop.approve({"product": "Butter", "decision": "accept", "base_cost": 4.5, "note": "It was mistyped"})
+    assert approval.exceptions.empty
+    butter = shop.trade().list(products=mended).loc["Butter"]
+    assert butter[["current_price", "price", "target", "cost"]].tolist() == [6.49, 6.49, 6.49, 4.5]
+    assert pd.isna(butter["attention"])
+
+
+@slow
 def test_a_new_product_joins_at_its_first_price_and_an_ended_one_leaves_the_bill(tmp_path):
     shop = Weeks(tmp_path).begin().trade(4)
     shop.inflate(1.1)

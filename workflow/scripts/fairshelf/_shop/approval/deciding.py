@@ -33,11 +33,14 @@ def decided(proposal: Proposal, decisions: pd.DataFrame | None, accept_all: bool
 
     choice = rows["choice"]
     is_slip = rows["cost_is_a_slip"]
-    price = rows["price"].mask((choice == ACCEPT) & is_slip, rows["price_at_given_cost"])
+    # A corrected base cost may show that the slip was in the old cost. The new one is then no reason to move.
+    base_cost = rows["corrected_cost"]
+    old_was_wrong = _is_nearer(base_cost, rows["given_cost"], than=rows["believed_cost"])
+    price = rows["price"].mask((choice == ACCEPT) & is_slip & ~old_was_wrong, rows["price_at_given_cost"])
     price = price.mask(choice == KEEP, rows["current_price"]).mask(choice == SET, rows["chosen_price"])
     # A price that is set says which of the two costs the owner believes.
-    fits_new_cost = np.log(price / rows["target_at_given_cost"]).abs() < np.log(price / rows["target"]).abs()
-    is_confirmed = is_slip & ((choice == ACCEPT) | ((choice == SET) & fits_new_cost))
+    fits_new_cost = _is_nearer(price, rows["target_at_given_cost"], than=rows["target"])
+    is_confirmed = is_slip & ((choice == ACCEPT) | ((choice == SET) & fits_new_cost) | old_was_wrong)
     rows = rows.assign(
         listed_price=rows["price"],
         price=price,
@@ -47,6 +50,10 @@ def decided(proposal: Proposal, decisions: pd.DataFrame | None, accept_all: bool
     )
     _refuse_two_prices_at_the_till(rows)
     return with_targets(_with_corrected_bases(rows), proposal.summary.pledging.settings["pass_on_costs"])
+
+
+def _is_nearer(amount: pd.Series, to: pd.Series, than: pd.Series) -> pd.Series:
+    return np.log(amount / to).abs() < np.log(amount / than).abs()
 
 
 def _by_row(rows: pd.DataFrame, decisions: pd.DataFrame) -> pd.DataFrame:

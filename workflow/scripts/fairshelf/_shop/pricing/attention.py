@@ -94,7 +94,8 @@ def _slip(row: Any, currency: str) -> str:
     price = _amount(row.price_at_given_cost, row, currency)
     return (
         f"Its cost has gone from {before} to {given}, which may be a slip or a case's. The price stays until you "
-        f"decide. If the cost is right, accept it, and the price becomes {price}. If not, correct it in your file."
+        f"decide. If the cost is right, accept it, and the price becomes {price}. If not, correct it in your file. "
+        "If it was the old cost that was wrong, accept it with the right base_cost and a note."
     )
 
 
