@@ -120,6 +120,11 @@ def _lines(table: pa.Table) -> pa.Buffer:
     return lines.buffers()[2][: pc.sum(pc.binary_length(lines)).as_py()]
 
 
+def unguarded(texts: pd.DataFrame) -> pd.DataFrame:
+    """Take off the apostrophe that a CSV twin has before a name that a spreadsheet would run."""
+    return texts.replace("^'" + FORMULA.removeprefix("^"), r"\1", regex=True)
+
+
 def without_places(frame: pd.DataFrame) -> pd.DataFrame:
     """Drop the columns that say where a row stood in its batch."""
     return frame.drop(columns=["item", "slot"], errors="ignore")

@@ -34,6 +34,10 @@ class Date(NamedTuple):
     short_year: bool = False
     """The year had two digits, and is taken as the latest such year that has begun."""
 
+    def year_near(self, year: int) -> int:
+        """Take a year of two digits for the one nearest to another, where a date may lie in a year to come."""
+        return self.year + 100 * round((year - self.year) / 100) if self.short_year else self.year
+
 
 def is_date(text: str) -> bool:
     return len(text) < 50 and any(read_date(text, order) for order in ORDERS)

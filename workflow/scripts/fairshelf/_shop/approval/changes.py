@@ -77,7 +77,6 @@ def _status(rows: pd.DataFrame, before: pd.DataFrame) -> pd.DataFrame:
 
 def _expected(rows: pd.DataFrame) -> pd.DataFrame:
     """Where the owner chose another price than the list's, the units follow by its own elasticity."""
-    units = (rows["units_now"] + rows["units_change"]) * (rows["price"] / rows["listed_price"]) ** rows[
-        "own_elasticity"
-    ]
+    response = (rows["price"] / rows["listed_price"]) ** rows["own_elasticity"]
+    units = (rows["units_now"] + rows["units_change"]) * response
     return rows.assign(units_change=units - rows["units_now"])

@@ -17,7 +17,7 @@ from fairshelf._shop.prices.standing import ACCEPT, KEEP, SET
 from fairshelf._shop.read.tables.columns import day_of, gather, names
 from fairshelf._shop.read.tables.figures import Figures
 from fairshelf._shop.read.tables.header import Header, Wanted, headers
-from fairshelf._tables import FORMULA
+from fairshelf._tables import unguarded
 
 _REQUIRED = ["product", "decision"]
 _TEXTS = ["store", "product", "decision", "until", "note"]
@@ -66,8 +66,7 @@ def _rows(header: Header, decimal: str | None) -> Iterator[pd.DataFrame]:
 def _typed(cells: pd.DataFrame, header: Header) -> pd.DataFrame:
     rows = cells.reindex(columns=[*_TEXTS, *_NUMBERS]).astype(dict.fromkeys(_NUMBERS, float))
     rows[_TEXTS] = rows[_TEXTS].astype("str").fillna("")
-    # The list's own CSV has an apostrophe before a name that a spreadsheet would run.
-    rows[["store", "product"]] = rows[["store", "product"]].replace("^'" + FORMULA.removeprefix("^"), r"\1", regex=True)
+    rows[["store", "product"]] = unguarded(rows[["store", "product"]])
     return rows.assign(
         decision=rows["decision"].map(fold).astype("str"),
         until=rows["until"].mask(rows["until"].map(is_empty).astype(bool), ""),
@@ -123,7 +122,5 @@ def _last_days(rows: pd.DataFrame, day: str, order: str | None) -> pd.Series:
 
 
 def _iso(date: Date, day: str) -> str:
-    """A year of two digits is the one nearest to the list's."""
-    year = date.year + 100 * round((int(day[:4]) - date.year) / 100) if date.short_year else date.year
-    month = pd.Timestamp(year, date.month, 1)
+    month = pd.Timestamp(date.year_near(int(day[:4])), date.month, 1)
     return f"{month:%Y-%m}-{date.day or month.days_in_month:02d}"

@@ -9,12 +9,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from fairshelf._run.outdated import till_names
+from fairshelf._run.outdated import TAGS, till_names
 from fairshelf._shop.book.entry import Header
 from fairshelf._shop.report.tags import write_tags
 from fairshelf._shop.report.till.write import write_till_files
-
-TAGS = "price_tags.csv"
 
 
 @dataclass(frozen=True)

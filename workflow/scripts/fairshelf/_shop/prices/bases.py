@@ -5,13 +5,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fairshelf._errors import InputError
 from fairshelf._settings.shelf_pricing import PledgeSettings
 from fairshelf._shop.book.index import highest_since
 from fairshelf._shop.book.memory import BookFacts
-from fairshelf._shop.book.pledged_names import partly_matched, places_in_pledge
+from fairshelf._shop.book.pledged_names import partly_matched
 from fairshelf._shop.facts import ShopFacts
-from fairshelf._shop.prices.pledge import read_pledge
+from fairshelf._shop.prices.pledge import matched_pledge
 from fairshelf._shop.prices.tax import before_tax
 
 LEAST_OF_USUAL_MARGIN = 0.5
@@ -106,11 +105,8 @@ def _from_earlier(bases: pd.DataFrame, cause: str, book: BookFacts) -> pd.DataFr
 def _seeded(
     bases: pd.DataFrame, rows: pd.DataFrame, path: Path, facts: ShopFacts, book: BookFacts
 ) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
-    pledged = read_pledge(path, facts.cpi)
-    place = places_in_pledge(rows, pledged, facts.former_names)
+    pledged, place = matched_pledge(path, rows, facts)
     is_pledged = pd.Series(place >= 0, rows.index)
-    if not is_pledged.any():
-        raise InputError(f"{path}: it has none of this export's stores and products. Is it another shop's?")
     seeds = _from_earlier(pledged, SEEDED, book)
     taken = seeds.iloc[place].set_axis(rows.index)
     bases = bases.assign(**{name: bases[name].mask(is_pledged, taken[name]) for name in taken})

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 import pandas as pd
 from pydantic import BaseModel, Field, PositiveFloat, ValidationError
 
@@ -52,11 +53,8 @@ def with_ceilings(
     warnings = []
     if settings.pledge:
         path = Path(settings.pledge).expanduser()
-        earlier = read_pledge(path, facts.cpi)
-        place = places_in_pledge(bases, earlier, facts.former_names)
+        earlier, place = matched_pledge(path, bases, facts)
         is_pledged = place >= 0
-        if not is_pledged.any():
-            raise InputError(f"{path}: it has none of this export's stores and products. Is it another shop's?")
         kept = earlier[_BASES].iloc[place].set_axis(bases.index)
         bases = bases.assign(**{name: kept[name].where(is_pledged, bases[name]) for name in _BASES})
         absent = earlier.drop(index=place[is_pledged])  # A product may come back.
@@ -72,7 +70,16 @@ def with_ceilings(
     return rows, {"format": FORMAT, "cpi": facts.cpi, "prices": records.to_dict("records")}, warnings
 
 
-def read_pledge(path: Path, cpi: dict[str, float]) -> pd.DataFrame:
+def matched_pledge(path: Path, rows: pd.DataFrame, facts: ShopFacts) -> tuple[pd.DataFrame, np.ndarray]:
+    """Return a pledge file's bases, and the place of each row among them, or -1."""
+    pledged = _read(path, facts.cpi)
+    place = places_in_pledge(rows, pledged, facts.former_names)
+    if (place < 0).all():
+        raise InputError(f"{path}: it has none of this export's stores and products. Is it another shop's?")
+    return pledged, place
+
+
+def _read(path: Path, cpi: dict[str, float]) -> pd.DataFrame:
     """Return the pledge's bases, with its CPI put on the scale of today's file."""
     pledge = _parsed(path)
     scale = scale_factors(pledge.cpi, cpi, path).mean()

@@ -13,7 +13,7 @@ from fairshelf._shop.names import SERIES
 from fairshelf._shop.pricing.trial import CONTROL, LIST
 from fairshelf._shop.read.tables.header import Header, Wanted, headers
 from fairshelf._shop.read.tables.listing import listing
-from fairshelf._tables import FORMULA
+from fairshelf._tables import unguarded
 
 _PRICES = ["current_price", "price", "ceiling"]
 """With `product`, these are all that a list must have. An older one lacks some of the rest."""
@@ -59,8 +59,7 @@ def _rows(header: Header, decimal: str | None) -> pd.DataFrame:
     rows = listing(header, decimal, _NUMBERS, _KEYWORDS)
     rows = rows.reindex(columns=[*_TEXTS, *_NUMBERS, "line"])
     texts = rows[_TEXTS].astype("str").fillna("")
-    # The CSV has an apostrophe before a name that a spreadsheet would run.
-    rows[_TEXTS] = texts.replace("^'" + FORMULA.removeprefix("^"), r"\1", regex=True)
+    rows[_TEXTS] = unguarded(texts)
     return rows
 
 

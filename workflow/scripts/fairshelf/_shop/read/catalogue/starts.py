@@ -35,6 +35,4 @@ def starts_of(cells: pd.Series, lines: pd.Series, where: str, priced: pd.Timesta
 
 
 def _day(date: Date, priced: pd.Timestamp) -> pd.Timestamp:
-    """A year of two digits is the one nearest to the priced period, since a cost may start in a year to come."""
-    year = date.year + 100 * round((priced.year - date.year) / 100) if date.short_year else date.year
-    return pd.Timestamp(year, date.month, 1) + pd.Timedelta(days=(date.day or 1) - 1)
+    return pd.Timestamp(date.year_near(priced.year), date.month, 1) + pd.Timedelta(days=(date.day or 1) - 1)
