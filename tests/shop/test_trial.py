@@ -22,6 +22,7 @@ from fairshelf._shop.review.review import FAILED, TOO_EARLY, WORKED, _verdict
 from fairshelf._shop.review.tills import observe
 from fairshelf._shop.steps import reviewed
 from helpers import ROOT, sample, snakemake
+from score import as_array
 from shops import tables_of
 
 pytestmark = pytest.mark.xdist_group("trial")
@@ -298,3 +299,14 @@ def test_the_manuals_trial_runs_as_it_is_written(tmp_path):
     assert (
         "`shelf.review: {list: FILE}`" in snakemake(tmp_path, "price_review", config={"shelf": shelf}, ok=False).output
     )
+
+
+@pytest.mark.slow
+def test_with_no_book_the_list_after_a_short_trial_takes_its_cuts_for_no_deals(monkeypatch):
+    monkeypatch.setattr(rounds, "WEEKS", 4)
+    shop = rounds.Round(3, {}, products=300)
+    sales, market = shop.traded(shop.rows)
+    rows = rounds.listed(pd.concat([shop.sales, sales]), market.cpi(), promotions=["flyer"])["price_list"]
+    units = as_array(market, rows.assign(units=rows["bill_now"] / rows["current_price"]), "units")
+    true_change = np.nansum(units * as_array(market, rows, "price")) / np.nansum(units * market.regular) - 1
+    assert rows["bill_change"].sum() / rows["bill_now"].sum() == pytest.approx(true_change, abs=0.002)

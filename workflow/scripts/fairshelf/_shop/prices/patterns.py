@@ -27,6 +27,12 @@ MIN_TRADE_DEAL_SHARE = 0.2
 """Suppliers fund a shop's deals if the cost fell in over this share of them, which is more than chance would give."""
 MIN_FUNDED_SHARE = 0.5
 """The cost counts as having fallen if it fell by this share of the price's fall, which leaves out its small moves."""
+MIN_REPRICED_SHARE = 0.1
+"""A period in which this share of the best sellers' prices rose had a new list of prices, since no sale does that."""
+REPRICING_FACTOR = 4
+"""That share must also be so many times the mean period's."""
+MIN_REPRICED_PRODUCTS = 8
+"""The rises must be of so many products, since one supplier's can be a large share of a short range."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,8 @@ class PricingPatterns:
     """Whether costs dip along with deals, so that a lower cost is no sign of a lasting cut."""
     price_change_variance: float
     """The variance of a log regular price's move in one period."""
+    repriced_period: int | None = None
+    """The period, near the export's end, in which the shop put up a new list of prices, if it did."""
 
 
 def pricing_patterns(best_sellers: Panel, currency: str = "$") -> PricingPatterns:
@@ -67,10 +75,12 @@ def pricing_patterns(best_sellers: Panel, currency: str = "$") -> PricingPattern
     is_flagged = is_promoted(promotions_in_every_store(best_sellers), paid.shape)
     observed = ObservedPrices.of(np.where(is_flagged, np.nan, tags), best_sellers.cost)
     is_dip = dip_depth(observed.prices, patterns.longest_deal) > 0
+    is_steady = observed.has_regular_price(is_dip)[:, None, None]
+    patterns = replace(patterns, repriced_period=_repriced_period(observed, is_steady, patterns.longest_deal))
 
     # Learn from the falls from a regular price that have enough sales after them to show whether they came back.
     has_sequel = shifted(~np.isnan(observed.prices), -(patterns.longest_deal + 1), False)
-    is_telling = has_sequel & observed.has_regular_price(is_dip)[:, None, None]
+    is_telling = has_sequel & is_steady
     fall = 1 - observed.prices / shifted(observed.prices, 1)
     is_fall = is_telling & (fall > MIN_FALL) & ~shifted(is_dip, 1, True)
     cost_fell_too = observed.costs < shifted(observed.costs, 1) * (1 - fall * MIN_FUNDED_SHARE)
@@ -87,6 +97,21 @@ def pricing_patterns(best_sellers: Panel, currency: str = "$") -> PricingPattern
         has_trade_deals=bool(funded_deals.sum() > MIN_TRADE_DEAL_SHARE * len(funded_deals)),
         price_change_variance=float(np.nanmean(np.diff(np.log(regular)) ** 2)),
     )
+
+
+def _repriced_period(observed: ObservedPrices, is_steady: np.ndarray, longest_deal: int) -> int | None:
+    """A rise counts if it passes the last few prices, so that the end of a deal is none."""
+    highest_lately = shifted(observed.prices, 1)
+    for sales_ago in range(2, longest_deal + 2):
+        highest_lately = np.maximum(highest_lately, shifted(observed.prices, sales_ago))
+    is_rise = observed.by_period(is_steady & (observed.prices > highest_lately * (1 + MIN_FALL)))
+    is_compared = observed.by_period(is_steady & ~np.isnan(observed.prices * highest_lately))
+    shares = is_rise.sum(axis=(0, 1)) / is_compared.sum(axis=(0, 1)).clip(1)
+    usual = is_rise.sum() / max(1, is_compared.sum())
+    is_repricing = shares >= max(MIN_REPRICED_SHARE, REPRICING_FACTOR * usual)
+    is_repricing &= is_rise.any(axis=1).sum(axis=0) >= MIN_REPRICED_PRODUCTS
+    is_repricing[:-longest_deal] = False
+    return int(np.argmax(shares * is_repricing)) if is_repricing.any() else None
 
 
 def _best_threshold(falls: np.ndarray, came_back: np.ndarray) -> float:

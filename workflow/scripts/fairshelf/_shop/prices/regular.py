@@ -8,9 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fairshelf._numerics.gaps import fill_gaps, nearest_fill, neighbours
+from fairshelf._numerics.gaps import fill_gaps, nearest_fill, neighbours, shifted
 from fairshelf._shop.panel import Panel
-from fairshelf._shop.prices.dips import ObservedPrices, dip_depth, is_promoted, promotions_in_every_store
+from fairshelf._shop.prices.dips import (
+    UNCHANGED_WITHIN,
+    ObservedPrices,
+    dip_depth,
+    is_promoted,
+    promotions_in_every_store,
+)
 from fairshelf._shop.prices.patterns import PricingPatterns
 from fairshelf._shop.prices.tags import in_cents, tag_prices
 
@@ -84,4 +90,17 @@ def _is_deal_at_an_end(observed: ObservedPrices, patterns: PricingPatterns) -> n
         # As far as the cost fell too, the cut is likely to last.
         depth -= np.nan_to_num(dip_depth(observed.costs, patterns.longest_open_deal, open_ended=True))
     is_mixture_of_prices = (depth > 0) & ~in_cents(observed.prices)
-    return (depth >= patterns.min_open_deal_depth) | is_mixture_of_prices
+    is_deal = (depth >= patterns.min_open_deal_depth) | is_mixture_of_prices
+    if patterns.repriced_period is None:
+        return is_deal
+    return is_deal & ~_is_a_lists_price(observed, patterns.repriced_period)
+
+
+def _is_a_lists_price(observed: ObservedPrices, period: int) -> np.ndarray:
+    """Mark the sales at a price that began when the shop put up a new list. That list's cuts are meant to last."""
+    is_since = (observed.period >= period) & ~np.isnan(observed.prices)
+    first = is_since.argmax(axis=2, keepdims=True)
+    listed = np.take_along_axis(observed.prices, first, 2)
+    before = np.take_along_axis(shifted(observed.prices, 1), first, 2)
+    is_new = np.abs(listed / before - 1) >= UNCHANGED_WITHIN
+    return is_since & is_new & in_cents(listed) & (np.abs(observed.prices / listed - 1) < UNCHANGED_WITHIN)
