@@ -40,6 +40,7 @@ include: "workflow/rules/shop/params.smk"
 include: "workflow/rules/shop/demand.smk"
 include: "workflow/rules/shop/price_list.smk"
 include: "workflow/rules/shop/review.smk"
+include: "workflow/rules/shop/pledge.smk"
 include: "workflow/rules/overview.smk"
 
 

@@ -1,6 +1,7 @@
 import pandas as pd
 import pytest
 
+from browsing import chromium
 from helpers import HOSTILE, ROOT, Run, catalogue_data, fairshelf, snakemake
 from shops import SIMULATED, saved
 from simulate_shop import simulate
@@ -16,6 +17,12 @@ def write(tmp_path):
         return tmp_path / name
 
     return write
+
+
+@pytest.fixture(scope="session")
+def browser():
+    with chromium() as program:
+        yield program
 
 
 @pytest.fixture(scope="session")

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,9 +12,16 @@ from fairshelf._settings.data import Choice, Source
 from fairshelf._settings.shelf import Shelf
 from fairshelf._settings.shelf_reading import ReadSettings
 from fairshelf._shop import fitting_steps
-from fairshelf._shop.batches import batches
+from fairshelf._shop.batches import batches, best_sellers
+from fairshelf._shop.book.book import Book
+from fairshelf._shop.book.folder import checked_entries
+from fairshelf._shop.book.memory import recall
+from fairshelf._shop.compliance.compliance import check_pledge
+from fairshelf._shop.compliance.seen import seen_in_sales
 from fairshelf._shop.demand.frames import ERRORS
+from fairshelf._shop.prices.patterns import pricing_patterns
 from fairshelf._shop.read.shop import read_shop
+from fairshelf._shop.report.public.page import write_pledge_page
 from helpers import ROOT
 
 CASES = ROOT / "tests" / "shop" / "cases"
@@ -57,6 +65,19 @@ def tables_of(file, cpi=ROOT / "data" / "cpi.csv", **settings):
 
 def listed(file, **settings):
     return tables_of(file, **settings)["price_list"]
+
+
+def pledge_report(shelf, page):
+    """Take the steps of the rules `read_book` and `check_pledge`. Return the tables, and the page's source."""
+    shop, account = fitting_steps.read(shelf, Choice(cpi_max_change=None))
+    facts = account.facts
+    entries = checked_entries(Path(shelf.book))
+    memory = recall(Path(shelf.book), entries, shop.catalogue, shop.calendar, facts, [])
+    patterns = pricing_patterns(best_sellers(shop), shop.currency)
+    seen = seen_in_sales(batches(shop, shelf.batch_size), patterns, memory.rows, memory.approved)
+    checked = check_pledge(Book.of(entries), seen, shop.calendar, facts.period_unit, memory.facts.cpi)
+    write_pledge_page(checked, facts, page)
+    return *checked.tables.values(), page.read_text(encoding="utf-8")
 
 
 def saved(folder, rows):

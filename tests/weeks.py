@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 import fairshelf
-from shops import PLAIN
+from fairshelf._settings.shelf import Shelf
+from shops import PLAIN, pledge_report
 
 FIRST_WEEK = pd.Timestamp("2024-01-01")
 GROCERIES = {"Butter": (6.49, 4.5), "Rye": (3.99, 2.4), "Tea": (2.99, 1.5), "Jam": (4.49, 3.0)}
@@ -43,8 +44,11 @@ class Weeks:
     def sales(self):
         return pd.DataFrame(self.rows).dropna(axis=1, how="all")
 
+    def index(self):
+        return pd.DataFrame({"period": self.cpi.index, "region": "Here", "cpi": self.cpi.to_numpy()})
+
     def list(self, **settings):
-        cpi = pd.DataFrame({"period": self.cpi.index, "region": "Here", "cpi": self.cpi.to_numpy()})
+        cpi = self.index()
         with warnings.catch_warnings(record=True, action="always") as caught:
             made = fairshelf.price_list(
                 self.sales(), cpi, book=self.book, cpi_max_change=None, **self.settings | settings
@@ -70,6 +74,15 @@ class Weeks:
         self.list(**settings)
         self.approve()
         return self.trade()
+
+    def report(self, first_week=0, **settings):
+        """Check the pledge on an export from that week on. Return the tables and the page."""
+        sales = self.sales()
+        files = {name: self.book.with_name(f"{name}.csv") for name in ("data", "cpi")}
+        sales[sales["period"] >= FIRST_WEEK + pd.Timedelta(weeks=first_week)].to_csv(files["data"], index=False)
+        self.index().to_csv(files["cpi"], index=False)
+        named = {name: str(path) for name, path in (files | {"book": self.book}).items()}
+        return pledge_report(Shelf(**self.settings | settings | named), self.book.with_name("pledge.html"))
 
     def entries(self):
         return sorted(self.book.glob("[!.]*"))

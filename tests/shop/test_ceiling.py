@@ -9,7 +9,7 @@ import pytest
 import rounds
 from assortments import one_product_tables
 from fairshelf._shop.report.charts import charts_of
-from fairshelf._shop.report.lines import lines_of
+from fairshelf._shop.report.page_rows import shown_rows
 from fairshelf._tables import write as write_table
 from shops import tables_of
 
@@ -107,8 +107,8 @@ def test_a_chart_has_the_ceiling_of_each_past_month_at_that_months_cost(tmp_path
     write_table(sales[["store", "product"]].drop_duplicates().assign(step=0, regular=3.0), tmp_path / "history")
     cpi = cpi_of(0.002)["cpi"][:25]
     calendar = pd.DataFrame({"date": MONTHS[:25], "cpi": cpi})
-    lines = lines_of(list_of(2.3, pass_on_costs), "profit")
-    charts = charts_of(lines, tmp_path / "sales", [tmp_path / "history"], calendar, pass_on_costs)
+    shown = shown_rows(list_of(2.3, pass_on_costs))
+    charts = charts_of(shown, tmp_path / "sales", [tmp_path / "history"], calendar, pass_on_costs)
 
     growth = cpi[:24] / cpi[:12].mean()
     expected = np.maximum(3.0 * growth, costs + 1.0 * growth) if pass_on_costs else 3.0 * growth

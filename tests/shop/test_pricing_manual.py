@@ -94,7 +94,7 @@ def test_the_optimiser_names_no_rule():
     ("name", "schemas"),
     [
         ("price-list.md", [frames.PRICE_LIST, frames.TOTALS, frames.SOLVER, frames.ZONES]),
-        ("price-list.md", [frames.BILLS, frames.DISCONTINUED, frames.UNPRICED]),
+        ("price-list.md", [frames.BILLS, frames.EVENTS, frames.DISCONTINUED, frames.UNPRICED]),
         ("trial.md", [review_frames.TRIAL, review_frames.REVIEW, review_frames.REVIEW_PRICES]),
     ],
 )

@@ -1,74 +1,14 @@
-"""The reports in Chromium: `make test-browser`. Set CHROMIUM if it is not on PATH."""
-
-import os
-import shutil
-import time
-from contextlib import contextmanager
+"""The reports in Chromium: `make test-browser`."""
 
 import pandas as pd
 import pytest
 
 import rounds
+from browsing import cells, column, drawn, number, opened, traces
 from helpers import EGGS, HOSTILE, MILK, bundled, snakemake
 
 pytestmark = pytest.mark.browser
 SOLVERS = {"lp": "Linear programme", "sa": "Annealing"}
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    names = (os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-    program = next(filter(None, map(shutil.which, names)), None)
-    assert program, "Chromium was not found. Install it, or set CHROMIUM."
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=QUIET)
-
-
-@contextmanager
-def opened(browser, run, name="report.html", width=1200):
-    """Yield the page, and then check that it logged no error, raised no dialog and asked for nothing."""
-    page, faults = browser.new_page(viewport={"width": width, "height": 800}, offline=True), []
-    address = (run.folder / "results" / name).as_uri()
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", faults.append)
-    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda request: request.url.startswith((address, "blob:")) or faults.append(request.url))
-    start = time.perf_counter()
-    page.goto(address)
-    page.wait_for_selector("body[data-ready]")
-    print(f"{name} was ready in {time.perf_counter() - start:.2f} s")
-    yield page
-    assert page.evaluate("document.documentElement.scrollWidth") <= width
-    page.close()
-    assert faults == []
-
-
-def cells(page, name):
-    rows = page.eval_on_selector_all(
-        f"#{name} tbody tr", "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
-    )
-    return [[cell.replace("−", "-") for cell in row] for row in rows]
-
-
-def number(text):
-    return float(text.strip("%+").replace("$", "").replace(",", ""))
-
-
-def column(page, name, place):
-    return [number(row[place]) for row in cells(page, name)]
-
-
-def drawn(page, chart, trace):
-    return page.evaluate(
-        "([id, name]) => document.getElementById(id).data.find(each => each.name === name)", [chart, trace]
-    )
-
-
-def traces(page, chart):
-    return page.evaluate("id => document.getElementById(id).data.map(each => each.name)", chart)
 
 
 @pytest.mark.parametrize("width", [1200, 375])
@@ -174,30 +114,6 @@ def test_the_catalogue_has_a_heat_map_and_a_table_to_search(browser, catalogue_r
             "region == 'Manitoba' and basket == 'Dairy' and basis == 'nominal'"
         )
         assert column(page, "frontier-table", 1) == pytest.approx(frontier["basket_cost"].tolist(), abs=0.0051)
-
-
-@pytest.mark.parametrize("width", [1200, 375])
-def test_the_price_list_page_shows_each_stores_prices_and_names_as_text(browser, shop_run, width):
-    rows = shop_run.table("price_list").query("store == '002'").set_index("product")
-    with opened(browser, shop_run, "price_list.html", width) as page:
-        bill = shop_run.table("shelf_totals").set_index("measure").loc["bill"]
-        assert number(page.text_content(".cards .value")) == pytest.approx(
-            100 * bill["change"] / bill["now"], abs=0.051
-        )
-        if width > 1000:
-            assert page.evaluate("document.querySelector('.cards').getBoundingClientRect().bottom") < 500
-        page.select_option("#store", "002")
-        assert {row[0]: number(row[4]) for row in cells(page, "price-table")} == pytest.approx(rows["price"].to_dict())
-        page.fill("#price-table input", "script")
-        page.click("#price-table tbody button")
-        assert page.text_content("#chosen").startswith(HOSTILE)
-        assert drawn(page, "price-chart", "New price")["y"] == [rows.loc[HOSTILE, "price"]]
-        assert drawn(page, "price-chart", "Ceiling")["y"][-1] == pytest.approx(rows.loc[HOSTILE, "ceiling"], abs=1e-5)
-        sales = shop_run.table("shelf_sales").query("store == '002' and product == @HOSTILE")
-        assert drawn(page, "price-chart", "Paid")["y"] == sales["price"].tolist()
-        assert drawn(page, "price-chart", "Cost")["y"][-1] == sales["cost"].iloc[-1]
-        assert drawn(page, "price-chart", "Regular price")["y"][0] == sales["price"].iloc[0]
-        assert HOSTILE in "".join(page.locator("#elasticity-chart .ytick").all_text_contents())
 
 
 def test_a_hostile_name_in_the_study_shows_as_text(browser, tmp_path):
@@ -323,6 +239,7 @@ def test_a_trial_and_its_review_show_their_tables_numbers(browser, tmp_path):
             assert drawn(page, "effect-chart", "Promised")["x"] == pytest.approx(
                 found["promised_pct"].tolist(), abs=1e-5
             )
+            assert "trial" in page.text_content("#next")
             page.fill("#shelf-table input", "script")
             assert {row[0] for row in cells(page, "shelf-table")} == {HOSTILE}
     with opened(browser, run, "price_list.html") as page:

@@ -39,6 +39,8 @@ def pages_of(targets):
         pages[headlines("shop")] = result("price_list.html")
     if "price_review" in targets:
         pages[headlines("review")] = result("price_review.html")
+    if "pledge_report" in targets:
+        pages[headlines("pledge")] = result("pledge.html")
     return pages
 
 

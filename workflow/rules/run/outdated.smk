@@ -22,7 +22,8 @@ def put_outdated_files_away():
         if Path(result("summary.md")) in to_make:
             delete_unless_made(study_files_of_any_settings(), everything(None))
         if Path(result("price_list.html")) in to_make:
-            delete_unless_made([*with_twins(*TABLES["trial"], *TABLES["book"]), *PROPOSAL], price_list_files(None))
+            optional = with_twins(*TABLES["trial"], *TABLES["book"], *TABLES["events"])
+            delete_unless_made([*optional, *PROPOSAL], price_list_files(None))
 
 
 def study_files_of_any_settings():

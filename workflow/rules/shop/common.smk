@@ -18,10 +18,14 @@ TABLES |= {
     "zones": ["shelf_zones", "shelf_discontinued", "shelf_unpriced"],
     "prices": ["price_list", "shelf_totals", "shelf_solver"],
     "book": ["shelf_bills"],
+    "events": ["shelf_events"],
     "trial": ["shelf_trial"],
     "review": ["shelf_review", "shelf_review_prices"],
+    "pledge": ["shelf_pledge", "shelf_pledge_exceptions"],
 }
-SHOP_STAGES = ["shop", "demand", "zones", "prices", *(stage for stage in ("book", "trial") if getattr(S.shelf, stage))]
+SHOP_STAGES = ["shop", "demand", "zones", "prices"]
+SHOP_STAGES += ["book", "events"] if S.shelf.book else []
+SHOP_STAGES += ["trial"] if S.shelf.trial else []
 BATCH_FRAMES = ["baselines", "estimates", "rival_estimates", "forecast_errors"]
 SHOP_EXPORTS = ["data", "cpi", "items", "products"]
 SHOP_FACTS = result("work", "shop", "facts.json")
@@ -140,6 +144,18 @@ def review_files(wildcards):
     return [result("price_review.html"), headlines("review"), *with_twins(*TABLES["review"])]
 
 
-def catalogue_files(wildcards):
-    folder = checkpoints.read_shop.get().output.folder
-    return [os.path.join(folder, batch, "catalogue.parquet") for batch in parts_of(checkpoints.read_shop)]
+def pledge_files(wildcards):
+    check_shop()
+    if not S.shelf.book:
+        stop("the pledge report is made from a price book. Name yours as `shelf.book`: see docs/weekly.md.")
+    if not BOOK_ENTRIES:
+        stop(f"{S.shelf.book}: the pledge begins with the first approved list. Approve one with `fairshelf approve`.")
+    return [result("pledge.html"), headlines("pledge"), *with_twins(*TABLES["pledge"])]
+
+
+def as_read_in_batches(name):
+    def files(wildcards):
+        folder = checkpoints.read_shop.get().output.folder
+        return [os.path.join(folder, batch, f"{name}.parquet") for batch in parts_of(checkpoints.read_shop)]
+
+    return files

@@ -25,7 +25,7 @@ checkpoint read_shop:
 rule read_book:
     """Set the price book against the products that were read. No job writes to the book."""
     input:
-        catalogue=catalogue_files,
+        catalogue=as_read_in_batches("catalogue"),
         calendar=as_read("calendar.parquet"),
         facts=SHOP_FACTS,
     output:

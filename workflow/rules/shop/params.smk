@@ -53,6 +53,12 @@ def listing_settings(wildcards):
     return job_settings("shop/price_shop", **with_book(origin=origin))
 
 
+def page_settings(wildcards):
+    # The page shows the command that approves it. What the settings' files are called is no reason to make it again.
+    named = [os.path.relpath(file) for file in workflow.overwrite_configfiles]
+    return job_settings("shop/shop_page", settings=PageSettings.of(S.shelf)) | {"configfiles": named}
+
+
 def till_settings(wildcards):
     return job_settings("shop/till_files", items=list(ITEM_EXPORTS), checksums=ITEM_EXPORTS)
 
@@ -64,6 +70,11 @@ def review_settings(wildcards):
     else:
         judged = {"earlier": None, "book": S.shelf.book, "entries": list(BOOK_ENTRIES), "checksums": BOOK_ENTRIES}
     return job_settings("shop/review_list", **judged, settings=used)
+
+
+def pledge_settings(wildcards):
+    pledge_files(wildcards)  # One of its files may have been asked for by name.
+    return job_settings("shop/check_pledge", folder=S.shelf.book, entries=list(BOOK_ENTRIES), checksums=BOOK_ENTRIES)
 
 
 def review_record(wildcards):

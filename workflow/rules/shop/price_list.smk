@@ -12,7 +12,7 @@ checkpoint plan_prices:
         **without_book(pledge=result("price_pledge.json")),
         folder=directory(result("work", "shop", "zones")),
         list_facts=LIST_FACTS,
-        tables=with_twins(*TABLES["zones"]),
+        tables=with_twins(*TABLES["zones"], *(TABLES["events"] if S.shelf.book else [])),
     log:
         log_of("plan_prices"),
     conda:
@@ -96,6 +96,7 @@ rule shop_provenance:
 rule shop_workbook:
     """Write the price list as a spreadsheet, and with no book its changes for the till."""
     input:
+        **with_book(summary=PROPOSAL[1]),
         given=shown_tables(),
         facts=LIST_FACTS,
         provenance=result("price_list_provenance.json"),
@@ -139,6 +140,7 @@ rule till_files:
 rule shop_page:
     """Write the price list's page."""
     input:
+        **with_book(proposal=PROPOSAL),
         calendar=as_read("calendar.parquet"),
         history=fitted("history"),
         given=tables(*SHOP_STAGES),
@@ -154,7 +156,7 @@ rule shop_page:
         mem_mb=growing_memory(600, 4),
         runtime=growing(5, 0.02),
     params:
-        settings=lambda wildcards: job_settings("shop/shop_page", settings=PageSettings.of(S.shelf)),
+        settings=page_settings,
     script:
         "../../scripts/shop/shop_page.py"
 

@@ -27,7 +27,7 @@ rule review_list:
     """Set an earlier list, or the price book's last approvals, against the sales since."""
     input:
         sales=table("shelf_sales"),
-        catalogue=catalogue_files,
+        catalogue=as_read_in_batches("catalogue"),
         calendar=as_read("calendar.parquet"),
         facts=SHOP_FACTS,
     output:

@@ -13,7 +13,7 @@ import fairshelf
 from fairshelf._errors import InputError
 
 _MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
-_TARGETS = ("all", "audit", "price_list", "price_review")
+_TARGETS = ("all", "audit", "price_list", "price_review", "pledge_report")
 _PROFILE = ("--profile", "--workflow-profile")
 
 

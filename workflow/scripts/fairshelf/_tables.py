@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -123,6 +124,11 @@ def _lines(table: pa.Table) -> pa.Buffer:
 def unguarded(texts: pd.DataFrame) -> pd.DataFrame:
     """Take off the apostrophe that a CSV twin has before a name that a spreadsheet would run."""
     return texts.replace("^'" + FORMULA.removeprefix("^"), r"\1", regex=True)
+
+
+def as_records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Return a small table as JSON can hold it."""
+    return table.astype(object).where(table.notna(), None).to_dict("records")
 
 
 def without_places(frame: pd.DataFrame) -> pd.DataFrame:

@@ -8,14 +8,11 @@ from fairshelf._settings.shelf_fitting import FitSettings, RegularPriceSettings
 from fairshelf._shop.demand.fit import fit_batch
 from fairshelf._shop.panel import Batch
 from fairshelf._shop.prices.patterns import PricingPatterns
-from fairshelf._tables import read, read_compact, write
+from fairshelf._tables import read, write
 
 
 def main(
     sales: Path,
-    catalogue: Path,
-    availability: Path,
-    layout: Path,
     calendar: Path,
     shared: Path,
     price_settings: RegularPriceSettings,
@@ -25,14 +22,7 @@ def main(
     approved: Path | None = None,
 ) -> None:
     shop = read_json(shared)
-    batch = Batch(
-        sales=read_compact(sales),
-        calendar=read(calendar),
-        catalogue=read(catalogue),
-        availability=read(availability),
-        layout=read(layout),
-        stores=shop["stores"],
-    )
+    batch = Batch.read(sales.parent, read(calendar), shop["stores"])
     booked = read(approved) if approved else None
     fit, price_history = fit_batch(batch, PricingPatterns(**shop["patterns"]), price_settings, fit_settings, booked)
     for path in frames:

@@ -5,7 +5,7 @@ from pathlib import Path
 from fairshelf._files import write_json
 from fairshelf._job import run
 from fairshelf._pages.results import Results
-from fairshelf._shop.report.review_page import method_of, on_the_shelves, verdict_of, write_review_page
+from fairshelf._shop.report.review_page import method_of, next_steps, on_the_shelves, verdict_of, write_review_page
 from fairshelf._shop.report.wording import facts_of
 
 
@@ -14,6 +14,7 @@ def main(given: list[Path], facts: Path, provenance: Path, page: Path, headlines
     write_review_page(results, page)
     verdict, why = verdict_of(results)
     said = {verdict: [why, method_of(results)], "On the shelves": list(map(str, on_the_shelves(results)))}
+    said["Next"] = next_steps(results)
     write_json(headlines, {"warnings": facts_of(results).warnings, "findings": said})
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from fairshelf._files import write_json
 from fairshelf._job import run
 from fairshelf._pages.results import Results
+from fairshelf._shop.pricing.proposal import Summary
 from fairshelf._shop.report.cautions import cautions
 from fairshelf._shop.report.decisions import first_decisions
 from fairshelf._shop.report.evidence import evidence
@@ -18,10 +19,17 @@ from fairshelf._shop.report.workbook import write_workbook
 
 
 def main(
-    given: list[Path], facts: Path, provenance: Path, workbook: Path, headlines: Path, tags: Path | None = None
+    given: list[Path],
+    facts: Path,
+    provenance: Path,
+    workbook: Path,
+    headlines: Path,
+    tags: Path | None = None,
+    summary: Path | None = None,
 ) -> None:
+    """A shop with a price book has the `summary` of its proposal, and any other has `tags`."""
     results = Results.load(given, facts, provenance)
-    write_workbook(results, workbook)
+    write_workbook(results, workbook, Summary.model_validate_json(summary.read_bytes()).list_name if summary else None)
     if tags:
         write_tags(results["price_list"], tags)
     said = {

@@ -60,6 +60,17 @@ def without_folders(value: Any, folders: set[Path]) -> Any:
 
 
 def write_page(path: Path, template: Path, provenance: dict[str, Any], **content: Any) -> None:
+    """Render a page that has charts, and that says what it was made from."""
+    shared = {
+        "citation": CITATION,
+        "provenance": provenance,
+        "settings": yaml.safe_dump(provenance["settings"], allow_unicode=True, sort_keys=False),
+        "plotly": Markup((resources.files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")),
+    }
+    render(path, template, **shared | content)
+
+
+def render(path: Path, template: Path, **content: Any) -> None:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader([template.parent, Path(__file__).with_name("templates")]),
         autoescape=True,
@@ -67,11 +78,5 @@ def write_page(path: Path, template: Path, provenance: dict[str, Any], **content
         undefined=jinja2.StrictUndefined,
     )
     environment.globals["numeric_columns"] = lambda cells: [is_numeric(cells[name]) for name in cells]
-    shared = {
-        "citation": CITATION,
-        "provenance": provenance,
-        "settings": yaml.safe_dump(provenance["settings"], allow_unicode=True, sort_keys=False),
-        "plotly": Markup((resources.files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")),
-    }
     with atomic(path) as scratch:
-        environment.get_template(template.name).stream(shared | content).dump(str(scratch), encoding="utf-8")
+        environment.get_template(template.name).stream(content).dump(str(scratch), encoding="utf-8")

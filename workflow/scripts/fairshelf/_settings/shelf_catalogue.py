@@ -22,6 +22,7 @@ class ProductColumns(Section):
     family: str | None = about("Names the products that have one price, such as the flavours of one size.", None)
     line: str | None = about("Names the sizes of one food.", None)
     size: str | None = about("The size of the pack, as a number in one unit for its whole line.", None)
+    size_unit: str | None = about("The unit of that size, such as g or ml, for the unit price on a label.", None)
     cost: Amount = about("Today's cost of one unit.", None)
     current_price: Amount = about("Today's regular price on the shelf.", None)
     competitor_price: Amount = about("A competitor's price, for `rules.competitor`.", None)

@@ -46,3 +46,9 @@ def money(value: float, currency: str, plus: str = "", digits: int = 2) -> str:
     sign = "-" if round(value, digits) < 0 else plus
     space = " " if currency[-1].isalpha() else ""
     return f"{sign}{currency}{space}{abs(value):,.{digits}f}"
+
+
+def tag_text(price: float, step: float, currency: str) -> str:
+    """Write a price for a shelf, with the digits that it has in the till's file."""
+    _, _, fraction = price_text(price, step).partition(".")
+    return money(price, currency, digits=len(fraction))

@@ -3,9 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
+from typing import Self
 
 import numpy as np
 import pandas as pd
+
+from fairshelf._tables import read, read_compact
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,12 @@ class Batch:
     """Which products are fitted together. batches.py declares it."""
     stores: list[str]
     """All of the shop's, whether or not they sell these products."""
+
+    @classmethod
+    def read(cls, folder: Path, calendar: pd.DataFrame, stores: list[str]) -> Self:
+        """`folder` is one that `read_shop` wrote."""
+        frames = {name: read(folder / f"{name}.parquet") for name in ("catalogue", "availability", "layout")}
+        return cls(sales=read_compact(folder / "sales.parquet"), calendar=calendar, stores=stores, **frames)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,10 @@ def period_labels(calendar: pd.DataFrame, unit: str) -> pd.Series:
     return calendar["date"].dt.strftime("%Y-%m" if unit == "month" else "%Y-%m-%d")
 
 
+def period_in_words(period: str, unit: str) -> str:
+    return period if unit == "day" else f"the {unit} of {period}"
+
+
 def periods_per_week(calendar: pd.DataFrame) -> float:
     dates = calendar["date"].to_numpy()
     days = (dates[-1] - dates[0]) / np.timedelta64(1, "D")

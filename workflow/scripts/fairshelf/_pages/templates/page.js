@@ -1,4 +1,4 @@
-// What both pages share. Names from users' files reach the page only as textContent, or through plain() for a chart.
+// What the pages share. Names from users' files reach the page only as textContent, or through plain() for a chart.
 const byId = (id) => document.getElementById(id);
 const stored = (id) => JSON.parse(byId(id).textContent);
 const rowsOf = (columns) => {
@@ -40,9 +40,12 @@ function offer(id, values, label = (value) => value) {
   return select.value;
 }
 
-/** A table to search and sort. A column has a title and a key, and a `format` if it holds numbers. */
+/** A table to search and sort.
+ *
+ * A column has a title and a key, and a `format` if it holds numbers. One with `fill` makes its own cells.
+ */
 class Table {
-  constructor(id, { search, limit = Infinity, onShow } = {}) {
+  constructor(id, { search, limit = Infinity, onShow, printsAll = !onShow } = {}) {
     Object.assign(this, { limit, onShow, query: "", most: limit });
     const home = byId(id);
     if (search) {
@@ -52,38 +55,57 @@ class Table {
     const scroller = add(home, "div", { className: "scroll", tabIndex: 0, role: "region", ariaLabel: home.dataset.label });
     this.table = add(scroller, "table");
     this.count = add(home, "p", { className: "note", ariaLive: "polite" });
-    this.more = add(home, "button", { className: "more", onclick: () => this.draw({ most: this.hasMore ? this.most + MORE_ROWS : limit }) });
+    this.more = add(home, "button", { className: "more", onclick: () => this.draw({ most: this.hasMore ? this.most + MORE_ROWS : this.limit }) });
+    if (printsAll) {
+      addEventListener("beforeprint", () => this.rows && this.draw({ isPrinting: true }));
+      addEventListener("afterprint", () => this.rows && this.draw({ isPrinting: false }));
+    }
   }
 
   show(columns, rows) {
     const heading = (this.table.replaceChildren(), this.table.createTHead().insertRow());
     for (const column of columns) {
       const cell = add(heading, "th", { scope: "col", className: column.format ? "number" : "" });
+      const textContent = column.short ?? column.title;
       const first = column.format ? -1 : 1;
       const sort = () => this.draw({ key: column.key, way: this.key === column.key ? -this.way : first });
-      add(cell, "button", { textContent: column.short ?? column.title, title: column.title, ariaLabel: column.title, onclick: sort });
+      if (column.key) {
+        add(cell, "button", { textContent, title: column.title, ariaLabel: column.title, onclick: sort });
+        cell.dataset.heading = textContent;
+      } else {
+        cell.textContent = textContent;
+      }
     }
     this.draw({ columns, rows, texts: new Map(), body: this.table.createTBody() });
   }
 
+  /** Any part of a name will do. In a sentence only the start of a word does, so that "rice" does not find "price". */
+  found() {
+    const textual = this.columns.filter((column) => !column.format), known = this.texts;
+    const text = (cell) => known.get(cell) ?? known.set(cell, folded(`${cell ?? ""}`)).get(cell);
+    const isSentence = (column) => column.className === "prose";
+    const has = (row, word) => textual.some((column) => ` ${text(row[column.key])}`.includes(isSentence(column) ? ` ${word}` : word));
+    const words = this.query.split(" ").filter(Boolean);
+    return this.rows.filter((row) => words.every((word) => has(row, word)));
+  }
+
   draw(changes) {
     const { columns, key, way } = Object.assign(this, changes);
-    const textual = columns.filter((column) => !column.format), known = this.texts;
-    const text = (cell) => known.get(cell) ?? known.set(cell, folded(`${cell ?? ""}`)).get(cell);
-    const words = this.query.split(" ").filter(Boolean);
-    const rows = this.rows.filter((row) => words.every((word) => textual.some((column) => text(row[column.key]).includes(word))));
+    const rows = this.found();
     const compare = (a, b) => (typeof a === "string" ? inOrder(a, b) : a - b);
     if (key) rows.sort((a, b) => (a[key] == null) - (b[key] == null) || (a[key] == null ? 0 : way * compare(a[key], b[key])));
     columns.forEach((column, place) => {
-      this.table.tHead.rows[0].cells[place].ariaSort = column.key === key ? (way > 0 ? "ascending" : "descending") : null;
+      this.table.tHead.rows[0].cells[place].ariaSort = key && column.key === key ? (way > 0 ? "ascending" : "descending") : null;
     });
-    const shown = rows.slice(0, this.most);
+    const shown = this.isPrinting ? rows : rows.slice(0, this.most);
     this.body.replaceChildren();
     for (const row of shown) {
       const line = this.body.insertRow();
       columns.forEach((column, place) => {
         const value = row[column.key], className = column.format ? "number" : column.className ?? "";
         const cell = add(line, place ? "td" : "th", { className, scope: "row" });
+        cell.dataset.title = column.title;
+        if (column.fill) return column.fill(cell, row);
         const textContent = value == null ? "" : column.format ? column.format(value, row) : value;
         if (column.choose) add(cell, "button", { className: "link", textContent, onclick: () => column.choose(row) });
         else cell.textContent = textContent;
@@ -126,6 +148,7 @@ function listOf(names) {
 }
 
 const waiting = new Map();
+let hasArrived = false;
 
 function chart(id, traces, { xaxis, yaxis, ...more }) {
   const axis = { fixedrange: true, automargin: true, gridcolor: "#e6e9eb" };
@@ -138,13 +161,21 @@ function chart(id, traces, { xaxis, yaxis, ...more }) {
   byId(id).style.height = `${layout.height}px`;
   byId(id).style.minHeight = 0;
   const draw = () => Plotly.react(id, traces, layout, { responsive: true, displayModeBar: false });
-  if (window.Plotly) waiting.delete(id), draw();
-  else waiting.set(id, draw);
+  if (!hasArrived) return waiting.set(id, draw);
+  waiting.delete(id);
+  loadPlotly();
+  draw();
 }
 
-/** Draw the charts that were asked for before Plotly loaded, letting the page answer between them. */
+function loadPlotly() {
+  if (!window.Plotly) add(document.body, "script", { textContent: byId("plotly").textContent });
+}
+
+/** Draw the charts that were asked for before the page had all arrived, letting it answer between them. */
 async function drawWaiting() {
+  hasArrived = true;
   for (const draw of waiting.values()) {
+    loadPlotly();
     draw();
     await new Promise((resolve) => setTimeout(resolve));
   }
@@ -154,7 +185,7 @@ async function drawWaiting() {
 // Paper cannot unfold anything, and is narrower than a desktop's window.
 const closed = [], charts = () => [...document.querySelectorAll(".js-plotly-plot")];
 addEventListener("beforeprint", () => {
-  for (const part of document.querySelectorAll("details:not([open])")) closed.push(Object.assign(part, { open: true }));
+  for (const part of document.querySelectorAll("details:not([open], .unprinted)")) closed.push(Object.assign(part, { open: true }));
   for (const each of charts()) Plotly.relayout(each, { width: 680 });
 });
 addEventListener("afterprint", () => {

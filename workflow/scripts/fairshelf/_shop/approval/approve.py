@@ -12,14 +12,15 @@ from fairshelf._shop.approval.changes import changes_of
 from fairshelf._shop.approval.checks import exceptions_of, in_words
 from fairshelf._shop.approval.deciding import CHOICE, decided
 from fairshelf._shop.approval.receipt import Approval, tags_in_words
-from fairshelf._shop.approval.till_files import Till, files_in, folder_of, staged
+from fairshelf._shop.approval.till_files import Till, files_in, folder_of, pages_in, staged
 from fairshelf._shop.book.book import Book
 from fairshelf._shop.book.entry import Header, write_entry
 from fairshelf._shop.book.folder import checked_entries, locked
 from fairshelf._shop.book.frames import EXCEPTIONS
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.prices.weights import bills
-from fairshelf._shop.pricing.proposal import Proposal, Summary, as_records
+from fairshelf._shop.pricing.proposal import Proposal, Summary
+from fairshelf._tables import as_records
 
 AGAIN = "Make the list again, read it, and then approve it."
 
@@ -44,11 +45,11 @@ def approve(proposal: Proposal, folder: Path, till: Till, decisions: pd.DataFram
             said = f"The prices for {pledging.period} are approved already, and this list changes nothing."
             return Approval(book.files[book.approvals[-1].number], [], [said], exceptions)
         destination = folder_of(folder, header)
-        with staged(destination, rows, till):
+        with staged(destination, header, rows, till):
             entry = write_entry(folder, header, tables | {EXCEPTIONS.name: exceptions})
     begins = "" if book.approvals else " The pledge begins with it."
     said = f"Approved the list for {pledging.period}.{begins}"
-    return Approval(entry, files_in(destination, till), [said, *lines], exceptions)
+    return Approval(entry, files_in(destination, till), [said, *lines], exceptions, pages_in(destination))
 
 
 def _findings(rows: pd.DataFrame, broken: list[str], by_store: pd.DataFrame) -> list[str]:
@@ -74,7 +75,7 @@ def _header(book: Book, summary: Summary, rows: pd.DataFrame, by_store: pd.DataF
         period=pledging.period,
         period_unit=pledging.period_unit,
         currency=pledging.currency,
-        list_id=_digest(summary.origin.model_dump_json()),
+        list_id=summary.list_id,
         decisions_id=_digest(rows.loc[rows["choice"].notna(), [*SERIES, *CHOICE]].to_csv()),
         accepted_all=accept_all,
         item_exports=summary.origin.checksums["items"],
@@ -112,8 +113,8 @@ def _repeated(
         )
     destination = folder_of(folder, newest)
     files = files_in(destination, till)
-    if not all(file.exists() for file in files):
-        with staged(destination, rows, till):
+    if not all(file.exists() for file in (*files, *pages_in(destination))):
+        with staged(destination, newest, rows, till):
             pass  # The entry is there, but the approval was cut short, or its files were deleted since.
     said = f"The list for {newest.period} is approved already. Nothing was changed."
-    return Approval(book.files[newest.number], files, [said], exceptions)
+    return Approval(book.files[newest.number], files, [said], exceptions, pages_in(destination))

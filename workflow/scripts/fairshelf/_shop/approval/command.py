@@ -38,9 +38,9 @@ def undo_last_approval(settings: Settings) -> Approval:
     book = _book_of(settings)
     listed = None
     with suppress(InputError):  # An undo needs no list. One only tells how far the sales have come.
-        summary = _proposal(settings).summary
-        if summary.origin.settings["book"] == settings.shelf.book:
-            listed = (summary.pledging.book.day, summary.pledging.period)
+        proposal = _proposal(settings)
+        if proposal.summary.origin.settings["book"] == settings.shelf.book:
+            listed = proposal
     return undo(book, item_files(settings.shelf.items), settings.shelf.decimal, listed)
 
 

@@ -71,7 +71,5 @@ class Pending:
         read = None
         if decisions:
             file = Path(locate(str(decisions), "decisions"))
-            read = read_decisions(
-                file, self.proposal.summary.pledging.book.day, self.shelf.decimal, self.shelf.date_order
-            )
+            read = read_decisions(file, self.proposal, self.shelf.decimal, self.shelf.date_order)
         return approve(self.proposal, self.book, self.till, read, accept_all)

@@ -22,10 +22,13 @@ class Approval:
     lines: list[str] = field(repr=False)
     exceptions: pd.DataFrame = field(default_factory=EXCEPTIONS.empty, repr=False)
     """The limits that the approved prices break."""
+    pages: list[Path] = field(default_factory=list)
+    """To print for the shop floor: the sheet of changes, and the shelf labels."""
 
     def __str__(self) -> str:
         where = [f"Tags to change: {self.files[0]}"] if self.files else []
         where += [f"To import at the till: {file}" for file in self.files[1:]]
+        where += [f"To print for the shop floor: {page}" for page in self.pages]
         lines = [*self.lines, f"In the book: {self.entry}", *where]
         return "\n".join("".join(filter(str.isprintable, line)) for line in lines)
 

@@ -1,4 +1,4 @@
-"""The folder that an entry has beside the book, with what goes to the till. See docs/book.md, "Approving"."""
+"""The folder that an entry has beside the book, with what goes to the till and the shop floor."""
 
 import shutil
 import uuid
@@ -11,6 +11,8 @@ import pandas as pd
 
 from fairshelf._run.outdated import TAGS, till_names
 from fairshelf._shop.book.entry import Header
+from fairshelf._shop.periods import period_in_words
+from fairshelf._shop.report.floor.sheets import PAGES, write_floor_pages
 from fairshelf._shop.report.tags import write_tags
 from fairshelf._shop.report.till.write import write_till_files
 
@@ -33,8 +35,12 @@ def files_in(folder: Path, till: Till) -> list[Path]:
     return [folder / name for name in (TAGS, *till_names(map(str, till.exports)))]
 
 
+def pages_in(folder: Path) -> list[Path]:
+    return [folder / name for name in PAGES]
+
+
 @contextmanager
-def staged(folder: Path, rows: pd.DataFrame, till: Till) -> Iterator[None]:
+def staged(folder: Path, header: Header, rows: pd.DataFrame, till: Till) -> Iterator[None]:
     """Write the files out of sight, and show them once the block has written the entry.
 
     So an item export that cannot be written again stops the approval, and no till gets prices that the book lacks.
@@ -44,8 +50,10 @@ def staged(folder: Path, rows: pd.DataFrame, till: Till) -> Iterator[None]:
         tags, *items = files_in(hidden, till)
         write_tags(rows, tags)
         write_till_files(till.exports, till.cells, rows, items)
+        write_floor_pages(rows, period_in_words(header.period, header.period_unit), header.currency, hidden)
         yield
-        for file, destination in zip(files_in(hidden, till), files_in(folder, till), strict=True):
+        for file in (tags, *items, *pages_in(hidden)):
+            destination = folder / file.relative_to(hidden)
             destination.parent.mkdir(parents=True, exist_ok=True)
             file.replace(destination)
     finally:

@@ -9,19 +9,20 @@ from fairshelf._errors import InputError
 from fairshelf._files import checksum
 from fairshelf._settings.shelf_catalogue import ProductFile
 from fairshelf._shop.approval.receipt import Approval, tags_in_words
-from fairshelf._shop.approval.till_files import Till, files_in, folder_of, staged
+from fairshelf._shop.approval.till_files import Till, files_in, folder_of, pages_in, staged
 from fairshelf._shop.book.book import Book, latest
 from fairshelf._shop.book.entry import Header, write_entry
 from fairshelf._shop.book.folder import checked_entries, locked
 from fairshelf._shop.book.frames import NAMES, PRICES, STATUS
+from fairshelf._shop.pricing.proposal import Proposal
 from fairshelf._shop.read.catalogue.frames import TILL_CELLS
 from fairshelf._shop.read.catalogue.items import read_items
 from fairshelf._shop.read.catalogue.till_prices import till_prices
 from fairshelf._shop.read.ledger import Ledger
 
 
-def undo(folder: Path, items: Sequence[ProductFile], decimal: str | None, listed: tuple[str, str] | None) -> Approval:
-    """`listed` is the first day and the name of the newest list's period. The old prices are back from then on."""
+def undo(folder: Path, items: Sequence[ProductFile], decimal: str | None, newest: Proposal | None) -> Approval:
+    """The old prices are back from the period of the `newest` list, which also has the sizes for their labels."""
     if not checked_entries(folder):
         raise InputError(f"{folder}: the price book has no approval to take back.")
     with locked(folder):
@@ -29,7 +30,10 @@ def undo(folder: Path, items: Sequence[ProductFile], decimal: str | None, listed
         if not book.approvals:
             raise InputError(f"{folder}: every approval in the price book has been taken back already.")
         undone = book.approvals[-1]
-        day, period = max([(header.day, header.period) for header in book.headers.values()] + [listed or ("", "")])
+        periods = [(header.day, header.period) for header in book.headers.values()]
+        if newest:
+            periods.append((newest.summary.pledging.book.day, newest.summary.pledging.period))
+        day, period = max(periods)
         header = Header(
             **book.place_of_next(),
             day=day,
@@ -40,6 +44,8 @@ def undo(folder: Path, items: Sequence[ProductFile], decimal: str | None, listed
             item_exports=[checksum(file.path) for file in items],
         )
         rows = _restored(book, undone)
+        sizes = newest.rows.groupby("product")["pack_size"].first() if newest else {}
+        rows["pack_size"] = rows["product"].map(sizes).astype("str")
         till = _till(rows, items, decimal)
         if not book.item_exports.issuperset(header.item_exports):
             # A fresh export knows the other prices better than the book does.
@@ -47,11 +53,11 @@ def undo(folder: Path, items: Sequence[ProductFile], decimal: str | None, listed
             till = Till(till.exports, till.cells.merge(restored))
         changes = rows.assign(shelf_price=rows["current_price"], direction=0)[rows["price"] != rows["current_price"]]
         destination = folder_of(folder, header)
-        with staged(destination, rows, till):
+        with staged(destination, header, rows, till):
             entry = write_entry(folder, header, {PRICES.name: changes})
     ends = " The pledge will begin with the next one." if len(book.approvals) == 1 else ""
     lines = [f"Took back the approval for {undone.period}.{ends}", *tags_in_words(rows)]
-    return Approval(entry, files_in(destination, till), lines)
+    return Approval(entry, files_in(destination, till), lines, pages=pages_in(destination))
 
 
 def _restored(book: Book, undone: Header) -> pd.DataFrame:

@@ -143,6 +143,7 @@ REMEMBERED = Schema(
         Column("was_fresh", "number", "1 if its price was set afresh each period when it joined"),
         Column("book_family", "text", "Its family at the last approval"),
         Column("book_cost", "number", "The cost that was last believed"),
+        Column("was_on_sale", "number", "1 if it was on the last list that was approved"),
         Column("weight", "number", "Its weight in the bill, if it has one"),
         Column("link", "number", "Its store's chain link"),
         Column("approved_price", "number", "The last price that the book has"),

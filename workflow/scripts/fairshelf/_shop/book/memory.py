@@ -25,6 +25,7 @@ from fairshelf._shop.book.index import extended
 from fairshelf._shop.book.pledged_names import partly_matched, places_in_pledge
 from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.names import SERIES
+from fairshelf._tables import as_records
 
 
 class BookFacts(BaseModel):
@@ -42,6 +43,8 @@ class BookFacts(BaseModel):
     last_settings: dict[str, Any]
     weights_day: str | None
     """That of the approval that last set the weights."""
+    vanished: list[dict[str, Any]]
+    """The store, product, name and approved_price of each that was on the last list, and that the export lacks."""
     warnings: list[str]
 
 
@@ -68,7 +71,7 @@ def recall(
     _refuse_an_earlier_period(book, day, facts)
     names = latest(book.everything(NAMES))
     status = latest(book.standing(STATUS))
-    found, warnings = _matched(catalogue, names, status, facts, folder)
+    found, vanished, warnings = _matched(catalogue, names, status, facts, folder)
 
     prices = book.everything(PRICES)
     weights = book.standing(WEIGHTS)
@@ -77,6 +80,7 @@ def recall(
         latest(book.standing(PLEDGE)).astype({"was_fresh": float}),
         names["family"].rename("book_family"),
         status["cost"].rename("book_cost"),
+        status["is_on_sale"].astype(float).rename("was_on_sale"),
         latest(weights)[["weight", "link"]],
         latest(prices)[["price", "shelf_price"]].set_axis(["approved_price", "replaced_price"], axis=1),
         _last_moves(book, prices),
@@ -100,6 +104,7 @@ def recall(
         last_day=approvals[-1].day if approvals else None,
         last_settings=approvals[-1].settings if approvals else {},
         weights_day=book.headers[weights["entry"].iloc[0]].day if len(weights) else None,
+        vanished=as_records(vanished[[*SERIES, "name"]].join(latest(prices)["price"].rename("approved_price"))),
         warnings=warnings,
     )
     return Memory(REMEMBERED.select(rows).astype(REMEMBERED.empty().dtypes), APPROVED.select(approved), known)
@@ -116,10 +121,10 @@ def _refuse_an_earlier_period(book: Book, day: str, facts: ShopFacts) -> None:
 
 def _matched(
     catalogue: pd.DataFrame, names: pd.DataFrame, status: pd.DataFrame, facts: ShopFacts, folder: Path
-) -> tuple[pd.DataFrame, list[str]]:
-    """Return the store, product and id of each row of the catalogue that the book has, and any warning."""
+) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
+    """Return the store, product and id of each row that the book has, the names that have vanished, and any warning."""
     if names.empty:
-        return catalogue.iloc[:0][SERIES].assign(id=pd.Series(dtype=int)), []
+        return catalogue.iloc[:0][SERIES].assign(id=pd.Series(dtype=int)), names, []
     booked = names.reset_index()
     place = places_in_pledge(catalogue, booked, facts.former_names)
     is_booked = place >= 0
@@ -134,7 +139,7 @@ def _matched(
     vanished = booked[was_on_sale & ~booked["id"].isin(found["id"])]
     can_be_priced = catalogue["unpriced"].isna().to_numpy()
     warnings = partly_matched(catalogue[can_be_priced], is_booked[can_be_priced], vanished, folder)
-    return found.sort_values(SERIES, ignore_index=True), warnings if len(vanished) else []
+    return found.sort_values(SERIES, ignore_index=True), vanished.set_index("id"), warnings if len(vanished) else []
 
 
 def _last_moves(book: Book, prices: pd.DataFrame) -> pd.DataFrame:

@@ -56,11 +56,7 @@ def with_approved(
     regular: RegularPrices, approved: ApprovedPrices, panel: Panel, patterns: PricingPatterns
 ) -> tuple[RegularPrices, np.ndarray]:
     """Return the regular prices, and by product and store today's where the book has one."""
-    sightings = _sightings(regular, approved, panel, patterns)
-    no_sighting_yet = np.full((*sightings.shape[:2], 1), np.nan)
-    sightings = np.concatenate([sightings, no_sighting_yet], axis=2)
-    is_set = approved.begins | (np.arange(panel.periods + 1) == 0)
-    believed = forward_fill(np.where(np.isnan(sightings) & is_set, approved.price, sightings))
+    believed = believed_prices(regular, approved, panel, patterns)
     past = believed[..., :-1]
 
     # What was paid stays the price of a product that has no regular one, so that its whole history is of one kind.
@@ -76,6 +72,17 @@ def with_approved(
         last_price_error=np.where(np.isnan(believed[..., -1]), regular.last_price_error, 0),
     )
     return known, believed[..., -1]
+
+
+def believed_prices(
+    regular: RegularPrices, approved: ApprovedPrices, panel: Panel, patterns: PricingPatterns
+) -> np.ndarray:
+    """Return the book's price in each period, or the one that sales have clearly shown since."""
+    sightings = _sightings(regular, approved, panel, patterns)
+    no_sighting_yet = np.full((*sightings.shape[:2], 1), np.nan)
+    sightings = np.concatenate([sightings, no_sighting_yet], axis=2)
+    is_set = approved.begins | (np.arange(panel.periods + 1) == 0)
+    return forward_fill(np.where(np.isnan(sightings) & is_set, approved.price, sightings))
 
 
 def _sightings(regular: RegularPrices, approved: ApprovedPrices, panel: Panel, patterns: PricingPatterns) -> np.ndarray:

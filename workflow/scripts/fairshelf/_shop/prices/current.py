@@ -35,7 +35,7 @@ def current_prices(
 ) -> pd.DataFrame:
     """Return `CURRENT_PRICES`. The catalogue wins over the sales, and `booked_prices` over both."""
     catalogue = panel.catalogue
-    in_deal = _in_deal(regular)
+    in_deal = is_in_deal(regular)
     costs = regular_costs(panel.cost, in_deal, steps)
     last_price = forward_fill(np.where(regular.is_known, regular.price, np.nan))[..., -1]
     in_base = _base_periods(panel, regular, base_period)
@@ -90,7 +90,7 @@ def _is_surely_gone(panel: Panel, weeks_unsold: np.ndarray, weeks_off_the_shelf:
     return is_improbable | (weeks_unsold >= _WEEKS_IN_A_YEAR) | (weeks_off_the_shelf >= OFF_THE_SHELF_WEEKS)
 
 
-def _in_deal(regular: RegularPrices) -> np.ndarray:
+def is_in_deal(regular: RegularPrices) -> np.ndarray:
     is_flagged = is_promoted(regular.promotions, regular.price.shape) & ~regular.always_promoted[..., None]
     return is_flagged | (regular.deal_depth < -UNCHANGED_WITHIN)
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from fairshelf._settings.shelf_pricing import PledgeSettings
@@ -69,6 +70,17 @@ def with_targets(rows: pd.DataFrame, pass_on_costs: bool) -> pd.DataFrame:
     # A product that sold at a loss has a margin below zero, which a fall in its cost could leave with no price at all.
     target = with_costs.where(pass_on_costs & (with_costs > 0), limits["index_ceiling"])
     return rows.assign(**limits, target=target)
+
+
+def at_costs(rows: pd.DataFrame, terms: dict[str, Any]) -> pd.DataFrame:
+    """Do as `with_targets` does under an entry's terms, at a later `cost`. Where that is no use, `book_cost` stands."""
+    rows = rows.assign(
+        headroom=terms["headroom"] * ~rows["is_key_item"],
+        usual_cost=np.nan,
+        cost_source=pd.Series(dtype="str"),
+        cost_doubt=pd.Series(dtype="str"),
+    )
+    return with_targets(with_believed_costs(rows), terms["pass_on_costs"])
 
 
 def recorded(settings: PledgeSettings) -> dict[str, Any]:

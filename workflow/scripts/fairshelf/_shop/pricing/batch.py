@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fairshelf._settings.shelf_pricing import PlannedSettings
+from fairshelf._shop.constraints import Constraints
 from fairshelf._shop.optimise.objective import Objective
 from fairshelf._shop.optimise.solve import Solution, SolverSettings, optimise
 from fairshelf._shop.prices.tax import before_tax
@@ -15,6 +16,7 @@ from fairshelf._shop.pricing.elasticities import elasticity_matrix
 from fairshelf._shop.pricing.frames import PRICED, SOLVER
 from fairshelf._shop.pricing.reasons import reasons_for, with_control
 from fairshelf._shop.pricing.trial import CONTROL, with_caps_as_drawn
+from fairshelf._shop.pricing.violations import violations
 from fairshelf._shop.rules.ceiling import Ceiling
 from fairshelf._shop.rules.ranking import constraints_of
 from fairshelf._shop.rules.rule import has_book
@@ -94,6 +96,7 @@ def _price_problem(
         units_without_ceiling=objective.units(prices_without_ceiling),
         own_elasticity=objective.elasticities.diagonal(),
         ceiling_cut=ceiling_cut(constraints, prices, cut_prices),
+        must_move=_must_move(constraints, prices),
     )
     account = {
         "zone": (zones[0] or None) if len(zones) == 1 else None,
@@ -105,6 +108,12 @@ def _price_problem(
         "glpk": _glpk_status(solution, without_ceiling),
     }
     return PRICED.select(priced), account
+
+
+def _must_move(constraints: Constraints, prices: np.ndarray) -> pd.Series:
+    """Mark the rows whose price today breaks a rule that the new one keeps. A cap is no one row's to break."""
+    mended = violations(constraints, constraints.current) & ~violations(constraints, prices)
+    return mended.drop(columns=[cap.rule for cap in constraints.caps]).any(axis=1)
 
 
 def _glpk_status(*solutions: Solution) -> str:

@@ -57,6 +57,7 @@ PRICED = Schema(
         Column("units_without_ceiling", "number", "The same at `price_without_ceiling`"),
         Column("own_elasticity", "number", "0 for a product that is held"),
         Column("ceiling_cut", "number", "The share of today's price that the ceiling takes off"),
+        Column("must_move", "boolean", "Whether today's price breaks a rule that the new one keeps"),
         *_REASONS,
     ),
 )
@@ -118,6 +119,7 @@ PRICE_LIST = Schema(
         Column(
             "last_changed", "text", "With a book: the period in which its price last moved, if it has since the pledge"
         ),
+        Column("change_cause", "text", "If the price changes: `cost`, `ceiling`, `target`, `rule` or `better price`"),
         Column("plain_price", "number", "With a book: its price under the plain rule", optional=True),
         Column(
             "weight", "number", "With a book: its units in the fixed basket. Empty for a new product", optional=True
@@ -163,6 +165,19 @@ BILLS = Schema(
         Column("bill_now", "number", "What the fixed basket costs at today's prices, before tax"),
         Column("bill", "number", "The same at the new prices"),
         Column("cap", "number", "The most that it may cost. Empty if `max_bill_rise` is null"),
+    ),
+)
+
+EVENTS = Schema(
+    "shelf_events",
+    "something that has happened to a product in a store since the price book's last approval",
+    (
+        _STORE,
+        _PRODUCT,
+        _NAME,
+        Column("event", "text", "`did not reach the till`, `changed by hand`, `new` or `ended`"),
+        Column("approved_price", "number", "The last price that was approved, if any"),
+        Column("current_price", "number", "Today's regular price. Empty for one that has ended"),
     ),
 )
 

@@ -32,7 +32,7 @@ class Plan:
     """`PLANNED`."""
     settings: PlannedSettings
     tables: dict[str, pd.DataFrame]
-    """`ZONES`, `DISCONTINUED` and `UNPRICED`, by name."""
+    """`ZONES`, `DISCONTINUED`, `UNPRICED` and with a book `EVENTS`, by name."""
     warnings: list[str]
 
     def batches(self) -> list[pd.DataFrame]:

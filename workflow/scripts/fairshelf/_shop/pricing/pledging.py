@@ -12,9 +12,12 @@ from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.prices.pledge import with_ceilings
 from fairshelf._shop.prices.targets import recorded, with_pledge
 from fairshelf._shop.pricing.contradictions import difference_warnings
+from fairshelf._shop.pricing.events import events_of
 from fairshelf._shop.pricing.families import family_warnings
+from fairshelf._shop.pricing.frames import EVENTS
 from fairshelf._shop.pricing.plan import Plan, nothing_to_price, plan_prices
-from fairshelf._shop.pricing.proposal import Pledging, as_records
+from fairshelf._shop.pricing.proposal import Pledging
+from fairshelf._tables import as_records
 
 
 def plan_with_no_book(
@@ -39,6 +42,7 @@ def plan_under_a_book(
         raise nothing_to_price(assortment)
     pledged = with_pledge(assortment, remembered, book, facts, terms)
     plan = plan_prices(pledged.assortment, facts, settings)
+    plan = replace(plan, tables=plan.tables | {EVENTS.name: events_of(pledged.assortment, book)})
     pledging = Pledging(
         book=book,
         period=facts.priced_period,

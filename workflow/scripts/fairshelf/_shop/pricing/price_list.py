@@ -10,6 +10,7 @@ from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.prices.tax import before_tax
 from fairshelf._shop.prices.weights import bills
 from fairshelf._shop.pricing.attention import attention_notes
+from fairshelf._shop.pricing.causes import change_causes
 from fairshelf._shop.pricing.frames import BILLS, NO_STORE, PRICE_LIST, TOTALS
 from fairshelf._shop.pricing.intervals import Intervals
 from fairshelf._shop.pricing.model_gain import gains_over_plain_rule
@@ -41,6 +42,7 @@ def price_list(
         shopper_saving=(rows["price_without_ceiling"] - rows["price"]) * rows["units_at_price"],
         excess_from_margin=before_tax(rows["price"] - rows["pass_through_price"], rows),
         current_excess_from_margin=before_tax(rows["current_price"] - rows["pass_through_price"], rows),
+        change_cause=change_causes(rows, settings.rules.max_bill_rise),
         period=facts.priced_period,
         period_unit=facts.period_unit,
     )

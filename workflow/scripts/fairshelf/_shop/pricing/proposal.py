@@ -1,5 +1,6 @@
 """A list as it awaits approval: all that `approval/` needs of it, and what it was made from."""
 
+import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -11,12 +12,12 @@ from fairshelf._files import write_text
 from fairshelf._shop.book.memory import BookFacts
 from fairshelf._shop.prices.frames import PLEDGED
 from fairshelf._shop.pricing.frames import PRICE_LIST, TOTALS
-from fairshelf._tables import read, write
+from fairshelf._tables import as_records, read, write
 
 _OF_PRICED = [
-    *("store", "product", "name", "category", "item_id", "code", "family"),
+    *("store", "product", "name", "category", "item_id", "code", "family", "pack_size"),
     *("current_price", "price_step", "tax_rate", "file_price", "shared_price"),
-    *("family_is_given", "price_at_given_cost", "cost", "ceiling", "price", "own_elasticity"),
+    *("family_is_given", "price_at_given_cost", "cost", "ceiling", "price", "own_elasticity", "held"),
     *PLEDGED.names,
 ]
 _OF_THE_LIST = ["attention", "units_now", "units_change"]
@@ -52,6 +53,15 @@ class Summary(BaseModel):
     expected: list[dict[str, Any]]
     """`TOTALS`."""
 
+    @property
+    def list_id(self) -> str:
+        return hashlib.sha256(self.origin.model_dump_json().encode()).hexdigest()
+
+    @property
+    def list_name(self) -> str:
+        """What a file of decisions knows its list by. No spreadsheet takes it for a date or a number."""
+        return f"{self.pledging.book.day}_{self.list_id[:8]}"
+
 
 @dataclass(frozen=True)
 class Proposal:
@@ -72,8 +82,3 @@ class Proposal:
     @classmethod
     def read(cls, rows: Path, summary: Path) -> Self:
         return cls(read(rows), Summary.model_validate_json(summary.read_bytes()))
-
-
-def as_records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """Return a small table as JSON can hold it."""
-    return table.astype(object).where(table.notna(), None).to_dict("records")

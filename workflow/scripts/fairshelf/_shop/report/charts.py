@@ -1,4 +1,4 @@
-"""The history behind each line's chart: prices paid, regular price, cost and ceiling."""
+"""The history behind each price's chart: prices paid, regular price, cost and ceiling."""
 
 from pathlib import Path
 
@@ -9,30 +9,33 @@ from fairshelf._shop.endings import rounded
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.prices.ceiling import bases_of_list, ceilings
 from fairshelf._shop.prices.tax import with_tax
-from fairshelf._shop.report.lines import foremost
+from fairshelf._shop.report.page_rows import foremost
 from fairshelf._tables import Paths, read_in_parts
 
 MOST_CHARTS = 2000
-"""Each adds a kilobyte or two to the page. The lines that sell least have none."""
+"""Each adds a kilobyte or two to the page. The prices that do not change and that sell least have none."""
 
 Trace = tuple[list[int], list[float]]
 """Steps of the calendar, and the value at each."""
 
 
 def charts_of(
-    lines: pd.DataFrame,
+    shown: pd.DataFrame,
     sold: Path,
     history: list[Path],
     calendar: pd.DataFrame,
     pass_on_costs: bool,
     has_book: bool = False,
 ) -> dict[int, dict[str, Trace]]:
-    """Return, by line, what was paid, and each change of regular price, cost and ceiling. All have the tag's tax."""
-    charted = foremost(lines, MOST_CHARTS)
+    """Return what was paid, and each change of regular price, cost and ceiling, by place among the `shown_rows`.
+
+    All have the tag's tax.
+    """
+    charted = foremost(shown.reset_index(drop=True).drop(columns="line"), MOST_CHARTS)
     sales = _rows_of(charted, sold)
     sales["step"] = pd.Index(calendar["date"]).get_indexer(pd.to_datetime(sales["period"].astype("str")))
     costs = sales.dropna(subset="cost")
-    tax_rates = costs[["line"]].join(charted["tax_rate"], on="line")
+    tax_rates = costs[["place"]].join(charted["tax_rate"], on="place")
     traces = {
         "price": sales.assign(price=sales.get("shelf_price", sales["price"])).dropna(subset="price"),
         "regular": _rows_of(charted, history),
@@ -40,21 +43,21 @@ def charts_of(
     }
     if not has_book:  # A book's ceilings began with the pledge, and only today's is drawn.
         traces["ceiling"] = _past_ceilings(charted, costs, calendar, pass_on_costs)
-    charts: dict[int, dict[str, Trace]] = {int(line): {} for line in charted.index}
+    charts: dict[int, dict[str, Trace]] = {int(place): {} for place in charted.index}
     for name, exact in traces.items():
-        price_steps = np.minimum(charted["price_step"].reindex(exact["line"]).to_numpy(), 1)
+        price_steps = np.minimum(charted["price_step"].reindex(exact["place"]).to_numpy(), 1)
         rows = exact.assign(**{name: rounded(exact[name].to_numpy(), price_steps)})
         if name in ("cost", "ceiling"):
             rows = _changes(rows, name)
         steps = rows["step"].to_numpy()
         values = rows[name].to_numpy()
-        for line, places in rows.groupby("line").indices.items():
-            charts[line][name] = (steps[places].tolist(), values[places].tolist())
+        for place, own in rows.groupby("place").indices.items():
+            charts[place][name] = (steps[own].tolist(), values[own].tolist())
     return charts
 
 
 def _rows_of(charted: pd.DataFrame, files: Paths) -> pd.DataFrame:
-    """Return the rows of a long table that are of these lines' stores and products, each with its `line`."""
+    """Return the rows of a long table that are of these stores and products, each with its `place`."""
     keys = pd.MultiIndex.from_frame(charted[SERIES])
     found = []
     for part in read_in_parts(files):
@@ -63,22 +66,22 @@ def _rows_of(charted: pd.DataFrame, files: Paths) -> pd.DataFrame:
             rows = rows.assign(store="")
         place = keys.get_indexer(pd.MultiIndex.from_frame(rows[SERIES]))
         is_charted = place >= 0
-        found.append(rows.drop(columns=SERIES)[is_charted].assign(line=charted.index[place[is_charted]]))
+        found.append(rows.drop(columns=SERIES)[is_charted].assign(place=charted.index[place[is_charted]]))
     return pd.concat(found, ignore_index=True)
 
 
 def _past_ceilings(
     charted: pd.DataFrame, costs: pd.DataFrame, calendar: pd.DataFrame, pass_on_costs: bool
 ) -> pd.DataFrame:
-    """Return each line's ceiling at each past step, at that step's CPI and the last cost seen by then."""
+    """Return each price's ceiling at each past step, at that step's CPI and the last cost seen by then."""
     cpi = calendar["cpi"].to_numpy()
-    past = pd.MultiIndex.from_product([charted.index, range(len(cpi) - 1)], names=["line", "step"])
-    rows = past.to_frame(index=False).merge(costs[["line", "step", "cost"]], how="left")
-    rows["cost"] = rows.groupby("line")["cost"].ffill()
-    rows = rows.join(bases_of_list(charted, cpi_then=cpi[-1]), on="line")
+    past = pd.MultiIndex.from_product([charted.index, range(len(cpi) - 1)], names=["place", "step"])
+    rows = past.to_frame(index=False).merge(costs[["place", "step", "cost"]], how="left")
+    rows["cost"] = rows.groupby("place")["cost"].ffill()
+    rows = rows.join(bases_of_list(charted, cpi_then=cpi[-1]), on="place")
     return rows.assign(ceiling=ceilings(rows, cpi[rows["step"]], pass_on_costs)["ceiling"])
 
 
 def _changes(rows: pd.DataFrame, name: str) -> pd.DataFrame:
-    """Return each line's first row, and those at which a column has moved."""
-    return rows[rows[name] != rows.groupby("line")[name].shift()]
+    """Return each price's first row, and those at which a column has moved."""
+    return rows[rows[name] != rows.groupby("place")[name].shift()]

@@ -1,26 +1,39 @@
 """Writes price_list.html."""
 
+import hashlib
+import shlex
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
+from markupsafe import Markup
 
 from fairshelf._agency.members import notice
 from fairshelf._errors import some
 from fairshelf._pages.finding import printable
-from fairshelf._pages.page import as_json, by_column, without_folders, write_page
+from fairshelf._pages.page import as_json, by_column, records, without_folders, write_page
 from fairshelf._pages.results import Results
 from fairshelf._settings.shelf_pricing import PageSettings
-from fairshelf._shop.names import SERIES
+from fairshelf._shop.prices.cost_moves import SLIP_FACTOR
+from fairshelf._shop.pricing.proposal import Proposal
 from fairshelf._shop.report.cautions import cautions
 from fairshelf._shop.report.charts import charts_of
 from fairshelf._shop.report.decisions import first_decisions
 from fairshelf._shop.report.evidence import LIMITS, evidence
 from fairshelf._shop.report.headlines import headlines_of
-from fairshelf._shop.report.lines import lines_of
-from fairshelf._shop.report.pledge import next_step, pledge_findings
+from fairshelf._shop.report.page_rows import (
+    doubted_costs,
+    elasticities_of,
+    price_columns,
+    products_of,
+    sales_columns,
+    shown_rows,
+    store_totals,
+)
+from fairshelf._shop.report.pledge import pledge_findings
 from fairshelf._shop.report.summaries import by_category, reconciliation, shared_zones
 from fairshelf._shop.report.trial import trial_findings
-from fairshelf._shop.report.wording import decimals_of_sums, facts_of, labels, measure_of, period_of, shown_ceilings
+from fairshelf._shop.report.wording import decimals_of_sums, facts_of, labels, measure_of, period_of
 
 _OF_DEMAND = [
     "product",
@@ -38,28 +51,46 @@ _NOTE_HEADINGS = {"rule": "Found", "rows": "Rows", "action": "What was done", "l
 
 
 def write_shop_page(
-    results: Results, calendar: pd.DataFrame, history: list[Path], settings: PageSettings, path: Path
+    results: Results,
+    calendar: pd.DataFrame,
+    history: list[Path],
+    settings: PageSettings,
+    path: Path,
+    proposal: Proposal | None,
+    configfiles: list[str],
 ) -> None:
-    """`history` are the files of each change of regular price."""
+    """`history` are the files of each change of regular price. With a `proposal`, the page takes decisions."""
     facts = facts_of(results)
     measure = measure_of(results)
-    lines = lines_of(results["price_list"], measure)
-    shown = lines.assign(shown_ceiling=shown_ceilings(lines["ceiling"], lines))
+    rows = shown_rows(results["price_list"])
+    products = products_of(rows)
     discontinued = _discontinued(results)
     unpriced = _unpriced(results)
-    data = as_json(
+    prices = by_column(price_columns(rows, measure, proposal))
+    first = as_json(
         measure=measure,
         currency=facts.currency,
+        unit=facts.period_unit,
+        period=period_of(results),
         decimals=decimals_of_sums(results),
-        dates=calendar["date"].dt.strftime("%Y-%m-%d").tolist(),
-        rows=by_column(shown.drop(columns=[*SERIES, "bill", "prices", "index_ceiling"])),
-        charts=charts_of(
-            lines, results.files["shelf_sales"], history, calendar, settings.pass_on_costs, bool(facts.pledge)
-        ),
-        products=by_column(_own_elasticities(results)),
-        gone=by_column(discontinued),
-        unpriced=by_column(unpriced),
+        stores=records(store_totals(results)),
+        products=by_column(products),
+        prices=prices,
+        events=_events(results),
+        approval=proposal and _approval(results, rows, prices, proposal, configfiles),
     )
+    charts = charts_of(rows, results.files["shelf_sales"], history, calendar, settings.pass_on_costs, bool(proposal))
+    # Each of these is parsed only when it is needed.
+    stored = {
+        "prices-data": first,
+        "sales-data": by_column(sales_columns(rows)),
+        "charts-data": as_json(dates=calendar["date"].dt.strftime("%Y-%m-%d").tolist(), charts=charts),
+        "evidence-data": as_json(
+            products=by_column(_own_elasticities(results)), gone=by_column(discontinued), unpriced=by_column(unpriced)
+        ),
+    }
+    if proposal:
+        stored["demand-data"] = by_column(elasticities_of(results, products))
     inputs = results.provenance["inputs"]
     folders = {Path(file["path"]).parent for file in inputs}
     write_page(
@@ -71,21 +102,47 @@ def write_shop_page(
         headlines=headlines_of(results),
         decisions=first_decisions(results),
         warnings=without_folders(list(facts.warnings), folders),
-        cautions=[*pledge_findings(results), *cautions(results)],
-        next_step=next_step(results),
+        pledge=pledge_findings(results),
+        cautions=cautions(results),
+        has_book=proposal is not None,
         trial=trial_findings(results),
         evidence=evidence(results),
         categories=by_category(results),
         zones=shared_zones(results),
-        unshown=len(results["price_list"]) - lines["prices"].sum(),
+        unshown=len(results["price_list"]) - len(rows),
         any_gone=len(discontinued) > 0,
         any_unpriced=len(unpriced) > 0,
         reconciliation=reconciliation(results),
         notes=printable(results["shelf_notes"], _NOTE_HEADINGS).map(without_folders, folders=folders),
         limits=LIMITS,
         notices=[notice("cpi", facts.agency_cpi_to)] if facts.agency_cpi_to else [],
-        stored={"prices-data": data},
+        stored=stored,
     )
+
+
+def _approval(
+    results: Results, rows: pd.DataFrame, prices: str, proposal: Proposal, configfiles: list[str]
+) -> dict[str, Any]:
+    """Return what the page needs to write a file of decisions, and to flag what `approve` would refuse."""
+    return {
+        "list": proposal.summary.list_name,
+        # Decisions are remembered by their rows' places, which another version of fairshelf could order otherwise.
+        "digest": hashlib.sha256(prices.encode()).hexdigest()[:16],
+        "day": proposal.summary.pledging.book.day,
+        "has_begun": proposal.summary.pledging.book.last_day is not None,
+        "decimal": results.provenance["settings"]["shelf"]["decimal"] or ".",
+        "flags": f" --configfile {shlex.join(configfiles)}" if configfiles else "",
+        "slip_factor": SLIP_FACTOR,
+        "doubted_costs": doubted_costs(rows, proposal),
+    }
+
+
+def _events(results: Results) -> Markup | None:
+    if "shelf_events" not in results:
+        return None
+    events = results["shelf_events"]
+    step = results["price_list"]["price_step"].min()
+    return by_column(events.assign(product=labels(events), price_step=step).drop(columns="name"))
 
 
 def _own_elasticities(results: Results) -> pd.DataFrame:

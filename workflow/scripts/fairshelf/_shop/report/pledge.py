@@ -64,7 +64,10 @@ def next_step(results: Results) -> list[str]:
     command = "fairshelf approve"
     if results["price_list"]["attention"].notna().any():
         command += " --decisions FILE, or --all to take the list as it is"
-    return [f"Nothing goes to the till until you approve it. With the same settings, run: {command}"]
+    return [
+        "Nothing goes to the till until you approve it. Decide on the page or in the workbook, and then with the same "
+        f"settings run: {command}"
+    ]
 
 
 def _terms(pledge: dict) -> Finding:

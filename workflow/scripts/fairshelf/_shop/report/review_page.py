@@ -10,7 +10,7 @@ from fairshelf._pages.finding import counted, share
 from fairshelf._pages.page import as_json, by_column, without_folders, write_page
 from fairshelf._pages.results import Results
 from fairshelf._shop.report.wording import Headline, facts_of, labels, shown_ceilings
-from fairshelf._shop.review.review import CUTS, NO_CHANGE, PLAIN_RULE
+from fairshelf._shop.review.review import CUTS, FAILED, NO_CHANGE, PLAIN_RULE, TOO_EARLY, WORKED
 from fairshelf._shop.review.shelves import CHEAPER, OLD, OTHER, REACHED, UNSOLD
 
 MOST_ROWS = 50_000
@@ -33,6 +33,31 @@ _METHODS = {
     "model": "There was no trial, so this is weaker evidence. Periods with no deal are set against what the model "
     "expected at the old prices, so whatever else has changed since, such as the season, is counted too.",
 }
+_NEXT_LIST = "make the next list with `fairshelf run price_list`"
+_NEXT_STEPS = {
+    WORKED: (
+        f"Keep these prices, and {_NEXT_LIST}. To be sure that the gain is the list's, set `shelf.trial` first.",
+        f"Put the list in the whole shop: take `trial` out of the settings, and {_NEXT_LIST}.",
+    ),
+    FAILED: (
+        "Check the costs, and whether a season or a competitor could explain the result. Before you go on with the "
+        "model's prices, set `shelf.trial` to test them on part of the shop.",
+        "Do not put the list in the whole shop. Check the costs, and that deals are flagged in `shelf.promotions`.",
+    ),
+    TOO_EARLY: (
+        "Leave the prices up, and review again in four weeks. With no trial the answer may never be clear, so think "
+        "of setting `shelf.trial` for the next list.",
+        "Leave both arms as they are, and review again when the trial has run for as long as its list's page said it "
+        "needs. If it has, the gain is too small for this shop to measure.",
+    ),
+    NO_CHANGE: (f"Nothing needs undoing. When the next export is in, {_NEXT_LIST}.",) * 2,
+}
+"""By verdict: with no trial, and in one."""
+_GOING_BACK = (
+    " To go back, load the old prices, which are in `tables/shelf_review_prices.csv`.",
+    " To go back, `fairshelf approve --undo` writes the till's file for the prices before the last approval.",
+)
+"""With no price book, and with one."""
 LIMITS = [
     "A few weeks do not show shoppers slowly leaving for a competitor, or slowly coming back.",
     "Shoppers who move between categories in one store carry a little of one arm's effect to the other.",
@@ -81,6 +106,21 @@ def _what_was_found(row: pd.Series, unit: str) -> str:
     return f"{text}, with a 95% interval of {_percent(row['low_pct'])} to {_percent(row['high_pct'])}."
 
 
+def next_steps(results: Results) -> list[str]:
+    """Say what to do about the verdict, and about the shelves."""
+    row = results["shelf_review"].dropna(subset="verdict").iloc[0]
+    prices = results["shelf_review_prices"]
+    steps = []
+    if astray := prices["status"].isin([OLD, OTHER])[prices["listed_price"] != prices["old_price"]].sum():
+        steps.append(f"Check the {counted(astray, 'change')} that did not reach the shelf, at the till and on the tag.")
+    if above := prices["above_ceiling"].sum():
+        steps.append(f"Make a new list, which brings down the {counted(above, 'price')} now above the ceiling.")
+    step = _NEXT_STEPS[row["verdict"]][row["method"] == "trial"]
+    if row["verdict"] == FAILED:
+        step += _GOING_BACK[bool(row["approvals"])]
+    return [step, *steps]
+
+
 def method_of(results: Results) -> str:
     row = results["shelf_review"].iloc[0]
     if row["method"] == "trial":
@@ -127,6 +167,7 @@ def write_review_page(results: Results, path: Path) -> None:
         without_folders(results.provenance, folders),
         verdict=verdict_of(results),
         method=method_of(results),
+        next_steps=next_steps(results),
         weak=(effects["method"] == "model").any(),
         effects=_cells(effects),
         headlines=on_the_shelves(results),

@@ -18,6 +18,7 @@ from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.datavalidation import DataValidation
 
 from fairshelf._files import atomic
 
@@ -32,13 +33,22 @@ _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", r"[\x00-\x08\x0b\x0c\x0e-\x1
 
 
 def write_sheets(
-    sheets: dict[str, pd.DataFrame], wrapped: Collection[str], formats: Mapping[str, str], path: Path
+    sheets: dict[str, pd.DataFrame],
+    wrapped: Collection[str],
+    formats: Mapping[str, str],
+    path: Path,
+    choices: Mapping[str, list[str]] | None = None,
 ) -> None:
-    """The `wrapped` sheets are of prose. `formats` are by heading, for numbers that are not to have two decimals."""
+    """The `wrapped` sheets are of prose.
+
+    `formats` are by heading, for numbers that are not to have two decimals. So are `choices`, for drop-down lists.
+    """
     workbook = Workbook(write_only=True)
     bodies = {}
     for number, (title, table) in enumerate(sheets.items(), 1):
-        styles = _begin(workbook.create_sheet(title), table, title in wrapped, formats)
+        sheet = workbook.create_sheet(title)
+        styles = _begin(sheet, table, title in wrapped, formats)
+        _offer(sheet, table, choices or {})
         bodies[f"xl/worksheets/sheet{number}.xml"] = _rows(table, styles)
     skeleton = io.BytesIO()
     workbook.save(skeleton)
@@ -76,6 +86,15 @@ def _begin(sheet: Any, table: pd.DataFrame, wrap: bool, formats: Mapping[str, st
     sheet.auto_filter.ref = f"A1:{get_column_letter(table.shape[1])}{len(table) + 1}"
     sheet.append(heading)
     return styles
+
+
+def _offer(sheet: Any, table: pd.DataFrame, choices: Mapping[str, list[str]]) -> None:
+    for place, name in enumerate(table, 1):
+        if name in choices:
+            letter = get_column_letter(place)
+            cells = f"{letter}2:{letter}{len(table) + 1}"
+            words = ",".join(choices[name])
+            sheet.data_validations.append(DataValidation("list", formula1=f'"{words}"', allow_blank=True, sqref=cells))
 
 
 def _rows(table: pd.DataFrame, styles: list[int]) -> Iterator[bytes]:

@@ -9,6 +9,7 @@ from fairshelf._pages.results import Results
 from fairshelf._shop.endings import rounded_down
 from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.names import decimals_of, money
+from fairshelf._shop.periods import period_in_words
 from fairshelf._shop.rules.rule import Rule
 
 _NO_CENTS_FROM = 1000
@@ -30,7 +31,7 @@ def facts_of(results: Results) -> ShopFacts:
 
 def period_of(results: Results) -> str:
     facts = facts_of(results)
-    return facts.priced_period if facts.period_unit == "day" else f"the {facts.period_unit} of {facts.priced_period}"
+    return period_in_words(facts.priced_period, facts.period_unit)
 
 
 def measure_of(results: Results) -> str:

@@ -2,10 +2,12 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from fairshelf._pages.results import Results
 from fairshelf._shop.names import decimals_of
+from fairshelf._shop.prices.standing import ACCEPT, KEEP, SET
 from fairshelf._shop.report.cautions import cautions
 from fairshelf._shop.report.decisions import in_order_of_need
 from fairshelf._shop.report.evidence import LIMITS, evidence
@@ -78,18 +80,29 @@ TABLES = {
 }
 MOST_ROWS = 1_000_000
 """Of a sheet. Excel opens none of over 1,048,576."""
+_HOW_TO_DECIDE = (
+    "To decide here, write accept, keep or set under Decision, and for set a price under Your price. Until and Note "
+    "may stay empty. Save the workbook under another name, and run: fairshelf approve --decisions FILE"
+)
 
 
-def write_workbook(results: Results, path: Path) -> None:
+def write_workbook(results: Results, path: Path, list_name: str | None = None) -> None:
+    """With a price book the list has a name, and the workbook serves as its file of decisions."""
+    prices = _prices(results["price_list"])
+    summary = _sheets_cut_short(results) + _summary(results)
+    if list_name:
+        prices = _with_room_to_decide(prices, list_name)
+        summary.append(("Deciding", _HOW_TO_DECIDE))
     sheets = {
-        "Price list": _prices(results["price_list"]),
-        "Summary": pd.DataFrame(_sheets_cut_short(results) + _summary(results), columns=["Finding", "Detail"]),
+        "Price list": prices,
+        "Summary": pd.DataFrame(summary, columns=["Finding", "Detail"]),
         **{title: results[name] for title, name in TABLES.items()},
     }
     if len(results["price_list"]) > MOST_ROWS:
         sheets = {"Summary": sheets["Summary"]} | sheets  # The workbook then opens on the note that says so.
     sheets = {title: table.head(MOST_ROWS) for title, table in sheets.items()}
-    write_sheets(sheets, ("Summary", "Data notes"), _formats(results["price_list"]["price_step"]), path)
+    formats = _formats(results["price_list"]["price_step"])
+    write_sheets(sheets, ("Summary", "Data notes"), formats, path, {"Decision": [ACCEPT, KEEP, SET]})
 
 
 def _formats(steps: pd.Series) -> dict[str, str]:
@@ -107,6 +120,13 @@ def _prices(listed: pd.DataFrame) -> pd.DataFrame:
     prices = in_order_of_need(listed).filter(list(HEADINGS))
     empty = [name for name in prices if name not in ("gave_way", "attention") and prices[name].isna().all()]
     return prices.drop(columns=empty).rename(columns=HEADINGS)
+
+
+def _with_room_to_decide(prices: pd.DataFrame, list_name: str) -> pd.DataFrame:
+    """Put the empty columns for the owner beside the names and the prices."""
+    first = prices.filter(["Store", "Product", "Name", "Current price", "New price"])
+    empty = dict.fromkeys(["Decision", "Your price", "Until", "Note"], np.nan)
+    return first.assign(**empty).join(prices.drop(columns=list(first))).assign(List=list_name)
 
 
 def _summary(results: Results) -> list[tuple[str, str]]:

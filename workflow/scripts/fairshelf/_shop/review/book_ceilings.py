@@ -6,8 +6,7 @@ import pandas as pd
 from fairshelf._shop.book.book import Book, latest
 from fairshelf._shop.book.frames import PLEDGE, STATUS
 from fairshelf._shop.prices.bases import growth_of
-from fairshelf._shop.prices.cost_moves import with_believed_costs
-from fairshelf._shop.prices.targets import with_targets
+from fairshelf._shop.prices.targets import at_costs, with_targets
 from fairshelf._shop.prices.tax import before_tax
 from fairshelf._shop.review.judged import Judged
 
@@ -16,19 +15,15 @@ def ceilings_today(
     listed: pd.DataFrame, now: pd.DataFrame, last_cost: pd.Series, book: Book, cpi: dict[str, float]
 ) -> pd.Series:
     """The terms are those of the book's last approval. `now` has each row's entry in today's catalogue."""
-    settings = book.approvals[-1].settings
     status = latest(book.standing(STATUS)).reindex(listed["id"]).set_axis(listed.index)
     rows = _with_bases(listed[["id", "current_price"]], book.standing(PLEDGE), cpi).assign(
         # As in a price list, the file of products wins over the sales.
         cost=now["cost"].fillna(last_cost),
         book_cost=status["cost"],
         tax_rate=now["tax_rate"].fillna(status["tax_rate"]),
-        headroom=settings["headroom"] * ~status["is_key_item"],
-        usual_cost=np.nan,
-        cost_source=pd.Series(dtype="str"),
-        cost_doubt=pd.Series(dtype="str"),
+        is_key_item=status["is_key_item"],
     )
-    return with_targets(with_believed_costs(rows), settings["pass_on_costs"])["ceiling"]
+    return at_costs(rows, book.approvals[-1].settings)["ceiling"]
 
 
 def with_assumed_costs(listed: pd.DataFrame, judged: Judged) -> pd.DataFrame:

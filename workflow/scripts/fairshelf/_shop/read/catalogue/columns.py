@@ -23,6 +23,7 @@ _SUPPLIERS = {
         *("effective date", "effective from", "effective", "valid from", "start date", "from date", "date from"),
         *("starts", "date d'effet", "à partir du"),
     ),
+    "size_unit": ("unit", "uom", "unit of measure", "unité"),
     "margin": ("margin %", "gross margin", "gross margin %", "margin_pct", "gp %", "gp%", "marge"),
 }
 """Suppliers' and bookkeepers' usual headings, beside those that sales have."""
@@ -53,6 +54,8 @@ def _wanted(file: ProductFile, export: Export) -> dict[str, Wanted]:
         # A wrong guess at a key would match the wrong rows.
         usual = None if key in ("product", "variant", "store") else sales_key
         wanted[key] = Wanted(setting, (*own_names, *_SUPPLIERS.get(key, ())), optional=key != "product", usual=usual)
+    if "size" not in wanted:
+        del wanted["size_unit"]
     return wanted
 
 

@@ -18,6 +18,7 @@ CATALOGUE = Schema(
         ),
         Column("line", "text", "Names the sizes of its food, if a file does"),
         Column("size", "number", "The size of its pack, if a file gives it"),
+        Column("pack_size", "text", "That size as the file words it, with its unit if it has one, for a shelf label"),
         Column("item_id", "text", "The till's own id for it, if the sales have one"),
         Column("code", "text", "Its SKU or barcode, if the sales have one beside the product's name"),
         *(Column(name, "number", meaning) for name, meaning in product_amounts().items()),

@@ -80,6 +80,8 @@ def _by_alias(names: pd.Series, aliases: pd.DataFrame, key: str) -> pd.Series:
 def _one_value_each(given: pd.DataFrame, keys: list[str], column: str, path: str) -> pd.DataFrame:
     rows = given.dropna(subset=column)
     rows = rows[rows["start"] == rows.groupby(keys)["start"].transform("max")].drop_duplicates([*keys, column])
+    if column == "pack_size":  # It only goes on a label, which can do without it.
+        rows = rows.drop_duplicates(keys, keep=False)
     conflicts = rows[rows.duplicated(keys, keep=False)].sort_values(keys, kind="stable")
     if len(conflicts):
         first, second = conflicts.iloc[0], conflicts.iloc[1]

@@ -22,7 +22,7 @@ from fairshelf._shop.read.tables.columns import day_of
 from fairshelf._shop.read.tables.header import Header
 from fairshelf._shop.read.tables.listing import listing
 
-LABELS = ["name", "category", "family", "line"]
+LABELS = ["name", "category", "family", "line", "pack_size"]
 OF_THE_PRODUCT = [*LABELS, "size"]
 """What is the same in every store."""
 _AMOUNTS = list(product_amounts())
@@ -40,7 +40,8 @@ def read_products(file: ProductFile, export: Export, priced: pd.Timestamp, ledge
             if header.places.keys().isdisjoint(DTYPES):
                 continue
             frames.append(_rows(header, export, priced))
-            taken = ", ".join(f"'{header.cells[place]}' as {key}" for key, place in header.places.items())
+            keys = {place: key for key, place in reversed(header.places.items())}  # A size is read in two ways.
+            taken = ", ".join(f"'{header.cells[place]}' as {key}" for place, key in reversed(keys.items()))
             is_doubtful = {"case_size", "current_price"} <= header.places.keys() and "cost" not in header.places
             doubt = " If that is the supplier's price, name it as `columns.cost`." if is_doubtful else ""
             action = f"From {header.grid.where} come {taken}.{doubt}"
@@ -67,6 +68,10 @@ def _without_look_alikes(header: Header, file: ProductFile, ledger: Ledger) -> H
     """Pass over a column that only has a usual heading, such as From with countries in it or VAT with letters."""
     named = file.columns.model_dump(by_alias=True)
     places = dict(header.places)
+    if "size" in places:  # Any words will do for a label.
+        places["pack_size"] = places["size"]
+    else:
+        places.pop("size_unit", None)
     for key in ("from", *_SHARES):
         if key not in places or named[key]:
             continue
@@ -82,7 +87,10 @@ def _without_look_alikes(header: Header, file: ProductFile, ledger: Ledger) -> H
         del places["size"]
     if "size" in places and not named["size"] and not _are_sizes(sizes := _first_cells(header, "size")):
         heading = header.cells[places.pop("size")]
-        action = f"'{heading}' in {header.grid.where} has {some(sizes[:3])}, not numbers above zero, so it is not read."
+        action = (
+            f"'{heading}' in {header.grid.where} has {some(sizes[:3])}, not numbers above zero, so it is not read "
+            "for comparing packs. It is used on shelf labels alone."
+        )
         ledger.note("column passed over", 1, action, warn=True)
     return replace(header, places=places)
 
@@ -104,7 +112,7 @@ def _numbers_the_rows(cells: list[str]) -> bool:
 
 def _is_about_packs(places: dict[str, int]) -> bool:
     """A supplier's list may have any words under Size. Sizes count beside families or lines, or in a file alone."""
-    given = places.keys() & DTYPES.keys()
+    given = places.keys() & DTYPES.keys() - {"pack_size"}
     return given == {"size"} or not given.isdisjoint(["family", "line"])
 
 
@@ -114,7 +122,10 @@ def _rows(header: Header, export: Export, priced: pd.Timestamp) -> pd.DataFrame:
     numbers = [*_AMOUNTS, *_SHARES, "case_size", "size"]
     # A listing has each row's line in the file as `line`, so the product's line goes by another name until it is read.
     places = {"product line" if key == "line" else key: place for key, place in header.places.items()} | as_written
-    rows = listing(replace(header, places=places), export.decimal, numbers, as_written, ["family", "product line"])
+    labels = ["family", "product line", "pack_size", "size_unit"]
+    rows = listing(replace(header, places=places), export.decimal, numbers, as_written, labels)
+    if "size_unit" in rows:
+        rows["pack_size"] += (" " + rows["size_unit"]).where(rows["pack_size"].str.contains(r"\d$"), "")
     rows = rows.rename(columns={"line": "file_line", "product line": "line"})
     table = rows.reindex(columns=[*SERIES, *DTYPES, "case_size", "file_line"]).astype(DTYPES | {"case_size": "float64"})
     is_negative = (table[[*_AMOUNTS, "case_size"]] < 0).any(axis=1)

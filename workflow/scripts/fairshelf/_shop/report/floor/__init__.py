@@ -1,0 +1,1 @@
+"""What an approval prints for the shop floor."""

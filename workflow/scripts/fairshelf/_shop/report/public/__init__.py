@@ -1,0 +1,1 @@
+"""The pledge report, which a shop publishes. See docs/pledge-report.md, "What the page shows"."""
