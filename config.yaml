@@ -6,9 +6,11 @@ version: 1                    # the format of these settings
 results: results              # the folder for all outputs
 
 data:                         # each a list of files; where they overlap, the later file wins
-  prices: [data/prices.csv]   # any Statistics Canada download, or tidy: period, region, product, price
+  prices: [data/prices.csv]   # a download that docs/data.md lists, or tidy: period, region, product, price
   sales: [data/sales.csv]     # period, region, sales
   cpi: [data/cpi.csv]         # period, region, cpi; for a file with no region: {path: FILE, region: NAME}
+  wages: []                   # for the audit: average earnings, or tidy: period, region, wage
+  producer_prices: []         # for the audit: farm prices, or tidy as prices are
   cpi_index: Food             # the member of the CPI table that sets the ceiling
   cpi_max_change: 0.15        # a CPI that moves by more in a month is refused; null: any move is believed
   store_kind: null            # a name or NAICS code; null: all retail trade, or else food stores
@@ -34,6 +36,7 @@ baskets: []                   # items of {name, products, weights}; no weights m
 
 audit:
   base_year: null             # the year that the headlines start from; null: the first whole one
+  producers: []               # items of {product, producer}: foods to set against a farm price, beside the plain pairs
 
 window:
   start: 2017-01              # the first month of training

@@ -232,7 +232,7 @@ def test_a_sheet_trimmed_with_its_months_down_is_read_by_its_names(read):
 
 def test_an_index_that_its_id_shows_to_be_another_is_warned_of(read):
     content = "observation_date,CPIAUCSL\n2021-01-01,262.5\n2021-02-01,263.6\n"
-    assert "is the All-items CPI, and is taken for the Food one" in read(content, region="US").warnings[0]
+    assert "is the All-items CPI, which is not known to be an index of food" in read(content, region="US").warnings[0]
     assert not read(content, region="US", cpi_index="All-items").warnings
 
 

@@ -133,7 +133,7 @@ REFUSALS = {
     "two marks": (cpi_rows(["2020-01", "2020-02"], ["100.5", "101,5"]), "cpi", "different decimal marks"),
     "unquoted comma": (b"period,region,cpi\n2020-01,Canada,141,5\n", "cpi", "line 2: the row has 4 cells"),
     "cut short": (small.text(small.database_prices())[:-10], "prices", "cut short"),
-    "no region": (small.fred(), "cpi", "names no region"),
+    "no region": ([["date", "value"], *small.fred()[1:]], "cpi", "names no region"),
     "blank region": ([*cpi_rows(["2020-01"]), ["2020-02", "", "101"]], "cpi", "line 3: .* no region"),
     "no scale": (small.sales_across()[1:], "sales", "nothing gives the scale"),
     "no rows": (cpi_rows([]), "cpi", "no observations"),

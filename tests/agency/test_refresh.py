@@ -89,11 +89,12 @@ def test_a_snapshot_that_was_edited_is_refused(service):
         in_use("cpi")
 
 
-def test_confidential_and_null_values_are_missing(service):
+def test_confidential_unreliable_and_null_values_are_missing(service):
     service.series[SALES] |= {
         "2026-05": {"value": 5, "securityLevelCode": 1},
         "2026-06": None,
         "2026-07": {"value": 0, "statusCode": 1},
+        "2026-08": {"value": 5, "statusCode": 8},
     }
     refreshed(service)
     assert in_use("sales")["period"].max() == "2026-04"

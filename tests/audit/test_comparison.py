@@ -20,6 +20,6 @@ def test_fairness_covers_every_month_with_data(default_run):
 @pytest.mark.parametrize(("anchor", "excess"), [("base_month", [0, 20, 10]), ("previous_month", [20, -100 / 12])])
 def test_a_case_worked_by_hand(anchor, excess):
     months = {"period": ["2020-01", "2020-02", "2020-03"], "price": [2, 2.64, 2.64], "cpi": [100, 110, 120]}
-    fair = comparison.fairness(pd.DataFrame(months).assign(region="A", product="Tea"), anchor, "2020-01")
+    fair = comparison.fairness(pd.DataFrame(months).assign(region="A", product="Tea", is_food=True), anchor, "2020-01")
     assert fair["excess_pct"].tolist() == pytest.approx(excess)
     assert comparison.outrun(fair)["excess_pct"].tolist() == pytest.approx([sum(excess) / len(excess)])

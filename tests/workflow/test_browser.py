@@ -150,7 +150,15 @@ def audit_run(tmp_path_factory):
     for name, parts in (("prices", prices), ("cpi", cpis)):
         pd.concat(parts).to_csv(folder / f"{name}.csv", index=False)
     data = {"prices": ["prices.csv"], "cpi": ["cpi.csv"], "sales": []}
-    return snakemake(folder, "audit", config={"data": data, "regions": "all", "products": "all"})
+    months = cpi[["period"]].merge(pd.DataFrame({"region": list(scales)}), how="cross")
+    months.assign(hourly_wage=30).query("region != 'Quebec' or period < '2025'").to_csv(
+        folder / "wages.csv", index=False
+    )
+    months.assign(product="Raw milk", unit="litre", price=1).to_csv(folder / "farm.csv", index=False)
+    data |= {"wages": ["wages.csv"], "producer_prices": ["farm.csv"]}
+    return snakemake(
+        folder, "audit", config={"data": data, "regions": "all", "products": "all", "audit": {"base_year": 2001}}
+    )
 
 
 def bars(page, view):
@@ -222,6 +230,33 @@ def test_a_food_opens_by_keyboard_with_its_csv_and_picture_and_a_link_reopens_it
         assert "in Ontario" in again.text_content("#history-text")
         page.go_back()
         page.wait_for_selector("#history-title:has-text('in Canada')")
+
+
+def test_a_food_has_its_minutes_of_work_and_the_farms_price_and_no_region_is_dropped_in_silence(browser, audit_run):
+    in_minutes = audit_run.table("audit").query("product == @MILK and index == 'Wages' and base_year == 2017").iloc[0]
+    farm = audit_run.table("audit_producers").query("region == 'Canada' and base_year == 2017").iloc[0]
+    with opened(browser, audit_run, "audit.html") as page:
+        assert page.is_hidden("#farm")
+        page.select_option("#item", MILK)
+        assert f"took {in_minutes['minutes_now']:.1f} minutes of work" in page.text_content("#history-text")
+        assert f"to {farm['farm_share_pct']:.0f}%" in page.text_content("#farm-text")
+        assert set(drawn(page, "farm-chart", traces(page, "farm-chart")[1])["y"]) == {2}
+        assert "Source: prices.csv and cpi.csv; calc" in page.text_content("#ranking-text")
+        page.select_option("#index", "Wages")
+        assert "end in another month: Quebec (to December 2024)" in page.text_content("#regions-text")
+
+
+def test_the_audits_controls_keep_the_view_and_take_typing(browser, audit_run):
+    with opened(browser, audit_run, "audit.html") as page:
+        page.focus("#base")
+        page.keyboard.type("2021", delay=50)
+        assert page.input_value("#base") == "2021"
+        page.click("header a")
+        page.reload()
+        assert page.input_value("#base") == "2021"
+        assert len(pd.read_csv(taken(page, "ranking", "csv"))) == len(bars(page, "ranking"))
+        assert page.text_content("#ranking [data-take=link]") == "Copy directions"
+        assert "file:" not in page.evaluate("views.history.directions")
 
 
 def test_a_trial_and_its_review_show_their_tables_numbers(browser, tmp_path):

@@ -2,7 +2,7 @@
 
 
 rule read:
-    """Read the prices, the sales or the CPI."""
+    """Read the files of one role, such as the prices."""
     input:
         raw_files,
     output:

@@ -2,15 +2,15 @@
 
 
 rule audit_tables:
-    """Set actual prices and baskets against each index, and against the paper's ceiling."""
+    """Set actual prices and baskets against each index, the farm's prices, and the paper's ceiling."""
     input:
-        prices=work("read/prices"),
-        cpi=work("read/cpi"),
+        given=expand(work("read/{role}"), role=AUDITED),
         notes=expand(result("work", "read", "{role}.json"), role=AUDITED),
         provenance=result("audit_provenance.json"),
     output:
         monthly=work("audit/monthly"),
         indexes=work("audit/indexes"),
+        farm_prices=work("audit/farm_prices"),
         facts=AUDIT_FACTS,
         tables=with_twins(*TABLES["audit"]),
     log:
@@ -33,6 +33,7 @@ rule audit_page:
         given=tables("audit"),
         monthly=work("audit/monthly"),
         indexes=work("audit/indexes"),
+        farm_prices=work("audit/farm_prices"),
         facts=AUDIT_FACTS,
         provenance=result("audit_provenance.json"),
     output:

@@ -3,7 +3,7 @@
 from fairshelf._agency import snapshots
 from fairshelf._files import read_json
 from fairshelf._run.checksums import remembered
-from fairshelf._settings.data import ROLES, Choice
+from fairshelf._settings.data import OPTIONAL_ROLES, ROLES, Choice
 from fairshelf._settings.load import check
 
 
@@ -20,6 +20,7 @@ def checksums_of(sources):
 def published_files():
     snapshot = snapshots.chosen(S.data)
     sources = {role: snapshots.sources(S.data, role, snapshot) for role in ROLES}
+    sources |= {role: snapshots.sources(S.data, role, None) for role in OPTIONAL_ROLES if getattr(S.data, role)}
     return snapshot, sources, checksums_of(sources)
 
 
@@ -27,16 +28,25 @@ S = as_at_start(checked_settings)
 SNAPSHOT, SOURCES, CHECKSUMS = as_at_start(published_files)
 ENVIRONMENT = str(SCRIPTS.parents[1] / "envs" / "environment.yaml")
 RESULTS = os.path.normpath(os.path.expanduser(S.results))
-AUDITED = ["prices", "cpi"]
+AUDITED = [role for role in SOURCES if role != "sales"]
 CHOICE = S.data.model_dump(include=set(Choice.model_fields))
 
 TABLES = {
-    "audit": ["audit", "audit_baskets", "audit_notes", "fairness", "outrun", "basket_cost"],
+    "audit": [
+        "audit",
+        "audit_baskets",
+        "audit_producers",
+        "audit_ended",
+        "audit_notes",
+        "fairness",
+        "outrun",
+        "basket_cost",
+    ],
 }
 
 
 wildcard_constraints:
-    role="|".join(ROLES),
+    role="|".join(SOURCES),
     scope="single|multi",
     basis="nominal|real",
     batch="[a-z0-9-]+",

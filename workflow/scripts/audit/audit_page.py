@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from fairshelf._audit.findings import audit_findings, view_in
-from fairshelf._audit.page import write_audit_page
+from fairshelf._audit.page import findings_of, write_audit_page
 from fairshelf._files import write_json
 from fairshelf._job import run
 from fairshelf._pages.results import Results
@@ -11,11 +10,18 @@ from fairshelf._tables import read
 
 
 def main(
-    given: list[Path], monthly: Path, indexes: Path, facts: Path, provenance: Path, page: Path, headlines: Path
+    given: list[Path],
+    monthly: Path,
+    indexes: Path,
+    farm_prices: Path,
+    facts: Path,
+    provenance: Path,
+    page: Path,
+    headlines: Path,
 ) -> None:
     results = Results.load(given, facts, provenance)
-    write_audit_page(results, read(monthly), read(indexes), page)
-    first, *others = audit_findings(results["audit"], view_in(results.facts))
+    write_audit_page(results, read(monthly), read(indexes), read(farm_prices), page)
+    first, *others = findings_of(results)
     lines = [f"{first.headline}. {first.text}", *(finding.headline for finding in others)]
     write_json(headlines, {"warnings": results.facts["warnings"], "findings": {"Prices against the CPI": lines}})
 

@@ -1,11 +1,8 @@
-"""Set actual prices and baskets against each index, and against the paper's ceiling."""
+"""Set actual prices and baskets against each index, the farm's prices, and the paper's ceiling."""
 
 from pathlib import Path
 
-from fairshelf._agency.members import canonical
-from fairshelf._agency.selection import select
-from fairshelf._audit import comparison
-from fairshelf._audit.tables import audit_tables, facts_of, monthly_prices, observed
+from fairshelf._audit.steps import run_audit
 from fairshelf._files import read_json, write_json
 from fairshelf._job import run
 from fairshelf._settings.root import Settings
@@ -13,29 +10,22 @@ from fairshelf._tables import publish_all, read, write
 
 
 def main(
-    prices: Path,
-    cpi: Path,
+    given: list[Path],
     notes: list[Path],
     settings: Settings,
     monthly: Path,
     indexes: Path,
+    farm_prices: Path,
     facts: Path,
     tables: list[Path],
 ) -> None:
-    rows, index = read(prices), canonical("index", settings.data.cpi_index)
-    seen = observed(rows, read(cpi), select(rows, settings.regions, settings.products, settings.baskets))
-    made = audit_tables(seen)
-    fair = comparison.fairness(
-        seen.prices.merge(seen.indexes[seen.indexes["index"] == index]),
-        settings.ceiling.anchor,
-        str(settings.ceiling.base_month),
-    )
-    baskets = comparison.basket_cost(fair, seen.priced)
-    publish_all(tables, fairness=fair, outrun=comparison.outrun(fair), basket_cost=baskets, **made)
-    write(monthly_prices(seen), monthly)
-    write(seen.indexes, indexes)
+    audited = run_audit({file.stem: read(file) for file in given}, settings)
+    publish_all(tables, **audited.tables)
+    write(audited.seen.monthly(), monthly)
+    write(audited.seen.indexes, indexes)
+    write(audited.farm_prices, farm_prices)
     warnings = [note for file in notes for note in read_json(file)]
-    write_json(facts, facts_of(seen, made, index, settings.audit.base_year, warnings))
+    write_json(facts, audited.facts | {"warnings": warnings + audited.facts["warnings"]})
 
 
 if __name__ == "__main__":

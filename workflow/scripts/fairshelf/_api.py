@@ -3,14 +3,13 @@
 import os
 import warnings
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from fairshelf._agency.reader import read_file, read_frame, tidy
+from fairshelf._agency.reader import for_the_user, read_frame, read_source
 from fairshelf._errors import InputError
-from fairshelf._settings.data import ROLES, Role
+from fairshelf._settings.data import OPTIONAL_ROLES, ROLES, Role, Source
 from fairshelf._settings.load import check
 from fairshelf._settings.root import Settings
 from fairshelf._settings.study import Control
@@ -29,17 +28,20 @@ from fairshelf._tables import in_order, without_places
 _LARGEST_BASKET = 8
 
 
-def read(file: str | os.PathLike[str], role: Role, *, region: str | None = None, **data: Any) -> pd.DataFrame:
-    """Read prices, sales or cpi from any file that the workflow reads, as a tidy frame.
+def read(
+    file: str | os.PathLike[str], role: Role, *, region: str | None = None, product: str | None = None, **data: Any
+) -> pd.DataFrame:
+    """Read prices, sales, cpi, wages or producer_prices from any file that the workflow reads, as a tidy frame.
 
-    `region` selects a region, or names it where the file does not. `data` takes the settings under that key.
+    `region` and `product` select one, or name it where the file does not. `data` takes the settings under that key.
     """
-    if role not in ROLES:
-        raise InputError(f"The role is prices, sales or cpi, not {role!r}.")
-    reading = read_file(Path(file), role, check({"data": data}).data, region)
+    if role not in (*ROLES, *OPTIONAL_ROLES):
+        raise InputError(f"The role is prices, sales or cpi, or for the audit wages or producer_prices, not {role!r}.")
+    source = Source(path=os.fspath(file), region=region, product=product)
+    reading = read_source(source, role, check({"data": data}).data)
     for warning in reading.warnings:
         warnings.warn(f"{file}: {warning}", stacklevel=2)
-    return tidy(reading.table, role)
+    return for_the_user(reading.table, role)
 
 
 def fit(

@@ -54,13 +54,16 @@ def _parser() -> argparse.ArgumentParser:
     init.add_argument("--cpi", metavar="FILE", help="with --shop: the monthly CPI, if the shop is not in Canada")
     init.add_argument("--output", type=Path, default="config.yaml", metavar="FILE", help="write here instead")
     read = command(_read)
-    read.add_argument("role", choices=["prices", "sales", "cpi"], help="what to take from the file")
-    read.add_argument("file", type=Path, help="a Statistics Canada download, a FRED series or a tidy table")
+    read.add_argument(
+        "role", choices=["prices", "sales", "cpi", "wages", "producer_prices"], help="what to take from the file"
+    )
+    read.add_argument("file", type=Path, help="a download that docs/data.md lists, or a tidy table")
     read.add_argument("--region", metavar="NAME", help="select a region, or name it where the file does not")
     approve = command(_approve)
     approve.add_argument("--decisions", type=Path, metavar="FILE", help="prices to accept, keep or set: docs/weekly.md")
     approve.add_argument("--all", action="store_true", help="accept the prices that need a decision and have none")
     approve.add_argument("--undo", action="store_true", help="take the last approval back")
+    read.add_argument("--product", metavar="NAME", help="likewise for a product")
     for added in (read, command(_refresh), approve):
         about = "settings to lay over this folder's config.yaml"
         added.add_argument("--configfile", type=Path, metavar="FILE", help=about, **_MANY)
@@ -161,11 +164,13 @@ def _approve(options: argparse.Namespace) -> None:
 
 def _read(options: argparse.Namespace) -> None:
     """Print a file as the tidy CSV that the workflow would use."""
-    from fairshelf._agency.reader import read_file, tidy, to_csv
+    from fairshelf._agency.reader import for_the_user, read_source, to_csv
+    from fairshelf._settings.data import Source
 
-    reading = read_file(options.file, options.role, _settings(options).data, options.region)
+    source = Source(path=str(options.file), region=options.region, product=options.product)
+    reading = read_source(source, options.role, _settings(options).data)
     print("\n".join(reading.notes), file=sys.stderr)
-    sys.stdout.buffer.write(to_csv(tidy(reading.table, options.role)).encode("utf-8"))
+    sys.stdout.buffer.write(to_csv(for_the_user(reading.table, options.role)).encode("utf-8"))
 
 
 def _refresh(options: argparse.Namespace) -> None:

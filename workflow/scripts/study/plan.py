@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from fairshelf._agency.selection import chosen_index
+from fairshelf._agency.indexes import chosen_index
 from fairshelf._files import read_json
 from fairshelf._job import run
 from fairshelf._numerics import glpk

@@ -24,6 +24,12 @@ from fairshelf._settings.root import Settings
 Wish = dict[str, list[str] | None]
 """The names to fetch of region and product. None is all of them."""
 
+_CONFIDENTIAL = 1
+_NO_FIGURE = {1, 8, 9, 10}
+"""The values of a point's `statusCode` that a download shows as `..`, `F`, `...` and `<LOD`: not available, too
+unreliable to publish, not applicable, and under the limit of detection. 2 is a rounded zero, and 3 to 7 are the grades
+A to E of a figure that is published."""
+
 
 @dataclass(frozen=True)
 class Fetched:
@@ -117,7 +123,8 @@ def _members(
 
 
 def _point(point: dict[str, Any]) -> dict[str, Any]:
-    text = "" if point.get("value") is None or point.get("securityLevelCode") == 1 else str(point["value"])
+    is_withheld = point.get("securityLevelCode") == _CONFIDENTIAL or point.get("statusCode") in _NO_FIGURE
+    text = "" if point.get("value") is None or is_withheld else str(point["value"])
     if not (is_empty(text) or is_number(text)) or not re.match(r"\d{4}-\d\d", point["refPer"]):
         raise ValueError(f"the value {text!r} for {point['refPer']!r}")
     value = read_number(text, ".", int(point.get("scalarFactorCode") or 0))

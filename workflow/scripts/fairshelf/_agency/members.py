@@ -10,15 +10,20 @@ from fairshelf._read.text import clean, fold
 from fairshelf._settings.data import Role
 
 TABLES: dict[Role, int] = {"prices": 18100245, "sales": 20100056, "cpi": 18100004}
+"""Those that `fairshelf refresh` fetches."""
 TITLES: dict[Role, str] = {
     "prices": "Monthly average retail prices for selected products",
     "sales": "Monthly retail trade sales by province and territory",
     "cpi": "Consumer Price Index, monthly, not seasonally adjusted",
+    "wages": "Employment and average earnings",
+    "producer_prices": "Farm product prices, crops and livestock",
 }
 DIMENSIONS: dict[Role, tuple[str, ...]] = {
     "prices": ("region", "product"),
     "sales": ("region", "store_kind", "sales_kind", "adjustment"),
     "cpi": ("region", "index"),
+    "wages": ("region",),
+    "producer_prices": ("region", "product"),
 }
 """In the order of a COORDINATE."""
 
@@ -35,9 +40,13 @@ _WORDINGS = {
 
 
 @cache
-def _rows(name: str) -> list[dict[str, str]]:
-    with Path(__file__).with_name(name).open(encoding="utf-8", newline="") as file:
+def csv_rows(path: Path) -> list[dict[str, str]]:
+    with path.open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
+
+
+def _rows(name: str) -> list[dict[str, str]]:
+    return csv_rows(Path(__file__).with_name(name))
 
 
 @cache
@@ -82,10 +91,12 @@ def canonical(dimension: str, name: str) -> str:
     return known(dimension, name) or clean(name)
 
 
-def by_id(role: Role, dimension: str, region: str | None, vector: str, coordinate: str) -> str | None:
-    """Return the member that a VECTOR or COORDINATE stands for."""
-    if name := _vectors(dimension).get(vector.strip().lower()):
-        return name
+def by_vector(dimension: str, vector: str) -> str | None:
+    return _vectors(dimension).get(vector.strip().lower())
+
+
+def by_coordinate(role: Role, dimension: str, region: str | None, coordinate: str) -> str | None:
+    """Return the member that a COORDINATE stands for in the role's own table."""
     parts = re.findall(r"\d+", coordinate)
     # Other tables use the same coordinates for other series. They number their regions otherwise, too.
     if len(parts) < len(DIMENSIONS[role]) or ids(role, "region").get(region or "") != int(parts[0]):
@@ -108,6 +119,11 @@ def food_groups() -> dict[str, list[str]]:
 
 def not_foods() -> set[str]:
     return {row["product"] for row in _rows("food_groups.csv") if row["is_food"] == "false"}
+
+
+def table_number(role: Role) -> str:
+    digits = str(TABLES[role])
+    return f"{digits[:2]}-{digits[2:4]}-{digits[4:]}"
 
 
 def notice(role: Role, end: str) -> str:

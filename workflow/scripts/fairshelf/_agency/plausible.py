@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fairshelf import _months
-from fairshelf._agency.layouts.american import not_an_index
+from fairshelf._agency.layouts.fred import not_an_index
 from fairshelf._agency.members import YARDSTICKS, canonical
 from fairshelf._errors import InputError
 from fairshelf._read.numbers import is_number

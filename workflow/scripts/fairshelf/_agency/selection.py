@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from fairshelf._agency import members
+from fairshelf._agency.names import Names
 from fairshelf._errors import InputError, some, suggest
-from fairshelf._read.text import fold
 from fairshelf._settings.study import Basket
 
 DEFAULT_BASKET = "Listed products"
@@ -27,30 +27,20 @@ class Selection:
         return {*self.products, *(product for basket in self.baskets for product in basket.products)}
 
 
-def chosen_index(indexes: pd.DataFrame, name: str) -> pd.DataFrame:
-    """Return the rows of the index that `data.cpi_index` names."""
-    rows = indexes[indexes["index"] == members.canonical("index", name)]
-    if rows.empty:
-        raise InputError(
-            f"{some(indexes['file'].unique())}: there is no {name} series, only {some(indexes['index'].unique())}. "
-            "Download it, or choose another with `data.cpi_index`."
-        )
-    return rows.drop(columns="index").reset_index(drop=True)
-
-
 def select(
     prices: pd.DataFrame, regions: list[str] | str, products: list[str] | str, baskets: list[Basket]
 ) -> Selection:
-    in_data = {dimension: sorted(prices[dimension].unique()) for dimension in ("region", "product")}
+    spellings = {dimension: Names(prices, dimension) for dimension in ("region", "product")}
+    in_data = {dimension: sorted(prices[dimension].unique()) for dimension in spellings}
     files = ", ".join(prices["file"].unique())
 
     def named(dimension: str, names: Iterable[str], setting: str) -> list[str]:
-        known = {fold(name): name for name in in_data[dimension]}
+        known = in_data[dimension]
         found: list[str] = []
         for name in names:
-            match = known.get(fold(members.canonical(dimension, name)))
+            match = spellings[dimension].get(name)
             if match is None:
-                hint = suggest(name, known.values()) or f" It has: {some(known.values())}."
+                hint = suggest(name, known) or f" It has: {some(known)}."
                 raise InputError(f"{setting}: there is no {dimension} '{name}' in {files}.{hint}")
             if match in found:
                 raise InputError(f"{setting}: '{match}' is listed twice, once as '{name}'.")

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fairshelf._agency import members
-from fairshelf._agency.layouts.layout import Layout
+from fairshelf._agency.layouts.layout import DETAILS, Layout
 from fairshelf._errors import InputError, some, suggest
 from fairshelf._read.column import Column
 from fairshelf._read.numbers import NO_VALUE, is_number
@@ -17,9 +17,16 @@ from fairshelf._read.text import clean, fold
 from fairshelf._settings.data import Choice, Role
 
 _NOUNS = {"prices": "prices", "sales": "retail sales", "cpi": "a price index"}
+_NOUNS |= {"wages": "wages", "producer_prices": "farm or producer prices"}
+EQUIVALENT_INDEXES = {"Food purchased from stores": "Food at home"}
+"""What the BLS calls an index that the settings may name as Statistics Canada does."""
 _POWERS = {"units": 0, "unites": 0, "tens": 1, "dizaines": 1, "hundreds": 2, "centaines": 2}
 _POWERS |= {"thousands": 3, "milliers": 3, "millions": 6, "billions": 9, "milliards": 9}
 _ARCHIVED_VECTORS = range(735165, 735226)
+_OTHER_TABLE = {
+    "wages": "this is no table of earnings that fairshelf can read. Download 14-10-0223 for database loading.",
+    "producer_prices": "this is not the table of farm prices, 32-10-0077, whole or for database loading.",
+}
 
 
 @dataclass(frozen=True)
@@ -28,6 +35,8 @@ class Gathered:
 
     series: dict[int, dict[str, str]]
     """Each series' member of every dimension that the file has."""
+    details: dict[int, dict[str, str]]
+    """What else the file says of each: those of `DETAILS` that it has."""
     texts: dict[str, list[str]]
     """The distinct texts of `date` and of `value`."""
     cells: pd.DataFrame
@@ -49,8 +58,9 @@ def wanted(role: Role, choice: Choice) -> dict[str, list[str]]:
     """Return the members to take, by dimension, the most wanted first."""
     if role == "cpi":
         others = members.YARDSTICKS if isinstance(choice, WithYardsticks) else ()
-        return {"index": list(dict.fromkeys([members.canonical("index", choice.cpi_index), *others]))}
-    if role == "prices":
+        chosen = members.canonical("index", choice.cpi_index)
+        return {"index": list(dict.fromkeys([chosen, EQUIVALENT_INDEXES.get(chosen, chosen), *others]))}
+    if role != "sales":
         return {}
     stores = [choice.store_kind] if choice.store_kind else ["44-45", "445", "4451", "44511"]
     adjustments = [choice.adjustment] if choice.adjustment else ["seasonally_adjusted", "unadjusted"]
@@ -67,14 +77,15 @@ def wrong_role(layout: Layout, role: Role) -> str | None:
     marks = {"index": "cpi", "store_kind": "sales", "product": "prices"}
     held = next((held for mark, held in marks.items() if mark in layout.fields), "value")
     held = held if layout.measure == "value" else layout.measure
-    if held not in ("value", role):
+    is_the_users_own = not (layout.agency or layout.is_named)
+    if held not in ("value", role) and not (is_the_users_own and (held, role) == ("prices", "producer_prices")):
         return f"this is the wrong table: it holds {_NOUNS[held]}, not {_NOUNS[role]}. Use it as `{held}`."
+    if role not in members.TABLES:
+        return None if not layout.agency else _OTHER_TABLE[role]
     if number and int("".join(number.groups())) != members.TABLES[role]:
         return f"this is the wrong table, {'-'.join(number.groups())}. {_download(role)}"
     if held == "value" and layout.agency and not {"vector", "coordinate"} & set(layout.fields):
         return f"this is the wrong table, or it lacks the column that names its series. {_download(role)}"
-    if role == "prices" and not (layout.agency or {"product", "series"} & set(layout.fields)):
-        return "the table has no `product` column. Tidy prices need period, region, product and price."
     return None
 
 
@@ -83,6 +94,7 @@ def gather(layout: Layout, role: Role, choice: Choice, where: str, notes: list[s
     namer = _Namer(layout, role, choice, where)
     found: dict[tuple[str, ...], tuple[int, dict[str, str]]] = {}
     targets: dict[tuple[str, ...], tuple[int, int, bool] | None] = {}
+    details: dict[int, dict[str, str]] = {}
     unnamed: dict[str, int] = {}
     dates: dict[str, int] = {}
     values: dict[str, int] = {}
@@ -97,6 +109,7 @@ def gather(layout: Layout, role: Role, choice: Choice, where: str, notes: list[s
                 nameless[labels] = blank
             if names is not None:
                 series, _ = found.setdefault(tuple(map(fold, names.values())), (len(found), names))
+                _take_details(details.setdefault(series, {}), given, f"{where}, line {line}")
                 targets[labels] = series, namer.power(given, line), fold(given.get("status", "")) in NO_VALUE
         if target := targets[labels]:
             series, power, withheld = target
@@ -108,14 +121,30 @@ def gather(layout: Layout, role: Role, choice: Choice, where: str, notes: list[s
         notes.append(f"warning: {where}, line {line}: this row has a value and no {blank}, so all such are left out")
     if namer.passed_over:
         notes.append(f"passed over what is not the agency's: {some(namer.passed_over)}")
+    if layout.other_dimension and found and not namer.has_known_member:
+        raise InputError(
+            f"{where}: this is the wrong table. Its '{layout.other_dimension}' are "
+            f"{some(dict.fromkeys(list(names.values())[-1] for _, names in found.values()), 2)}. {_download(role)}"
+        )
     best = namer.best(dict(found.values()), notes)
     frame = pd.DataFrame(np.asarray(cells).reshape(-1, 5), columns=["series", "date", "value", "power", "line"])
-    return Gathered(best, {"date": list(dates), "value": list(values)}, frame[frame["series"].isin(best)])
+    return Gathered(best, details, {"date": list(dates), "value": list(values)}, frame[frame["series"].isin(best)])
+
+
+def _take_details(details: dict[str, str], given: dict[str, str], place: str) -> None:
+    for key in DETAILS:
+        if text := clean(given.get(key, "")):
+            before = details.setdefault(key, text)
+            if key in ("per", "currency") and fold(before) != fold(text):
+                noun = "unit" if key == "per" else key
+                raise InputError(
+                    f"{place}: this series has the {noun} '{text}' here and '{before}' above, so its values cannot be "
+                    "compared. Convert them, or give each its own name."
+                )
 
 
 def _download(role: Role) -> str:
-    table = str(members.TABLES[role])
-    return f"Download table {table[:2]}-{table[2:4]}-{table[4:]}, {members.TITLES[role]}."
+    return f"Download table {members.table_number(role)}, {members.TITLES[role]}."
 
 
 class _Namer:
@@ -126,6 +155,7 @@ class _Namer:
         self.wanted = wanted(role, choice)
         self.seen: dict[str, dict[str, None]] = {dimension: {} for dimension in self.wanted}
         self.passed_over: dict[str, None] = {}
+        self.has_known_member = False
 
     def names(self, given: dict[str, str]) -> dict[str, str] | None:
         """Return the series' member of each dimension, or None if the series is not wanted."""
@@ -138,6 +168,7 @@ class _Namer:
         for dimension in members.DIMENSIONS[self.role]:
             text = clean(given.get(dimension, given.get("series", "") if dimension == "product" else ""))
             name = self._known_member(dimension, text, given, names.get("region"))
+            self.has_known_member |= bool(name) and dimension != "region"
             if not name and self.layout.displayed and text:
                 text = re.sub(r"( \d{1,2})+$", "", text)  # footnote numbers
                 if self._added_by_user(dimension, text):
@@ -155,13 +186,19 @@ class _Namer:
 
     def _known_member(self, dimension: str, text: str, given: dict[str, str], region: str | None) -> str | None:
         """Names come before ids, since a spreadsheet turns the coordinate 6.10 into 6.1."""
+        if (self.layout.is_named or self.role == "producer_prices") and dimension != "region":
+            return None
         if name := members.known(dimension, text, footnotes=self.layout.agency or self.layout.displayed):
             return name
+        if dimension != "region" and (name := members.by_vector(dimension, given.get("vector", ""))):
+            return name
+        # Every table counts its coordinates from 1, so one can only stand in for a name that is lost or garbled.
+        if (text and text.isascii()) or self.layout.other_dimension:
+            return None
         coordinate = given.get("coordinate", "")
-        if dimension != "region":
-            return members.by_id(self.role, dimension, region, given.get("vector", ""), coordinate)
-        garbled = not text or not text.isascii()
-        return members.region_by_id(self.role, coordinate) if garbled else None
+        if dimension == "region":
+            return members.region_by_id(self.role, coordinate)
+        return members.by_coordinate(self.role, dimension, region, coordinate)
 
     def _is_wanted(self, names: dict[str, str]) -> bool:
         for dimension, choices in self.wanted.items():
@@ -180,7 +217,8 @@ class _Namer:
 
     def power(self, given: dict[str, str], line: int) -> int:
         unit = fold(given.get("unit", ""))
-        if unit and not re.search("=" if self.role == "cpi" else "dollar", unit) and not unit.startswith("#"):
+        fits = re.search("=" if self.role == "cpi" else "dollar", unit) and not re.search(r"dollars? p[ae]r ", unit)
+        if unit and not fits and not unit.startswith("#"):
             raise InputError(f"{self.where}, line {line}: this is the wrong table: its unit is '{given['unit']}'.")
         if number := re.fullmatch(r"(\d)([.,]0*)?", given.get("scale_id", "").strip()):
             return int(number[1])

@@ -99,7 +99,7 @@ def store(folder: Path, files: Mapping[str, str], record: dict[str, Any]) -> Pat
 def sources(data: Data, role: Role, snapshot: Path | None) -> list[Source]:
     """Return the files of one role, the one that wins last."""
     listed = [Source(path=item) if isinstance(item, str) else item for item in getattr(data, role)]
-    found = [Source(path=locate(item.path, f"data.{role}"), region=item.region) for item in listed]
+    found = [item.model_copy(update={"path": locate(item.path, f"data.{role}")}) for item in listed]
     tables = [role, OTHER_INDEXES] if role == "cpi" else [role]
     stored = [file_of(snapshot, name) for name in tables if name in manifest(snapshot)["tables"]] if snapshot else []
     return found + [Source(path=str(file)) for file in stored]

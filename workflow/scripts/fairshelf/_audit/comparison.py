@@ -3,7 +3,6 @@
 import pandas as pd
 
 from fairshelf import _months
-from fairshelf._agency.members import not_foods
 from fairshelf._numerics.ceiling import ceiling
 from fairshelf._tables import in_order
 
@@ -13,7 +12,7 @@ def _excess(value: pd.Series, limit: pd.Series) -> pd.Series:
 
 
 def fairness(observed: pd.DataFrame, anchor: str, base_month: str) -> pd.DataFrame:
-    """`observed` has region, product, period, price and cpi. Rows whose anchor has no data are left out."""
+    """`observed` has region, product, period, price, cpi and is_food. Rows whose anchor has no data are left out."""
     if anchor == "previous_month":
         following = {month: _months.shift(month, 1) for month in observed["period"].unique()}
         anchors = observed.assign(period=observed["period"].map(following))
@@ -23,7 +22,7 @@ def fairness(observed: pd.DataFrame, anchor: str, base_month: str) -> pd.DataFra
     table = rows[["region", "product", "period"]].assign(actual_price=rows["price"])
     table["ceiling"] = ceiling(rows["anchor_price"], rows["anchor_cpi"], rows["cpi"])
     table["excess_pct"] = _excess(table["actual_price"], table["ceiling"])
-    table["is_food"] = ~table["product"].isin(not_foods())
+    table["is_food"] = rows["is_food"]
     return in_order(table, "period")
 
 

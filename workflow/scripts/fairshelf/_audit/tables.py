@@ -1,132 +1,89 @@
 """From prices and indexes to the audit's tables. No model has a say in them."""
 
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass
-from typing import Any
-
 import pandas as pd
 
-from fairshelf import _months
-from fairshelf._agency.members import not_foods
-from fairshelf._agency.selection import Selection
+from fairshelf._agency.layouts.layout import STATISTICS_CANADA
 from fairshelf._audit import sample_change
-from fairshelf._audit.findings import lead_view
-from fairshelf._audit.like_for_like import NOTES, compared, last_shared, table_of
-from fairshelf._errors import some
+from fairshelf._audit.like_for_like import COMPARED, NOTES, compared, latest_year, ranked, with_excess
+from fairshelf._audit.observed import WAGES, Observed, sources_of
 
-
-@dataclass(frozen=True)
-class Observed:
-    """The figures above zero, in the chosen regions."""
-
-    prices: pd.DataFrame
-    """region, product, period and price, of the chosen products and those in baskets."""
-    indexes: pd.DataFrame
-    """region, index, period and cpi."""
-    baskets: pd.DataFrame
-    """region, basket, product and weight, and whether the product is `priced` there at all."""
-
-    @property
-    def priced(self) -> pd.DataFrame:
-        return self.baskets[self.baskets["priced"]].drop(columns="priced")
-
-    def by_region(self) -> Iterator[tuple[str, dict[str, pd.DataFrame]]]:
-        """Yield the prices by month and `product`, and the costs by month and `basket`."""
-        held = self.priced
-        for region, its in self.prices.groupby("region"):
-            prices = its.pivot(index="period", columns="product", values="price")
-            yield region, {"product": prices, "basket": _costs(prices, held[held["region"] == region])}
-
-
-def observed(prices: pd.DataFrame, indexes: pd.DataFrame, selection: Selection) -> Observed:
-    chosen = prices["region"].isin(selection.regions) & prices["product"].isin(selection.every_product)
-    prices = prices.loc[chosen & (prices["price"] > 0), ["region", "product", "period", "price"]]
-    indexes = indexes[indexes["region"].isin(selection.regions) & (indexes["cpi"] > 0)]
-    sold = set(zip(prices["region"], prices["product"], strict=True))
-    rows = [
-        (region, basket.name, product, weight, (region, product) in sold)
-        for region in selection.regions
-        for basket in selection.baskets
-        for product, weight in zip(basket.products, basket.weights or [1.0] * len(basket.products), strict=True)
-    ]
-    kinds = {"region": "str", "basket": "str", "product": "str", "weight": float, "priced": bool}
-    baskets = pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
-    return Observed(prices, indexes[["region", "index", "period", "cpi"]], baskets)
+_PLACE = {"region": "str", "index": "str"}
+_ENDED = {"region": "str", "product": "str", "last_period": "str"}
+_FIGURES = [
+    *("region", "item", "index", "base_year", "price_base", "price_now", "change_pct", "index_change_pct"),
+    *("excess_pct", "rank", "is_food", "first_period", "period", "price_at_index", "overlaps", "base_years"),
+    *("base_years_above", "same_side"),
+]
+_DESCRIPTION = ["months", "minutes_base", "minutes_now", "currency", "source", "yardstick", "index_source"]
+_MINUTES_IN_AN_HOUR = 60
 
 
 def audit_tables(seen: Observed) -> dict[str, pd.DataFrame]:
-    rows: dict[str, list[dict]] = {"product": [], "basket": []}
-    notes = seen.baskets[~seen.baskets["priced"]].to_dict("records")
-    notes = [note | {"reason": "it has no price in this region, so the basket goes without it"} for note in notes]
-    held, steps = seen.priced, []
+    rows = {item: [_empty(COMPARED | _PLACE)] for item in ("product", "basket")}
+    left_out = seen.baskets.dropna(subset="left_out")
+    notes = left_out.assign(reason=left_out["left_out"] + ", so the basket goes without it").to_dict("records")
+    ended = [_empty(_ENDED)]
+    marks = [_empty(sample_change.MARKS)]
+    levels = {key: its.set_index("period")["cpi"] for key, its in seen.indexes.groupby(["region", "index"])}
     for region, wide in seen.by_region():
-        steps.append(sample_change.steps(wide["product"], region))
+        products = seen.products[seen.products["region"] == region].set_index("product").loc[wide["product"].columns]
+        marks.append(sample_change.steps(wide["product"], region, products["publisher"] == STATISTICS_CANADA))
         for name in sorted(seen.indexes["index"].unique()) or [None]:
-            of_region = (seen.indexes["region"] == region) & (seen.indexes["index"] == name)
-            index, place = seen.indexes[of_region].set_index("period")["cpi"], {"region": region, "index": name}
-            if not (end := last_shared(wide["product"], index)):
-                notes.append(place | {"reason": "the index shares no month with the prices"})
+            place = {"region": region, "index": name}
+            index = levels.get((region, name), pd.Series(dtype=float))
+            now = latest_year(wide["product"], index, products)
+            if now.end is None:
+                reason = "the index shares no month with the prices" if len(index) else "no index is given for it"
+                notes.append(place | {"reason": reason})
                 continue
-            for item, values in wide.items():
-                found, missing = compared(values, index, end)
-                rows[item] += [row | place for row in found]
+            ended.append(now.ended.rename_axis("product").reset_index(name="last_period").assign(region=region))
+            living = wide | {"product": wide["product"].drop(columns=now.ended.index)}
+            for item, values in living.items():
+                found, missing = compared(values, index, now.end)
+                rows[item].append(found.assign(**place))
                 notes += [note | place | {item: note.get("item")} for note in missing]
 
-    others = not_foods()
-    audit = table_of(rows["product"], set(seen.prices["product"]) - others, "product")
-    kinds = {"region": "str", "product": "str", "sample_break": bool, "sample_step_pct": float}
-    marks = pd.concat([pd.DataFrame(columns=list(kinds)).astype(kinds), *steps]).astype(kinds)
-    members = held.merge(marks).groupby(["region", "basket"], as_index=False)
-    members = members.agg(products=("product", "size"), sample_break=("sample_break", "any"))
-    baskets = table_of(
-        rows["basket"], set(held["basket"]) - set(held["basket"][held["product"].isin(others)]), "basket"
+    products = seen.products.merge(pd.concat(marks).astype(sample_change.MARKS))
+    audit = _described(pd.concat(rows["product"]), products, "product", seen, ["sample_break", "sample_step_pct"])
+    baskets = _described(
+        pd.concat(rows["basket"]), _about_baskets(seen, products), "basket", seen, ["products", "sample_break"]
     )
     return {
-        "audit": audit.merge(marks, how="left"),
-        "audit_baskets": baskets.merge(members, how="left"),
+        "audit": audit.merge(products[["region", "product", "unit"]], how="left"),
+        "audit_baskets": baskets,
+        "audit_ended": pd.concat(ended).drop_duplicates().sort_values(list(_ENDED), ignore_index=True).astype(_ENDED),
         "audit_notes": pd.DataFrame(notes, columns=list(NOTES)).astype(NOTES).drop_duplicates(ignore_index=True),
     }
 
 
-def monthly_prices(seen: Observed) -> pd.DataFrame:
-    """Return each product's price and each basket's cost, by region and period."""
-    parts = [seen.prices.assign(basket=None)]
-    for region, wide in seen.by_region():
-        costs = wide["basket"].reset_index().melt("period", var_name="basket", value_name="price")
-        parts.append(costs.assign(region=region))
-    return pd.concat(parts).astype({"product": "str", "basket": "str", "price": float})
+def _empty(kinds: dict) -> pd.DataFrame:
+    return pd.DataFrame(columns=list(kinds)).astype(kinds)
 
 
-def facts_of(
-    seen: Observed, tables: dict[str, pd.DataFrame], index: str, base_year: int | None, warnings: list[str]
-) -> dict[str, Any]:
-    """Return what else the reports need: the `view` to lead with, the baskets' contents and the warnings."""
-    view, notes, warnings = lead_view(tables["audit"], index, base_year), tables["audit_notes"], list(warnings)
-    if view and view.index != index:
-        warnings.append(f"nothing can be set against the {index} CPI, so the audit leads with the {view.index} CPI")
-    if view and base_year not in (None, view.base_year):
-        warnings.append(
-            f"audit.base_year: the data have no whole {base_year}, so the audit leads with {view.base_year}"
+def _about_baskets(seen: Observed, products: pd.DataFrame) -> pd.DataFrame:
+    members = seen.priced.merge(products)
+    baskets = members.groupby(["region", "basket"]).agg(
+        products=("product", "size"),
+        sample_break=("sample_break", "any"),
+        is_food=("is_food", "all"),
+        currency=("currency", "max"),
+    )
+    return baskets.assign(source=sources_of(members, ["region", "basket"]).astype("str")).reset_index()
+
+
+def _described(rows: pd.DataFrame, about: pd.DataFrame, item: str, seen: Observed, marks: list[str]) -> pd.DataFrame:
+    """Turn `COMPARED` into the public table of the products or the baskets."""
+    names = {"source": "index_source", "unit": "pay_period", "currency": "pay_currency"}
+    yardsticks = seen.yardsticks[["region", "index", "yardstick", *names]].rename(columns=names)
+    table = with_excess(rows.astype(_PLACE)).merge(about.rename(columns={item: "item"})).merge(yardsticks)
+    is_one_currency = (table["currency"] == table["pay_currency"]) | (table[["currency", "pay_currency"]] == "").any(
+        axis=1
+    )
+    is_hourly = (
+        (table["index"] == WAGES) & table["pay_period"].str.fullmatch("hours?|hr?|heure", case=False) & is_one_currency
+    )
+    for when in ("base", "now"):
+        table[f"minutes_{when}"] = (_MINUTES_IN_AN_HOUR * table[f"price_{when}"] / table[f"index_{when}"]).where(
+            is_hourly
         )
-    if lost := sorted(set(seen.prices["region"]) - set(tables["audit"]["region"])):
-        cause = notes.loc[(notes["region"] == lost[0]) & notes["basket"].isna(), "reason"].iloc[0]
-        warnings.append(f"the audit has no result for {some(lost, 3)}: {cause}")
-    elif len(late := notes.loc[notes["base_year"].isna() & notes["basket"].isna(), "product"].dropna().unique()):
-        warnings.append(f"the audit lacks one of the latest twelve months of {some(late, 3)}. See audit_notes")
-    if view:
-        end = view.rows(tables["audit"])["period"].iloc[0]
-        if (newest := seen.prices["period"].max()) > _months.shift(end, 2):
-            warnings.append(
-                f"the prices run to {newest}, but most share no month after {end} with the {view.index} CPI"
-            )
-    contents: dict[str, dict[str, list[str]]] = {}
-    for row in seen.priced.itertuples():
-        amount = "" if row.weight == 1 else f"{row.weight:g} × "
-        contents.setdefault(row.region, {}).setdefault(row.basket, []).append(amount + row.product)
-    return {"view": view and asdict(view), "baskets": contents, "warnings": warnings}
-
-
-def _costs(prices: pd.DataFrame, baskets: pd.DataFrame) -> pd.DataFrame:
-    """A basket has a cost in the months in which all its products have a price."""
-    costs = {name: prices[its["product"]] @ its["weight"].to_numpy() for name, its in baskets.groupby("basket")}
-    return pd.DataFrame(costs, prices.index)
+    return ranked(table)[[*_FIGURES, *marks, *_DESCRIPTION]].rename(columns={"item": item})

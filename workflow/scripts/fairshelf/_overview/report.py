@@ -10,7 +10,8 @@ import pandas as pd
 
 from fairshelf import _months
 from fairshelf._agency.members import canonical
-from fairshelf._audit.findings import View, audit_findings, year_to
+from fairshelf._audit.findings import View, audit_findings
+from fairshelf._audit.wording import year_to
 from fairshelf._pages.page import as_json, records, write_page
 from fairshelf._study.pricing.programme import STATUSES
 from fairshelf._study.report import caveats
@@ -29,13 +30,15 @@ FORECASTERS = {
     "ardl_held_prices": "ARDL, prices held",
 }
 _MODEL = ["scope", "basis", "basket", "product"]
+_AUDITED = ["excess_pct", "price_base", "price_now", "change_pct"]
 _ESTIMATES = ["elasticity", "std_error", "has_price_lags", "long_run_elasticity", "long_run_std_error"]
 
 
 def write_report(results: StudyResults, view: View | None, path: Path) -> None:
     settings, parts = results.settings, _by_region(results)
     audit = view.rows(results["audit"], everywhere=True) if view else results["audit"]
-    audit = audit[["region", "product", "is_food", "excess_pct", "price_base", "price_now", "change_pct", "period"]]
+    yardstick = view.rows(audit)["yardstick"].iloc[0] if view else "the index"
+    audit = audit[["region", "product", "is_food", "yardstick", "currency", "period", *_AUDITED]]
     study = as_json(
         regions=list(parts),
         lead=results.lead_region,
@@ -45,7 +48,8 @@ def write_report(results: StudyResults, view: View | None, path: Path) -> None:
         forecasters=FORECASTERS,
         has_price_lags=results.has_price_lags,
         audit=records(audit.assign(period=audit["period"].map(year_to))),
-        view=view and asdict(view),
+        view=view and asdict(view) | {"yardstick": yardstick},
+        currency=results.facts["currency"],
     )
     paper_text, paper = beside_the_paper(results)
     write_page(
@@ -55,7 +59,8 @@ def write_report(results: StudyResults, view: View | None, path: Path) -> None:
         extent=caveats.extent_of(results),
         audit=audit_findings(results["audit"], view),
         view=view,
-        index=canonical("index", settings.data.cpi_index),
+        yardstick=yardstick,
+        index=results.facts["index_title"] or f"the region's {canonical('index', settings.data.cpi_index)} CPI",
         claims=claims(results),
         questions=open_questions(results),
         anchor=results.anchor,

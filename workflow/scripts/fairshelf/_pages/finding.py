@@ -25,6 +25,13 @@ def share(part: int, whole: int) -> str:
     return f"{part:,} of {whole:,}"
 
 
+def money(value: float, currency: str, plus: str = "", digits: int = 2) -> str:
+    """A code such as CHF is set off from the figure, and a sign is not."""
+    sign = "-" if round(value, digits) < 0 else plus
+    space = " " if currency[-1:].isalpha() else ""
+    return f"{sign}{currency}{space}{abs(value):,.{digits}f}"
+
+
 def relative(percent: float) -> str:
     """Word a signed percentage, ready for what it is compared with."""
     return "level with" if abs(percent) < 0.05 else f"{abs(percent):.1f}% {'above' if percent > 0 else 'below'}"

@@ -27,6 +27,7 @@ HEAD = 200
 LONGEST_LINE = 1 << 24
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _TABLE = re.compile(r"(?i)(.*/)?[^./][^/]*\.(csv|tsv|txt|xlsx|parquet|gz)")
+_ZIP = b"PK\x03\x04"
 _DAMAGE = (OSError, EOFError, UnicodeError, NotImplementedError, zipfile.BadZipFile, zlib.error, csv.Error, ParseError)
 
 
@@ -97,7 +98,7 @@ def _grids(stream: Any, where: str, size: int, limit: Limit, nested: bool) -> It
         raise InputError(f"{where}: the file is empty.")
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{where}: this is an old .xls workbook, or one with a password. Save it as xlsx or CSV.")
-    if start.startswith(b"PK\x03\x04"):
+    if start.startswith(_ZIP):
         yield from _archive(stream, where, limit, nested)
     elif start.startswith(b"PAR1"):
         yield replace(_grid(where, "Parquet", _parquet_rows(stream, where, limit)), parquet=stream)
@@ -109,7 +110,14 @@ def _grids(stream: Any, where: str, size: int, limit: Limit, nested: bool) -> It
         if not limit.glance:
             limit.check(where, unpacked.seek(limit.size + 1))
         unpacked.seek(0)
-        yield _delimited(unpacked, where, limit)  # type: ignore[arg-type]
+        is_zipped = unpacked.read(len(_ZIP)) == _ZIP
+        unpacked.seek(0)
+        if is_zipped:
+            WORKBOOK.check(where, unpacked.seek(WORKBOOK.size + 1))
+            unpacked.seek(0)
+            yield from _archive(io.BytesIO(unpacked.read()), where, limit, nested=True)
+        else:
+            yield _delimited(unpacked, where, limit)  # type: ignore[arg-type]
     else:
         yield _delimited(stream, where, limit)
 

@@ -13,6 +13,8 @@ from fairshelf._read.dates import ORDERS, Date, read_date
 
 Meaning = dict[str, Date]
 """One way to read all of a file's dates."""
+_FEWEST_YEARS = 2
+"""So many dates that all fall in one month of the year are a yearly series."""
 
 
 def meanings(lines: Mapping[str, object], where: str, orders: Sequence[str] = ORDERS) -> list[Meaning]:
@@ -54,6 +56,12 @@ def settle_months(lines: Mapping[str, object], where: str) -> Meaning:
             raise two_ways(text, lines, where, *(f"{m[text].year}-{m[text].month:02d}" for m in (best, other)))
     if all(re.fullmatch(r"0?1\W+\D+|\D+0?1", text.strip()) for text in lines):
         raise two_ways(next(iter(lines)), lines, where, "a month of 2001", "the first day of a month in any year")
+    months = {date[:2] for date in best.values()}
+    if len(months) >= _FEWEST_YEARS and len({month for _, month in months}) == 1:
+        raise InputError(
+            f"{where}, line {next(iter(lines.values()))}: there is one date in each year, so the data are yearly. "
+            "Download the monthly series."
+        )
     return best
 
 

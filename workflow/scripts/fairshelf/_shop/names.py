@@ -5,6 +5,7 @@ import math
 import pandas as pd
 
 from fairshelf._errors import InputError, suggest
+from fairshelf._pages.finding import money
 
 SERIES = ["store", "product"]
 """The columns that name one series of sales: a product in a store."""
@@ -39,13 +40,6 @@ def price_text(price: float, step: float) -> str:
     whole, _, fraction = f"{price:.{_MOST_DECIMALS}f}".partition(".")
     fraction = fraction.rstrip("0").ljust(decimals_of(step), "0")
     return f"{whole}.{fraction}" if fraction else whole
-
-
-def money(value: float, currency: str, plus: str = "", digits: int = 2) -> str:
-    """A code such as CHF is set off from the figure, and a sign is not."""
-    sign = "-" if round(value, digits) < 0 else plus
-    space = " " if currency[-1].isalpha() else ""
-    return f"{sign}{currency}{space}{abs(value):,.{digits}f}"
 
 
 def tag_text(price: float, step: float, currency: str) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fairshelf import _months
+from fairshelf._agency.indexes import for_every_region
 from fairshelf._agency.selection import Selection, select
 from fairshelf._errors import InputError, some, suggest
 from fairshelf._settings.root import Settings
@@ -60,7 +61,7 @@ def plan_study(
 ) -> tuple[Inputs, Selection, Plan]:
     months = [*settings.window.model_dump().values(), settings.ceiling.base_month]
     dated = [month for month in months if month and month != "latest"]
-    inputs = align(prices, sales, cpi, controls or {}, dated, settings.data.interpolate)
+    inputs = align(prices, sales, for_every_region(cpi, prices), controls or {}, dated, settings.data.interpolate)
     selection = select(prices, settings.regions, settings.products, settings.baskets)
     window = _dated(settings.window, inputs, selection)
     _check_model(settings.model, selection, window)

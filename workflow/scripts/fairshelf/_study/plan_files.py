@@ -4,6 +4,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from fairshelf import _tables
+from fairshelf._agency.origin import last_from_the_agency, sources_in
 from fairshelf._errors import some
 from fairshelf._files import write_json
 from fairshelf._settings.study import Model
@@ -66,7 +67,12 @@ def write_study(folder: Path, inputs: Inputs, plan: Plan, scopes: list[str], siz
         "window": plan.window.model_dump(),
         "base_month": plan.base_month,
         "regions": regions,
-        "data_end": {name: role.table["period"].max() for name, role in roles.items()},
+        "agency_to": {name: end for name, role in roles.items() if (end := last_from_the_agency(role.table))},
+        "sources": sorted({source for role in roles.values() for source in sources_in(role.table)}),
+        "currency": inputs.prices.table.loc[inputs.prices.table["region"].isin(regions), "currency"]
+        .astype("str")
+        .max(),
+        "index_title": inputs.cpi.table["title"].iloc[-1],
         "series": sorted({name for role in roles.values() for name in role.table["series"].unique() if name}),
         "interpolated": list(_interpolated(inputs, plan)),
         "warnings": warnings,

@@ -63,7 +63,9 @@ def trimmed(grid: Grid, role: Role, notes: list[str]) -> Layout | None:
 
 
 def _dimension(names: list[str], role: Role) -> str | None:
-    known = (each for each in _LISTED[role] if any(members.known(each, name[:200], footnotes=True) for name in names))
+    known = (
+        each for each in _LISTED.get(role, ()) if any(members.known(each, name[:200], footnotes=True) for name in names)
+    )
     return next(known, None)
 
 

@@ -1,5 +1,6 @@
 """One row for each observation: the entire table, "database loading", and tidy files."""
 
+import re
 from collections.abc import Iterator
 from operator import itemgetter
 
@@ -12,17 +13,20 @@ from fairshelf._read.text import fold, heading
 
 _AGENCY_SPELLINGS = ("ref_date", "periode de reference", "geo", "products", "produits", "value", "valeur")
 _AGENCY_MARKS = {"ref date", "dguid", "vector", "vecteur"}
-_MEASURES = {"prices": "prices", "sales_kind": "sales", "cpi": "cpi"}
+_MEASURES = {"prices": "prices", "sales_kind": "sales", "cpi": "cpi", "wages": "wages"}
 _LABELS = (*DIMENSIONS, "unit", "scale", "scale_id", "vector", "coordinate", "status")
+_TIDY_DETAILS = ("per", "currency", "is_food")
+_LAST_DIMENSION = {"prices": "product", "cpi": "index"}
 
 
 def long(grid: Grid, role: str) -> Layout | None:
+    wanted = role.removeprefix("producer_")
     for index, (line, cells) in enumerate(grid.head):
         fields = [field_of(cell) for cell in cells[:100]]
         agency = "value" in fields and not _AGENCY_MARKS.isdisjoint(map(heading, cells))
         places = _places(cells, fields)
         period = places.get("period", places.get("date"))
-        measures = sorted((name for name in _MEASURES if name in places), key=lambda name: _MEASURES[name] != role)
+        measures = sorted((name for name in _MEASURES if name in places), key=lambda name: _MEASURES[name] != wanted)
         measure = "value" if agency or not measures else measures[0]
         if period is None or measure not in places:
             continue
@@ -33,11 +37,35 @@ def long(grid: Grid, role: str) -> Layout | None:
             labels.pop("product", None)
         if role == "cpi" and "index" not in labels:
             labels |= _index_column(grid, index)
+        other = _other_dimension(fields, labels, role) if agency else None
+        if other is not None:
+            labels[_LAST_DIMENSION[role]] = other
+        if not agency:
+            labels |= {name: places[name] for name in _TIDY_DETAILS if name in places}
         closed = fields[-1] == "decimals"
         rows = long_rows(grid, index, list(labels.values()), period, places[measure], closed)
         name = "the agency's table, one row for each observation" if agency else "a tidy table"
-        return Layout(name, tuple(labels), rows, title_of(grid, index), agency, measure=_MEASURES.get(measure, "value"))
+        pay_period = re.search("hour|week|month", heading(cells[places[measure]]))
+        return Layout(
+            name,
+            tuple(labels),
+            rows,
+            title_of(grid, index),
+            agency,
+            measure=_MEASURES.get(measure, "value"),
+            details={"per": pay_period[0]} if pay_period else {},
+            other_dimension=None if other is None else cells[other],
+        )
     return None
+
+
+def _other_dimension(fields: list[str | None], labels: dict[str, int], role: str) -> int | None:
+    """The agency's dimensions stand just before UOM. An unknown heading there is a renaming, or another table."""
+    if role not in _LAST_DIMENSION or not labels.keys().isdisjoint(["product", "index", "store_kind"]):
+        return None
+    place = labels.get("unit", 0) - 1
+    # The column after the region is its DGUID.
+    return place if place > labels.get("region", place) + 1 and fields[place] is None else None
 
 
 def _index_column(grid: Grid, header: int) -> dict[str, int]:

@@ -25,10 +25,10 @@ function pictureOf({ title, note, traces, layout }) {
   return Plotly.toImage({ data: traces, layout: figure }, { format: "png", width: 1000, height, scale: 2 });
 }
 
-async function copy(text) {
+async function copy(text, done = "Copied.") {
   try {
     await navigator.clipboard.writeText(text);
-    return "Copied.";
+    return done;
   } catch {
     return `This browser allows no copying. Select this instead: ${text}`;
   }
@@ -36,9 +36,12 @@ async function copy(text) {
 
 /** `current` gives the view as it stands: its name, sentence, link, rows and picture. */
 function offerToTake(section, current) {
+  // The address of a file on this computer is of no use to anyone else.
+  const isOnThisComputer = location.protocol === "file:";
+  if (isOnThisComputer) section.querySelector("[data-take=link]").textContent = "Copy directions";
   const takers = {
     sentence: (view) => copy(view.sentence),
-    link: (view) => copy(view.link),
+    link: (view) => (isOnThisComputer ? copy(view.directions, "Copied. Send this page's file with them.") : copy(view.link)),
     csv: (view) => save(`${view.name}.csv`, URL.createObjectURL(new Blob([csvOf(view.rows)], { type: "text/csv" }))),
     picture: async (view) => save(`${view.name}.png`, await pictureOf(view.picture)),
   };

@@ -1,5 +1,6 @@
 const study = stored("study");
 const regions = new Map(); // Each region's figures are parsed when they are first shown.
+const price = (value, row) => amountIn(row?.currency ?? study.currency, value);
 const percent = signed(1, "%");
 const SHORT = {
   Alberta: "Alta.", "British Columbia": "B.C.", Manitoba: "Man.", "New Brunswick": "N.B.", "Newfoundland and Labrador": "N.L.",
@@ -34,17 +35,18 @@ function showRanking() {
   if (!study.view) return;
   const name = byId("region").value, rows = study.audit.filter((row) => row.region === name).map(labelled);
   const foods = rows.filter((row) => row.is_food), above = foods.filter((row) => row.excess_pct > 0);
-  const { index, base_year } = study.view;
+  const { base_year } = study.view;
+  const { yardstick } = rows[0] ?? study.view;
   byId("outrun-text").textContent = foods.length
-    ? `In ${name}, ${above.length} of ${foods.length} foods outran the ${index} CPI between ${base_year} and ${foods[0].period}` +
-      (above.length ? `, led by ${above[0].product}, at ${fixed(1)(above[0].excess_pct)}% above it.` : ".")
-    : `No food in ${name} can be set against the ${index} CPI since ${base_year}.`;
+    ? `In ${name}, ${above.length} of ${foods.length} foods outran ${yardstick} between ${base_year} and ${foods[0].period}` +
+      (above.length ? `, led by ${above[0].product}, whose price is ${fixed(1)(above[0].excess_pct)}% above what keeping pace would give.` : ".")
+    : `No food in ${name} can be set against ${yardstick} since ${base_year}.`;
   ranking.show(
     [
       { title: "Food", key: "label", choose: (row) => choose(row.product) },
-      { title: `Above the ${index} CPI`, key: "excess_pct", format: percent },
-      { title: `Price in ${base_year}`, key: "price_base", format: dollars },
-      { title: "Price now", key: "price_now", format: dollars },
+      { title: `Above ${yardstick}`, key: "excess_pct", format: percent },
+      { title: `Price in ${base_year}`, key: "price_base", format: price },
+      { title: "Price now", key: "price_now", format: price },
       { title: "Change", key: "change_pct", format: percent },
     ],
     rows,
@@ -89,9 +91,9 @@ function showFood() {
   months.show(
     [
       { title: "Month", key: "period" },
-      { title: "Actual", key: "actual", format: dollars },
-      { title: "Ceiling", key: "ceiling", format: dollars },
-      ...paths.map(({ solver }) => ({ title: SOLVERS[solver], key: solver, format: dollars })),
+      { title: "Actual", key: "actual", format: price },
+      { title: "Ceiling", key: "ceiling", format: price },
+      ...paths.map(({ solver }) => ({ title: SOLVERS[solver], key: solver, format: price })),
       ...paths.map(({ solver }) => ({ title: `Sales, ${SOLVERS[solver].toLowerCase()}`, key: `${solver} status` })),
     ],
     rows,
@@ -113,7 +115,7 @@ function drawPrices(periods, food, paths) {
     if (solver === "sa") traces.push(band("5% to 95% of its runs", study.months, price_low, price_high, "rgba(170,68,153,.15)"));
   }
   const height = innerWidth < 640 ? 360 : 400;
-  chart("price-chart", traces, { height, yaxis: { tickprefix: "$", tickformat: ".2f" }, xaxis: { hoverformat: "%Y-%m" } });
+  chart("price-chart", traces, { height, yaxis: { tickprefix: plain(study.currency), tickformat: ".2f" }, xaxis: { hoverformat: "%Y-%m" } });
 }
 
 function verdictText(estimate, paths) {
@@ -162,7 +164,7 @@ function showSales(ardl) {
     line("Recommended forecast", x, column(ahead, "forecast"), 2),
   ];
   if (ardl) traces.push(line("ARDL, as chosen above", study.months, ardl.forecast, 1));
-  chart("sales-chart", traces, { yaxis: { tickprefix: "$" }, xaxis: { hoverformat: "%Y-%m" } });
+  chart("sales-chart", traces, { yaxis: { tickprefix: plain(study.currency) }, xaxis: { hoverformat: "%Y-%m" } });
   const titles = { forecast: "Forecast ($ million)", low_80: "80% from", high_80: "80% to", low_95: "95% from", high_95: "95% to" };
   outlook.show([{ title: "Month", key: "period" }, ...Object.entries(titles).map(([key, title]) => ({ title, key, format: millions }))], ahead);
 }
@@ -187,10 +189,10 @@ function showFrontier() {
     const own = rows.filter((row) => row.kind === kind);
     return (style ? points : line)(name, own.map((row) => row.basket_cost), own.map((row) => row.sales), style);
   });
-  const xaxis = { title: { text: "Cost of the basket" }, tickprefix: "$", hoverformat: ".2f" };
-  chart("frontier-chart", traces, { xaxis, yaxis: { title: { text: "Monthly sales" }, tickprefix: "$" }, hovermode: "closest" });
+  const xaxis = { title: { text: "Cost of the basket" }, tickprefix: plain(study.currency), hoverformat: ".2f" };
+  chart("frontier-chart", traces, { xaxis, yaxis: { title: { text: "Monthly sales" }, tickprefix: plain(study.currency) }, hovermode: "closest" });
   const sales = { title: "Monthly sales ($ million)", key: "sales", format: (value) => fixed(0)(value / 1e6) };
-  frontier.show([{ title: "Prices", key: "name" }, { title: "Basket", key: "basket_cost", format: dollars }, sales], rows);
+  frontier.show([{ title: "Prices", key: "name" }, { title: "Basket", key: "basket_cost", format: price }, sales], rows);
 }
 
 function showRegion() {

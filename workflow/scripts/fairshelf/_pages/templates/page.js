@@ -22,9 +22,10 @@ const signed = (digits, unit = "") => (value) => {
   const text = fixed(digits)(Math.abs(value));
   return (/[1-9]/.test(text) ? (value < 0 ? "−" : "+") : "") + text + unit;
 };
-const dollars = (value) => "$" + fixed(2)(value);
+/** A code such as KES is set off from the figure, and a sign is not. */
+const amountIn = (currency, value, decimals = 2) => currency + (/\p{L}$/u.test(currency) ? " " : "") + fixed(decimals)(value);
 const decimalsOf = (row) => Math.max(0, -Math.round(Math.log10(row.price_step)));
-const moneyIn = (currency) => (value, row) => currency + (/\p{L}$/u.test(currency) ? " " : "") + fixed(decimalsOf(row))(value);
+const moneyIn = (currency) => (value, row) => amountIn(currency, value, decimalsOf(row));
 const plain = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
@@ -35,7 +36,10 @@ function add(parent, tag, properties = {}) {
 /** Offer these values, and keep the one that was chosen if it is still among them. */
 function offer(id, values, label = (value) => value) {
   const select = byId(id), chosen = select.value;
-  select.replaceChildren(...values.map((value) => new Option(label(value), value)));
+  const options = values.map((value) => new Option(label(value), value));
+  const isOffered = (option, place) => select.options[place]?.value === option.value && select.options[place].text === option.text;
+  // New options would make the browser forget the letters that were typed so far.
+  if (options.length !== select.length || !options.every(isOffered)) select.replaceChildren(...options);
   if (values.includes(chosen)) select.value = chosen;
   return select.value;
 }

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fairshelf._pages.finding import money
 from fairshelf._shop.book.frames import EXCEPTIONS
 from fairshelf._shop.constraints import TOLERANCE
 from fairshelf._shop.endings import rounded_down
-from fairshelf._shop.names import decimals_of, money
+from fairshelf._shop.names import decimals_of
 from fairshelf._shop.prices.ceiling import is_above
 from fairshelf._shop.prices.tax import with_tax
 from fairshelf._shop.prices.weights import is_over_its_cap

@@ -4,9 +4,10 @@ from typing import Any
 
 import pandas as pd
 
+from fairshelf._pages.finding import money
 from fairshelf._shop.constraints import TOLERANCE
 from fairshelf._shop.endings import rounded_down
-from fairshelf._shop.names import decimals_of, money
+from fairshelf._shop.names import decimals_of
 from fairshelf._shop.prices.tax import before_tax
 from fairshelf._shop.pricing.contradictions import FILES, is_contradicted
 from fairshelf._shop.pricing.violations import as_names
@@ -124,6 +125,12 @@ def _remedies(row: Any, currency: str) -> list[str]:
     if row.ceiling_with_costs > row.ceiling * WORTH_PASSING_ON:
         higher = _amount(row.ceiling_with_costs, row, currency)
         remedy = f"Its cost has outrun inflation: with pass_on_costs on, the ceiling would be {higher}."
+    elif hasattr(row, "target") and row.cost_source == "sales" and row.cost * WORTH_PASSING_ON < row.pledged_cost:
+        now, then = (_amount(cost, row, currency) for cost in (row.cost, row.pledged_cost))
+        remedy = (
+            f"The sales give a cost of {now}, against {then} when it joined the pledge. If that is a supplier's deal, "
+            "give the regular cost in `shelf.products`."
+        )
     else:
         base = _amount(row.base_price, row, currency)
         mend = "correct it in your decisions" if hasattr(row, "target") else "change base_period"

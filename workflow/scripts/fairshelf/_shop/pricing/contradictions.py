@@ -3,7 +3,8 @@
 import pandas as pd
 
 from fairshelf._errors import some
-from fairshelf._shop.names import decimals_of, money
+from fairshelf._pages.finding import money
+from fairshelf._shop.names import decimals_of
 from fairshelf._shop.prices.standing import BY_HAND, NOT_AT_THE_TILL
 
 OLD_FILE_SHARE = 0.2

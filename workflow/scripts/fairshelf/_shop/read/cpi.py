@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from fairshelf._agency.members import known
+from fairshelf._agency.layouts.layout import STATISTICS_CANADA
 from fairshelf._agency.reader import read_file
 from fairshelf._errors import InputError, some
 from fairshelf._settings.data import Choice, Source
@@ -49,7 +49,9 @@ def read_cpi(source: Source, settings: ReadSettings) -> Cpi:
     lowest = table.loc[table["cpi"].idxmin()]
     if lowest["cpi"] <= 0:
         raise InputError(f"{source.path}, line {lowest['line']}: the CPI is {lowest['cpi']:g} in {lowest['period']}.")
-    return Cpi(table.set_index("period")["cpi"], bool(known("region", regions[0])), reading.warnings)
+    return Cpi(
+        table.set_index("period")["cpi"], bool((table["publisher"] == STATISTICS_CANADA).any()), reading.warnings
+    )
 
 
 def check_covered(days: list[datetime.date], cpi: Cpi, where: str) -> None:

@@ -3,9 +3,8 @@
 import pandas as pd
 
 from fairshelf._errors import some
-from fairshelf._pages.finding import Finding, counted, share
+from fairshelf._pages.finding import Finding, counted, money, share
 from fairshelf._pages.results import Results
-from fairshelf._shop.names import money
 from fairshelf._shop.report.wording import decimals_of_sums, facts_of
 
 LIMITS = [

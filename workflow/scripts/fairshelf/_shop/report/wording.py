@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from fairshelf._pages.finding import money
 from fairshelf._pages.results import Results
 from fairshelf._shop.endings import rounded_down
 from fairshelf._shop.facts import ShopFacts
-from fairshelf._shop.names import decimals_of, money
+from fairshelf._shop.names import decimals_of
 from fairshelf._shop.periods import period_in_words
 from fairshelf._shop.rules.rule import Rule
 

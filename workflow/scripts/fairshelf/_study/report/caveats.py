@@ -1,10 +1,13 @@
 """What a reader must know before quoting a run."""
 
 from fairshelf import _months
-from fairshelf._agency.members import known, notice
+from fairshelf._agency.layouts.layout import STATISTICS_CANADA
+from fairshelf._agency.members import notice
 from fairshelf._errors import some
 from fairshelf._pages.finding import counted
 from fairshelf._study.report.results import StudyResults
+
+_MOST_SOURCES = 12
 
 
 def extent_of(results: StudyResults) -> str:
@@ -26,7 +29,7 @@ def extent_of(results: StudyResults) -> str:
 def limits(results: StudyResults) -> list[str]:
     found = [
         "These elasticities describe and do not show cause. They relate one food's price to a region's retail sales in "
-        "dollars, with no quantities and no instrument.",
+        "money, with no quantities and no instrument.",
         "The solvers' prices show what the paper's method does, and are no advice on what to charge. Their ceiling "
         "grows one month's price, so the findings on what outran the CPI compare whole years instead.",
         "A price that outran the CPI is no proof of unfair conduct: harvests and suppliers' costs move it too.",
@@ -47,7 +50,7 @@ def limits(results: StudyResults) -> list[str]:
             "and the bounds tests treat them as fixed regressors. The paper's specification, the baselines and the "
             "recommended forecast leave them out."
         )
-    if _from_the_agency(results):
+    if "prices" in results.facts["agency_to"]:
         found.append(
             "Statistics Canada warns that average prices are not a pure measure of price change, since what people buy "
             "shifts, and that more retailers joined its sample in 2024-01."
@@ -63,8 +66,6 @@ def limits(results: StudyResults) -> list[str]:
 
 
 def notices(results: StudyResults) -> list[str]:
-    return [notice(role, end) for role, end in results.facts["data_end"].items() if _from_the_agency(results)]
-
-
-def _from_the_agency(results: StudyResults) -> bool:
-    return any(known("region", region) for region in results.facts["regions"])
+    others = [source for source in results.facts["sources"] if not source.startswith(STATISTICS_CANADA)]
+    credits = [f"Figures from {some(others, _MOST_SOURCES)}."] if others else []
+    return credits + [notice(role, end) for role, end in results.facts["agency_to"].items()]

@@ -79,7 +79,7 @@ def prices_and_ceilings(results: StudyResults, region: str) -> Figure:
             axes.plot(
                 _months(chosen), chosen["price"], marker=marker, markersize=2.5, linestyle="none", label=solver.upper()
             )
-        axes.set(title=product, ylabel="Dollars")
+        axes.set(title=product, ylabel=f"Price ({_money(results)})")
         axes.xaxis.set_major_locator(locator := AutoDateLocator(maxticks=7))
         axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
         if place == 1:
@@ -147,14 +147,20 @@ def backtest(results: StudyResults, region: str) -> Figure:
 def frontier(results: StudyResults, region: str) -> Figure:
     rows, figure = results.where("frontier", region=region), Figure((7, 3.4))
     basket = rows["basket"].iloc[0] if len(rows) else "no basket"
+    unit = _money(results)
     markers = {"actual": "s", "cheapest": "v", "frontier": ".", "lp": "o", "sa": "x"}
     for place, (basis, points) in enumerate(rows[rows["basket"] == basket].groupby("basis"), 1):
         axes = figure.add_subplot(1, rows["basis"].nunique(), place)
         for kind, part in points.groupby("kind"):
             line = "-" if kind == "frontier" else "none"
             axes.plot(part["basket_cost"], part["sales"] / 1e9, marker=markers[kind], linestyle=line, label=kind)
-        axes.set(title=basis, xlabel="Cost of the basket (dollars)", ylabel="Monthly sales (billions of dollars)")
+        axes.set(title=basis, xlabel=f"Cost of the basket ({unit})", ylabel=f"Monthly sales (billions of {unit})")
         if place == 1:
             figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=5)
     figure.suptitle(f"The price of fairness: {basket}, {region}\n{_on_solvers(results)}")
     return figure
+
+
+def _money(results: StudyResults) -> str:
+    currency = results.facts["currency"]
+    return {"$": "dollars", "": "the file's currency"}.get(currency, currency)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fairshelf._errors import some
-from fairshelf._pages.finding import Finding, counted, number_text, printable, relative, share
+from fairshelf._pages.finding import Finding, counted, money, number_text, printable, relative, share
 from fairshelf._study.evaluation.integration import I2_WARNING, SERIAL_WARNING
 from fairshelf._study.report.results import StudyResults
 
@@ -120,13 +120,16 @@ def _frontier(results: StudyResults) -> Finding | None:
     months = results.where("cheapest_prices", region=results.lead_region, basis=basis, basket=basket)
     months = months.drop_duplicates("period")
 
+    currency = results.facts["currency"]
+
     def against_actual(point: pd.Series) -> str:
         gap = relative(100 * (point["sales"] / actual["sales"] - 1))
-        return f"${point['basket_cost']:,.2f}, with sales {gap} the forecast"
+        return f"{money(point['basket_cost'], currency)}, with sales {gap} the forecast"
 
     text = (
-        f"In {results.lead_region} the basket '{basket}' cost ${actual['basket_cost']:,.2f} in the mean test month, "
-        f"and the {basis} model forecasts sales of ${number_text(actual['sales'])} at those prices. "
+        f"In {results.lead_region} the basket '{basket}' cost {money(actual['basket_cost'], currency)} in the mean "
+        f"test month, and the {basis} model forecasts sales of {currency}{number_text(actual['sales'])} at those "
+        "prices. "
         f"At the LP's prices it costs {against_actual(best)}. "
         "At the cheapest prices that aim for the sales band it costs "
         f"{against_actual(cheapest)}, and they reach the band in "

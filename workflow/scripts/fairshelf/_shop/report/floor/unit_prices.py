@@ -3,7 +3,8 @@
 import re
 from typing import NamedTuple
 
-from fairshelf._shop.names import decimals_of, money
+from fairshelf._pages.finding import money
+from fairshelf._shop.names import decimals_of
 
 
 class Measure(NamedTuple):

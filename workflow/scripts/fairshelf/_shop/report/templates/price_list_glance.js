@@ -4,7 +4,7 @@ const CAUSES = {
   ceiling: approval ? "the ceiling or the pledge" : "the ceiling",
   "better price": "a better price",
   target: "to keep the pledged margin",
-  rule: "one of your rules",
+  rule: "another rule",
   [OWNERS]: "your own price",
 };
 const EVENTS = {
