@@ -150,3 +150,11 @@ def test_x_series_registers_stand_in_for_outlets_where_there_are_several(write):
 def test_a_column_of_sales_and_refunds_is_no_store(write):
     rows = pd.concat([sums(Type="Sale"), sums(Type="Refund", Qty=-1)])
     assert "store" not in draft_for(write(rows)).columns
+
+
+def test_a_column_of_products_under_an_unknown_heading_is_not_taken_for_the_stores(write):
+    days = pd.DataFrame({"date": pd.date_range("2025-01-01", periods=20)})
+    rows = days.merge(pd.DataFrame({"Zboží": ["Kale", "Leek", "Yam"], "price": [2, 3, 4]}), how="cross").assign(units=5)
+    draft = draft_for(write(rows))
+    assert "Zboží" in draft.doubts["product"]
+    assert not draft.columns.get("store")

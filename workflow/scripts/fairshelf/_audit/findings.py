@@ -76,7 +76,7 @@ def _against(rows: pd.DataFrame) -> Finding:
     fullest = next(rows.nlargest(1, "months").itertuples())
     where = place(fullest.region)
     sentences = [
-        f"{_capital(fullest.yardstick)} {moved(fullest.index_change_pct)} {years(fullest)}{on_months(fullest)}.",
+        f"For {where}, {fullest.yardstick} {moved(fullest.index_change_pct)} {years(fullest)}{on_months(fullest)}.",
         *(_of_a_food(food) for food in pd.concat([above.head(4), below.tail(1)]).itertuples()),
     ]
     if rows["index"].iloc[0].startswith("Food"):

@@ -42,7 +42,8 @@ class _Evidence(NamedTuple):
 def draft_store(draft: Draft, whole: Survey, likeliest: str | None) -> None:
     """`likeliest` is a heading that the export's till suggests."""
     columns = draft.columns
-    if columns.get("store") or not columns.get("period"):
+    # Until the products are known, their own column would pass for the stores'.
+    if columns.get("store") or not columns.get("period") or ("product" in draft.doubts and not columns.get("product")):
         return
     rows = whole.rows
     products = [rows[columns[key]] for key in ("product", "variant") if columns.get(key)]

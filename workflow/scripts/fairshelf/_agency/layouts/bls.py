@@ -71,6 +71,7 @@ def _rows(grid: Grid, role: Role, first_area: str | None, notes: list[str]) -> I
     code, labels, names, columns = "", [""] * (2 + len(_DETAILS)), [], {}
     notes.append("annual and half-year averages, and changes, are passed over")
     areas: dict[str, str] = {}
+    passed_over: dict[str, int] = {}
     for line, cells in grid.rows_after(-1):
         found = _series_in(cells)
         if found and found[0] != code:
@@ -87,14 +88,17 @@ def _rows(grid: Grid, role: Role, first_area: str | None, notes: list[str]) -> I
                 raise grid.ragged(line, cells, len(names))
             row = dict(zip(names, cells, strict=False))
             period = row.get("period", "").strip().upper()
-            is_of_another_kind = row.get("series id", "").strip() and (not found or found[1].role != role)
-            if (
-                is_of_another_kind
-                or heading(first[:20]) in ("years", "base period")
-                or re.fullmatch(r"M13|[SA]\d\d", period)
-            ):
+            if heading(first[:20]) in ("years", "base period") or re.fullmatch(r"M13|[SA]\d\d", period):
+                continue
+            if "series id" in row and row["series id"].strip() and (not found or found[1].role != role):
+                passed_over.setdefault(row["series id"].strip(), line)
                 continue
             for place, month in columns.items():
                 value = re.sub(r"\s*\(\w\)$", "", cells[place]) if place < len(cells) else ""  # a footnote
                 date = f"{row.get('year', '').strip().removesuffix('.0')}{period} {month}".strip()
                 yield tuple(labels), date, value, line
+    if passed_over:
+        notes.append(
+            f"warning: {grid.where}, line {min(passed_over.values())}: these ids are not of "
+            f"{role.replace('_', ' ')}, so their rows are left out: {some(passed_over, 3)}"
+        )

@@ -29,12 +29,11 @@ def earnings(grid: Grid, role: str) -> Layout | None:
         fields = [field_of(cell) for cell in cells[:100]]
         if not {"period", "region", "unit", "value"} <= set(fields):
             continue
-        dimensions = [
-            n for n in range(fields.index("region") + 1, fields.index("unit")) if heading(cells[n]) != "dguid"
-        ]
-        measures = [heading(cells[n]) for n in dimensions if heading(cells[n]) in _MEASURES]
+        dimensions = _dimensions(cells, fields)
+        if not dimensions:
+            return None
         first_rows = " ".join(cell for _, row in grid.head[index + 1 :] for cell in row)
-        if not measures or not (role == "wages" or _PAY.search(fold(first_rows)) or "employ" in fold(first_rows)):
+        if role != "wages" and not re.search(f"{_PAY.pattern}|employ", fold(first_rows)):
             return None
         marks = [name for name in ("scale_id", "status") if name in fields]
         places = [*map(fields.index, ("region", "unit", *marks)), *dimensions]
@@ -54,13 +53,24 @@ def earnings(grid: Grid, role: str) -> Layout | None:
     return None
 
 
+def _dimensions(cells: list[str], fields: list[str | None]) -> list[int]:
+    """Return the places of the columns that say whose pay a row is, or none if this is no table of earnings."""
+    names = [heading(cell) for cell in cells[: len(fields)]]
+    # The agency has them between the region and the unit. A user's own columns tend to lie outside.
+    between = range(fields.index("region") + 1, fields.index("unit"))
+    places = [n for n, name in enumerate(names) if name in _MEASURES or fields[n] == "store_kind" or n in between]
+    if set(names).isdisjoint(_MEASURES):
+        return []
+    return [n for n in places if names[n] != "dguid" and fields[n] in (None, "store_kind", "wages")]
+
+
 def _of_everyone(rows: Iterator[Observation], marks: int, where: str) -> Iterator[Observation]:
     """Keep the series that is nearest to the mean pay of all workers. An entire table has hundreds of others."""
     best: dict[Members, list[Observation]] = defaultdict(list)
     best_rank = (0, False)
     for (region, unit, *labels), date, value, line in rows:
-        members = tuple(labels[marks:])
-        if "dollar" not in unit.lower() or (rank := _rank(members)) < best_rank:
+        members = tuple(map(clean, labels[marks:]))
+        if "dollar" not in unit.lower() or not _is_pay(members) or (rank := _rank(members)) < best_rank:
             continue
         if rank > best_rank:
             best.clear()
@@ -74,6 +84,11 @@ def _of_everyone(rows: Iterator[Observation], marks: int, where: str) -> Iterato
         title = _title(members, unit)
         for (region, *rest), date, value, line in observations:
             yield (region, title, unit, *rest), date, value, line
+
+
+@cache
+def _is_pay(members: Members) -> bool:
+    return any(_PAY.search(fold(member)) for member in members)
 
 
 @cache

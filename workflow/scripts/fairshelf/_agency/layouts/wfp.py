@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fairshelf._agency.layouts.layout import Layout, Observation, header_with
 from fairshelf._agency.layouts.long import long_rows
 from fairshelf._read.grid import Grid
-from fairshelf._read.text import clean, fold
+from fairshelf._read.text import clean, fold, heading
 
 _COLUMNS = ("market", "commodity", "unit", "currency", "pricetype", "priceflag", "category", "admin1", "admin2")
 
@@ -45,14 +45,14 @@ def _observations(grid: Grid, index: int, places: dict[str, int], notes: list[st
     districts = defaultdict(set)
     for row in (series[labels] for labels in {labels for labels, *_ in kept}):
         currencies[row["commodity"], fold(row["unit"])].add(row["currency"])
-        districts[row["market"]].add(_district(row))
+        districts[heading(row["market"])].add(heading(_district(row)))
     named = {}
     for labels, row in series.items():
         unit = _unit(row["unit"])
         product = f"{row['commodity']}, per {unit}"
         if len(currencies[row["commodity"], fold(row["unit"])]) > 1:
             product += f", in {row['currency']}"
-        market = f"{row['market']} ({_district(row)})" if len(districts[row["market"]]) > 1 else row["market"]
+        market = f"{row['market']} ({_district(row)})" if len(districts[heading(row["market"])]) > 1 else row["market"]
         is_food = str(fold(row["category"]) != "non-food").lower()
         named[labels] = (market, product, row["commodity"], unit, row["currency"], is_food)
     for labels, date, value, line in kept:

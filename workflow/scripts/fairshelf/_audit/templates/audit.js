@@ -104,7 +104,7 @@ function showRanking(all) {
     name: fileName(state.show, state.region, state.index, state.base),
     sentence:
       `In ${place(state.region)}, ${above} of ${rows.length} ${kind} outran ${top.yardstick} ${span(top)}, when ${top.yardstick} ` +
-      `${moved(fullest.index_change_pct)}${onMonths(fullest)}. ${named(top)} led there: it ${moved(top.change_pct)} ${span(top)}${onMonths(top)}, ` +
+      `${moved(fullest.index_change_pct)}${onMonths(fullest)}. ${named(top)} led in ${place(state.region)}: it ${moved(top.change_pct)} ${span(top)}${onMonths(top)}, ` +
       `from ${price(top.price_base, top)} to ${price(top.price_now, top)}, which is ${against(top)} the ${price(top.price_at_index, top)} ` +
       `that keeping pace with ${top.yardstick} would give.${since(top)} ${sourceOf(rows)}`,
     rows: sourced(rows),
@@ -118,7 +118,7 @@ function firmness(row, each) {
   const subject = ` ${named(row)} in ${place(row.region)}`;
   let text = "";
   if (row.same_side) text = `${subject} ${row.base_years_above ? "outran" : "did not outrun"} ${row.yardstick} whichever year ${range} is the base.`;
-  if (row.same_side === false) text = `${subject} outran ${row.yardstick} from only ${row.base_years_above} of the ${row.base_years} base years ${range}, so the answer depends on the year.`;
+  if (row.same_side === false) text = `${subject} outran ${row.yardstick} from ${row.base_years_above} of the ${row.base_years} base years ${range}, so the answer depends on the year.`;
   if (!row.sample_break) return text;
   const step = row.sample_step_pct == null ? "One of its prices moved unusually" : `Its price ${moved(row.sample_step_pct)}, unlike in its other Januaries,`;
   return `${text} ${step} in ${monthName(audit.sampleChange)}, when more retailers joined the sample.`;

@@ -125,11 +125,11 @@ def _remedies(row: Any, currency: str) -> list[str]:
     if row.ceiling_with_costs > row.ceiling * WORTH_PASSING_ON:
         higher = _amount(row.ceiling_with_costs, row, currency)
         remedy = f"Its cost has outrun inflation: with pass_on_costs on, the ceiling would be {higher}."
-    elif hasattr(row, "target") and row.cost_source == "sales" and row.cost * WORTH_PASSING_ON < row.pledged_cost:
+    elif hasattr(row, "target") and row.cost_source == "sales" and row.cost < (1 - STEEP_CUT) * row.pledged_cost:
         now, then = (_amount(cost, row, currency) for cost in (row.cost, row.pledged_cost))
         remedy = (
             f"The sales give a cost of {now}, against {then} when it joined the pledge. If that is a supplier's deal, "
-            "give the regular cost in `shelf.products`."
+            "give the regular cost in a file of products."
         )
     else:
         base = _amount(row.base_price, row, currency)

@@ -14,6 +14,8 @@ OLD_FILE_PRODUCTS = 2
 
 FILES = {"items": "item export", "products": "file of products"}
 """What a message calls each `price_source` that is a file."""
+DIFFERENCES = {NOT_AT_THE_TILL: "approved changes did not reach the till", BY_HAND: "prices were changed by hand"}
+"""How each warning of `difference_warnings` begins."""
 
 
 def is_contradicted(rows: pd.DataFrame) -> pd.Series:
@@ -37,7 +39,6 @@ def old_file_warnings(rows: pd.DataFrame) -> list[str]:
 
 def difference_warnings(rows: pd.DataFrame, currency: str) -> list[str]:
     """Name the prices on the shelf that are not those of the book."""
-    findings = {NOT_AT_THE_TILL: "approved changes did not reach the till", BY_HAND: "prices were changed by hand"}
     warnings = []
     for difference, found in rows.groupby("difference"):
         examples = []
@@ -49,7 +50,7 @@ def difference_warnings(rows: pd.DataFrame, currency: str) -> list[str]:
             where = f" in store {row.store}" if row.store else ""
             examples.append(f"{row.product}{where} is at {today}, and the book has {approved}")
         warnings.append(
-            f"{findings[difference]} ({len(found):,} of {len(rows):,} prices): {some(examples)}. The list starts from "
-            "the prices on the shelf, and its column `difference` marks them all"
+            f"{DIFFERENCES[difference]} ({len(found):,} of {len(rows):,} prices): {some(examples)}. The list starts from "
+            "the prices on the shelf, and the table shelf_events has them all"
         )
     return warnings

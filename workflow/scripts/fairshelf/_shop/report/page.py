@@ -15,6 +15,7 @@ from fairshelf._pages.page import as_json, by_column, records, without_folders, 
 from fairshelf._pages.results import Results
 from fairshelf._settings.shelf_pricing import PageSettings
 from fairshelf._shop.prices.cost_moves import SLIP_FACTOR
+from fairshelf._shop.pricing.contradictions import DIFFERENCES
 from fairshelf._shop.pricing.proposal import Proposal
 from fairshelf._shop.report.cautions import cautions
 from fairshelf._shop.report.charts import charts_of
@@ -91,6 +92,8 @@ def write_shop_page(
     }
     if proposal:
         stored["demand-data"] = by_column(elasticities_of(results, products))
+    # The page has a table of its own for the prices that differ from the book's.
+    warnings = [warning for warning in facts.warnings if not warning.startswith(tuple(DIFFERENCES.values()))]
     inputs = results.provenance["inputs"]
     folders = {Path(file["path"]).parent for file in inputs}
     write_page(
@@ -101,7 +104,7 @@ def write_shop_page(
         source=some((Path(file["path"]).name for file in inputs if file["role"] == "data"), 3),
         headlines=headlines_of(results),
         decisions=first_decisions(results),
-        warnings=without_folders(list(facts.warnings), folders),
+        warnings=without_folders(warnings, folders),
         pledge=pledge_findings(results),
         cautions=cautions(results),
         has_book=proposal is not None,

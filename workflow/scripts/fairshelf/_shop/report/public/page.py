@@ -31,7 +31,7 @@ def write_pledge_page(checked: Compliance, facts: ShopFacts, path: Path) -> dict
     now = shop.iloc[-1]
     newest = table[table["period"] == now.name]
     verdict, why = sentences.verdict(table, unit)
-    comparison = sentences.comparison(now)
+    comparison = sentences.comparison(now, has_sales=(newest["source"] == "sales").any())
     split = sentences.split(now, is_within_limit=not newest["above_cap"].any())
     content = {
         "verdict": verdict,
@@ -85,7 +85,7 @@ def _stores(table: pd.DataFrame, newest: pd.DataFrame) -> pd.DataFrame:
     state = was_kept.map({True: "Kept", False: "Broken"}).mask(was_kept & newest["over_cap_pct"].isna(), "No limit")
     cells = pd.DataFrame({"Store": newest["store"], "Pledge": state})
     for name, heading in zip(_FIGURES, ["Basket", "Index", "Suppliers", "Our margin"], strict=True):
-        if newest[name].notna().any():
+        if newest[name].notna().any() and (name != "cpi_pct" or newest[name].round(1).nunique() > 1):
             unit = "" if name.startswith("from") else "%"
             cells[heading] = [f"{value:+z.1f}{unit}" if pd.notna(value) else "" for value in newest[name]]
     return cells.loc[was_kept.sort_values(kind="stable").index].astype("str")

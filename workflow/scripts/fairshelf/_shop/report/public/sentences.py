@@ -28,9 +28,11 @@ def verdict(table: pd.DataFrame, unit: str) -> tuple[str, str]:
     newest = table[table["period"] == table["period"].max()]
     above_now = newest[newest["above_cap"]]
     if len(broken):
-        now = (
-            f"It is above the limit now{_where(above_now, table)}." if len(above_now) else "It is within the limit now."
-        )
+        now = "It is within the limit now."
+        if len(above_now):
+            now = f"It is above the limit now{_where(above_now, table)}."
+        elif (newest["source"] == "book").all():
+            now = f"The prices that we have approved for the coming {unit} are within the limit."
         return (
             f"We broke our pledge{_where(broken, table)}.",
             f"The basket cost more than the pledge allows for over two weeks running, by as much as "
@@ -71,11 +73,12 @@ def promise(terms: Terms) -> str:
     )
 
 
-def comparison(now: pd.Series) -> str:
+def comparison(now: pd.Series, has_sales: bool) -> str:
     """`now` is the whole shop in its last period."""
     if pd.isna(now["bill_pct"]):
         return "No product of the basket is on sale now."
-    return f"Since the pledge, the basket {_moved(now['bill_pct'])}, and the index {_moved(now['cpi_pct'])}."
+    basket = "the basket" if has_sales else "the basket at our newest approved prices"
+    return f"Since the pledge, {basket} {_moved(now['bill_pct'])}, and the index {_moved(now['cpi_pct'])}."
 
 
 def split(now: pd.Series, is_within_limit: bool) -> str:
@@ -85,10 +88,13 @@ def split(now: pd.Series, is_within_limit: bool) -> str:
             "So we cannot say how much of the gap is our suppliers' and how much is ours. For those products it is "
             "the price itself that is held to the index."
         )
-    gap = now["bill_pct"] - now["cpi_pct"]
+    parts = [round(now[name], 1) for name in ("from_cost_pct", "from_margin_pct")]
+    gap = round(now["bill_pct"] - now["cpi_pct"], 1)
+    side = f"{abs(gap):.1f} percentage points {'above' if gap > 0 else 'below'}" if gap else "level with"
+    rounding = "" if round(sum(parts), 1) == gap else " Each figure is rounded."
     text = (
-        f"The gap between the two is {gap:+z.1f} percentage points. What we pay our suppliers accounts for "
-        f"{now['from_cost_pct']:+z.1f}, and our own margin for {now['from_margin_pct']:+z.1f}."
+        f"That puts the basket {side} the index. What we pay our suppliers accounts for {parts[0]:+z.1f} points, and "
+        f"our own margin for {parts[1]:+z.1f}.{rounding}"
     )
     if is_within_limit and now["from_margin_pct"] >= _SMALLEST_SHOWN:
         text += " So our margin has outrun the index, but by no more than the terms below allow."
