@@ -19,7 +19,7 @@ from simulate_shop import PRODUCTS, simulate
 
 NATIONAL, OWN_BRAND, LARGE_PACK, MILK, LARGE_MILK, BUTTER, SALT = PRODUCTS
 OF_ITEMS = ("product", "store", "name", "category", "tax_rate", *product_amounts())
-OF_PRODUCTS = (*OF_ITEMS, "case_size", "from", "margin", "family", "line", "size")
+OF_PRODUCTS = (*OF_ITEMS, "case_size", "from", "margin", "family", "line", "size", "size_unit")
 
 
 def first_settings(folder):
@@ -157,6 +157,7 @@ def write_files(folder):
     amounts = dict.fromkeys(product_amounts(), 6.25) | {"cost": 8.2, "current_price": 6.59, "case_size": 2}
     butter = {"product": BUTTER, "store": "003", "name": "Butter", "category": "Pantry", **amounts}
     butter |= {"tax_rate": 0, "from": "2025-01-31", "margin": None, "family": "Butter", "line": "Butter", "size": 454}
+    butter["size_unit"] = "g"
     pd.DataFrame([butter]).add_prefix("Our ").to_csv(folder / "products.csv", index=False, sep=";", decimal=",")
 
 
@@ -185,7 +186,8 @@ def settings_off_their_default(value, prefix=""):
 
 def test_the_two_configs_leave_no_setting_at_its_default(tmp_path):
     configs = [Shelf(**settings(tmp_path)) for settings in (first_settings, second_settings)]
-    only_for_products = {f"items.columns.{name}" for name in ("case_size", "from_", "margin", "family", "line", "size")}
+    names = ("case_size", "from_", "margin", "family", "line", "size", "size_unit")
+    only_for_products = {f"items.columns.{name}" for name in names}
     assert set(settings_off_their_default(configs)) == set(settings_under(Shelf)) - only_for_products
 
 

@@ -11,10 +11,13 @@ OPTIONAL_ROLES: tuple[Role, ...] = ("wages", "producer_prices")
 """Those that only the audit takes."""
 
 
-class Source(Section):
+class IndexSource(Section):
     path: str = about("The file.")
     region: str | None = about("Selects one region of the file, or names it where the file does not.", None)
-    product: str | None = about("Likewise for a product.", None)
+
+
+class Source(IndexSource):
+    product: str | None = about("Selects one product of the file, or names it where the file does not.", None)
     unit: str | None = about("What a price or a wage is for, where the file does not say: kg, dozen or hour.", None)
     currency: str | None = about("Its sign or code, where the file does not show it.", None)
 

@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import model_validator
 
 from fairshelf._settings.base import about
-from fairshelf._settings.data import Source
+from fairshelf._settings.data import IndexSource
 from fairshelf._settings.shelf_fitting import BasePeriod, Demand, Promotion
 from fairshelf._settings.shelf_pricing import Objective, Review, Rules, Trial
 from fairshelf._settings.shelf_reading import Export
@@ -14,7 +14,7 @@ from fairshelf._settings.shelf_stage import Names
 
 class Shelf(Export):
     data: str | Names | None = about("The grocer's sales: files or patterns of CSV, xlsx, Parquet, zip or gz.", None)
-    cpi: str | Source | None = about("A file of the monthly CPI.", None)
+    cpi: str | IndexSource | None = about("A file of the monthly CPI.", None)
     book: str | None = about("The folder of the price book, which `fairshelf approve` writes.", None, min_length=1)
     headroom: float = about("With a book: how far one price may pass its own ceiling, as a share.", 0, ge=0, le=1)
     base_period: BasePeriod = about("The prices that the ceiling grows from.", BasePeriod())

@@ -50,7 +50,7 @@ def difference_warnings(rows: pd.DataFrame, currency: str) -> list[str]:
             where = f" in store {row.store}" if row.store else ""
             examples.append(f"{row.product}{where} is at {today}, and the book has {approved}")
         warnings.append(
-            f"{DIFFERENCES[difference]} ({len(found):,} of {len(rows):,} prices): {some(examples)}. The list starts from "
-            "the prices on the shelf, and the table shelf_events has them all"
+            f"{DIFFERENCES[difference]} ({len(found):,} of {len(rows):,} prices): {some(examples)}. The list "
+            "starts from the prices on the shelf, and the table shelf_events has them all"
         )
     return warnings

@@ -17,7 +17,7 @@ KEYS = ("id", "sku", "barcode", "other barcode", "product", "name")
 """The columns by which an item may be matched."""
 _TITLE_ROWS = 30
 """The header is among so many first rows."""
-_ONLY_FOR_PRODUCTS = ("case_size", "from", "margin", "family", "line", "size")
+_ONLY_FOR_PRODUCTS = ("case_size", "from", "margin", "family", "line", "size", "size_unit")
 
 
 def item_header(grids: Sequence[Grid], file: ProductFile) -> tuple[Header, Layout]:

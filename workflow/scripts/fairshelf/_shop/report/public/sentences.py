@@ -139,12 +139,16 @@ def _base(told: Disclosures) -> str:
 def _limits(terms: Terms) -> str:
     if terms.max_bill_rise is None:
         basket = "The basket has no limit"
-    elif terms.max_bill_rise >= 0:
+    elif terms.max_bill_rise == 0:
+        basket = "The basket may not cost more than the pledge allows"
+    elif terms.max_bill_rise > 0:
         basket = f"The basket may pass what the pledge allows by {100 * terms.max_bill_rise:g}%"
     else:
         basket = f"The basket must stay {-100 * terms.max_bill_rise:g}% under what the pledge allows"
+    if not terms.headroom:
+        return f"{basket}. No single price may pass what the pledge allows for it."
     single = f"A single price may pass what the pledge allows for it by {100 * terms.headroom:g}%"
-    return f"{basket}. {single}{', except for key items' if terms.headroom else ''}."
+    return f"{basket}. {single}, except for key items."
 
 
 def _year_before(told: Disclosures) -> str:
