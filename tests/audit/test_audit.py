@@ -135,6 +135,13 @@ def test_a_region_whose_index_ends_early_is_named():
     assert "C (to January 2023)" in across.text
 
 
+def test_a_copy_of_a_bundled_file_keeps_its_credit_until_it_is_changed(tmp_path):
+    copy = tmp_path / "index.csv"
+    for content, credit in ((CPI.read_bytes(), "Statistics Canada"), (CPI.read_bytes() + b"\n", "index.csv")):
+        copy.write_bytes(content)
+        assert audited(CASES / "pounds.csv", copy)[0]["audit"]["index_source"].iloc[0].startswith(credit)
+
+
 def test_a_users_own_prices_keep_their_currency_and_are_credited_to_their_file(write):
     tables, _ = audited(CASES / "pounds.csv", CPI)
     assert "from £1.24 to £1.33" in said(tables)

@@ -204,7 +204,7 @@ def test_a_food_opens_by_keyboard_with_its_csv_and_picture_and_a_link_reopens_it
     )
     with opened(browser, audit_run, "audit.html") as page:
         page.select_option("#base", "2019")
-        page.focus("#show")
+        page.get_by_role("link", name="1 warning").focus()
         for _ in range(list(bars(page, "ranking")).index(name) + 1):
             page.keyboard.press("Tab")
         page.keyboard.press("Enter")

@@ -1,5 +1,6 @@
 """Says whose each series is, and in what unit and currency. See docs/data.md, "What a series is called"."""
 
+import filecmp
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -78,10 +79,15 @@ def last_from_the_agency(table: pd.DataFrame) -> str | None:
 
 def _publication(layout: Layout, source: Source, role: Role) -> dict[str, str]:
     path = Path(source.path)
-    is_a_copy = path.resolve().parent == HOME / "data" or snapshots.holds(path)
+    is_a_copy = _is_bundled(path) or snapshots.holds(path)
     if role in members.TABLES and (layout.agency or is_a_copy):
         return {"publisher": STATISTICS_CANADA, "table": f"table {members.table_number(role)}"}
     return {"table": path.name}
+
+
+def _is_bundled(path: Path) -> bool:
+    """Go by the content, so that a copy keeps its credit in any folder."""
+    return path.is_file() and any(filecmp.cmp(path, file, shallow=False) for file in (HOME / "data").glob("*.csv"))
 
 
 def _currency(details: Mapping[str, str], signs: Mapping[str, int], source: Source, region: str) -> str:
