@@ -106,7 +106,7 @@ def catalogue(folder: Path) -> None:
     print(jobs_by_rule(folder / "whole"))
 
     audit = snakemake(folder / "audit", config | {"data": config["data"] | {"sales": []}}, "audit")
-    report("The audit / whole catalogue, CPU", audit.cpu / whole.cpu, "<= 0.2", f"{audit.cpu:.1f} s")
+    report("The audit / whole catalogue, CPU", audit.cpu / whole.cpu, "<= 0.05", f"{audit.cpu:.1f} s")
 
     (folder / "Snakefile").write_text("")
     empty, idle = (
