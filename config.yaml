@@ -91,7 +91,7 @@ frontier:
   points: 6                   # points on each basket's frontier
 
 shelf:                        # a grocer's own sales, for `snakemake price_list`; see docs/price-list.md
-  data: null                  # a file, a pattern such as exports/*.csv, or a list; CSV, xlsx, Parquet, zip or gz
+  data: null                  # a file, a pattern such as exports/*.csv, or a list; CSV, xlsx, xls, Parquet, zip or gz
   cpi: null                   # a file of the monthly CPI, or {path: FILE, region: NAME}
   columns:                    # store, cost and category are used if the file has them; null switches one off
     period: period

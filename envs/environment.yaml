@@ -17,6 +17,7 @@ dependencies:
   - pyarrow>=22
   - pydantic>=2.11
   - pyomo>=6.9
+  - python-calamine>=0.6.1
   - pyyaml>=6.0.3
   - scipy>=1.15
   - statsmodels>=0.15

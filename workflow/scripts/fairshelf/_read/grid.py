@@ -20,13 +20,13 @@ from fairshelf._read.cells import parquet_texts, text_of
 from fairshelf._read.dates import is_date
 from fairshelf._read.encoding import decoded
 from fairshelf._read.limits import GLANCE, TABLE, WORKBOOK, Limit
-from fairshelf._read.sheets import Row, sheets
+from fairshelf._read.sheets import XLS, Row, old_sheets, sheets
 
 HEAD = 200
 """The rows in which a table must begin."""
 LONGEST_LINE = 1 << 24
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
-_TABLE = re.compile(r"(?i)(.*/)?[^./][^/]*\.(csv|tsv|txt|xlsx|parquet|gz)")
+_TABLE = re.compile(r"(?i)(.*/)?[^./][^/]*\.(csv|tsv|txt|xlsx?|parquet|gz)")
 _ZIP = b"PK\x03\x04"
 _DAMAGE = (OSError, EOFError, UnicodeError, NotImplementedError, zipfile.BadZipFile, zlib.error, csv.Error, ParseError)
 
@@ -63,7 +63,7 @@ class Grid:
     @property
     def delimited(self) -> bool:
         """In text, unlike in a workbook, one stray separator shifts every cell after it."""
-        return self.form not in ("xlsx", "Parquet", "frame")
+        return self.form not in ("xlsx", "xls", "Parquet", "frame")
 
     def rows_after(self, index: int) -> Iterator[Row]:
         return chain(self.head[index + 1 :], self.rest)
@@ -96,9 +96,9 @@ def _grids(stream: Any, where: str, size: int, limit: Limit, nested: bool) -> It
     stream.seek(0)
     if not start:
         raise InputError(f"{where}: the file is empty.")
-    if start.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{where}: this is an old .xls workbook, or one with a password. Save it as xlsx or CSV.")
-    if start.startswith(_ZIP):
+    if start.startswith(XLS):
+        yield from _old_workbook(stream, where, size)
+    elif start.startswith(_ZIP):
         yield from _archive(stream, where, limit, nested)
     elif start.startswith(b"PAR1"):
         yield replace(_grid(where, "Parquet", _parquet_rows(stream, where, limit)), parquet=stream)
@@ -110,16 +110,22 @@ def _grids(stream: Any, where: str, size: int, limit: Limit, nested: bool) -> It
         if not limit.glance:
             limit.check(where, unpacked.seek(limit.size + 1))
         unpacked.seek(0)
-        is_zipped = unpacked.read(len(_ZIP)) == _ZIP
+        is_binary = unpacked.read(len(start)).startswith((_ZIP, XLS))
         unpacked.seek(0)
-        if is_zipped:
-            WORKBOOK.check(where, unpacked.seek(WORKBOOK.size + 1))
+        if is_binary:
+            unpacked_size = unpacked.seek(WORKBOOK.size + 1)
+            WORKBOOK.check(where, unpacked_size)
             unpacked.seek(0)
-            yield from _archive(io.BytesIO(unpacked.read()), where, limit, nested=True)
+            yield from _grids(io.BytesIO(unpacked.read()), where, unpacked_size, limit, nested=True)
         else:
             yield _delimited(unpacked, where, limit)  # type: ignore[arg-type]
     else:
         yield _delimited(stream, where, limit)
+
+
+def _old_workbook(stream: IO[bytes], where: str, size: int) -> Iterator[Grid]:
+    WORKBOOK.check(where, size, "the file is")
+    yield from (_grid(place, "xls", rows) for place, rows in old_sheets(stream, where))
 
 
 def _archive(stream: IO[bytes], where: str, limit: Limit, nested: bool) -> Iterator[Grid]:

@@ -1,101 +1,124 @@
-"""The rows of a workbook's sheets."""
+"""The rows of a workbook's sheets.
 
-import re
-import warnings
+calamine reads them. An xlsx sheet that it cannot read, or not exactly, or not in little memory, goes to openpyxl.
+"""
+
 import zipfile
 from collections.abc import Iterator
-from itertools import islice
-from typing import IO, Any
-from xml.etree import ElementTree
+from contextlib import contextmanager, suppress
+from functools import cache, lru_cache
+from typing import IO
+
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from fairshelf._errors import InputError
-from fairshelf._read.cells import Typed, text_of
-from fairshelf._read.numbers import CURRENCY
+from fairshelf._read.cells import text_of
+from fairshelf._read.number_formats import as_shown
+from fairshelf._read.sheet_stream import StreamedWorkbook
+from fairshelf._read.xlsx_parts import Merges, Survey, XlsxParts
 
 HIDDEN = " (hidden)"
+XLS = b"\xd0\xcf\x11\xe0"
+"""How an old workbook begins. So does a new one that has a password."""
 _DAMAGE = (LookupError, ValueError, TypeError, AttributeError, RuntimeError)
-_ROWS_AT_ONCE = 100
-_MERGE = re.compile(rb"""mergeCell [^>]*?ref=["']([A-Z]{1,3})(\d+):[A-Z]+(\d+)["']""")
+_TEXTS_REMEMBERED = 1 << 16
 
 Row = tuple[int, list[str]]
-Merges = dict[int, dict[int, int]]
-"""By first row and column, the last row of cells that are merged."""
 
 
 def sheets(stream: IO[bytes], where: str) -> Iterator[tuple[str, Iterator[Row]]]:
-    """Yield each sheet's place and rows."""
-    import openpyxl
+    """Yield the place and the rows of each sheet of an xlsx file."""
+    parts = XlsxParts(zipfile.ZipFile(stream))
+    streamed = StreamedWorkbook(stream)
+    workbook = cache(lambda: _opened(stream))
+
+    def texts(name: str, survey: Survey) -> Iterator[list[str]]:
+        if survey.suits_calamine:
+            with suppress(CalamineError), _without_panics():
+                return _texts(workbook().get_sheet_by_name(name), survey)
+        return streamed.rows(name)
 
     try:
-        with _without_warnings():
-            workbook = openpyxl.load_workbook(stream, read_only=True, data_only=True)
-        merges = _merges(zipfile.ZipFile(stream))
+        for sheet in parts.worksheets():
+            survey = parts.survey(sheet)
+            place = _place(where, sheet.name, sheet.is_hidden)
+            yield place, _rows(texts(sheet.name, survey), survey.merges, place)
     except _DAMAGE as error:
         raise InputError(f"{where}: the workbook is damaged ({error}).") from None
-    for sheet in workbook.worksheets:
-        sheet.reset_dimensions()  # Some programs state a wrong size, which would cut the table short.
-        place = f"{where}, sheet '{sheet.title}'{'' if sheet.sheet_state == 'visible' else HIDDEN}"
-        yield place, _rows(sheet, merges.get(sheet.title, {}), place)
 
 
-def _without_warnings() -> warnings.catch_warnings:
-    """openpyxl warns of styles and extensions that it would lose on saving. Nothing is saved here."""
-    return warnings.catch_warnings(action="ignore", category=UserWarning)
+def old_sheets(stream: IO[bytes], where: str) -> Iterator[tuple[str, Iterator[Row]]]:
+    """Yield the same of an xls file. Its number formats are not seen, and a cell with an error is empty."""
+    try:
+        with _without_panics():
+            workbook = _opened(stream)
+            worksheets = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+            contents = [workbook.get_sheet_by_name(sheet.name) for sheet in worksheets]
+    except CalamineError:
+        raise InputError(
+            f"{where}: this workbook has a password, or is a damaged .xls file. Save it as xlsx or CSV, with none."
+        ) from None
+    for sheet, content in zip(worksheets, contents, strict=True):
+        merges: Merges = {}
+        for (first_row, column), (last_row, _) in content.merged_cell_ranges or []:
+            merges.setdefault(first_row + 1, {})[column] = last_row + 1
+        place = _place(where, sheet.name, is_hidden=sheet.visible != SheetVisibleEnum.Visible)
+        yield place, _rows(_texts(content, Survey()), merges, place)
 
 
-def _cells(sheet: Any) -> Iterator[tuple[Any, ...]]:
-    """Yield each row. They are read in blocks, so that the caller's own warnings are not silenced in between."""
-    rows = sheet.iter_rows()
-    while True:
-        with _without_warnings():
-            block = list(islice(rows, _ROWS_AT_ONCE))
-        if not block:
-            return
-        yield from block
+def _opened(stream: IO[bytes]) -> CalamineWorkbook:
+    stream.seek(0)
+    return CalamineWorkbook.from_filelike(stream)
 
 
-def _merges(archive: zipfile.ZipFile) -> dict[str, Merges]:
-    """openpyxl tells of merged cells only if it holds the whole workbook in memory."""
-    from openpyxl.utils import column_index_from_string
-
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    parts = {link.get("Id"): "xl/" + link.attrib["Target"].removeprefix("/xl/") for link in links}
-    found: dict[str, Merges] = {}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet"):
-        merges, tail = found.setdefault(sheet.attrib["name"], {}), b""
-        link = next(value for key, value in sheet.attrib.items() if key.endswith("}id"))
-        with archive.open(parts[link]) as xml:
-            while chunk := xml.read(1 << 20):
-                for column, first, last in _MERGE.findall(tail + chunk):
-                    merges.setdefault(int(first), {})[column_index_from_string(column.decode()) - 1] = int(last)
-                tail = chunk[-200:]
-    return found
+@contextmanager
+def _without_panics() -> Iterator[None]:
+    """Some damage makes calamine panic. Python sees that as an exception whose class cannot be imported."""
+    try:
+        yield
+    except BaseException as error:
+        if type(error).__name__ == "PanicException":
+            raise CalamineError(str(error)) from None
+        raise
 
 
-def _rows(sheet: Any, merges: Merges, where: str) -> Iterator[Row]:
-    """A merged cell's value stands in each of its rows."""
+def _place(where: str, name: str, is_hidden: bool) -> str:
+    return f"{where}, sheet '{name}'{HIDDEN if is_hidden else ''}"
+
+
+def _texts(sheet: CalamineSheet, survey: Survey) -> Iterator[list[str]]:
+    """Yield every row from the first, and from its first column. Most values recur, so each is spelled once."""
+    if sheet.end is None:
+        return
+    width = sheet.end[1] + 1
+    text = lru_cache(_TEXTS_REMEMBERED, typed=True)(text_of)
+    shown = lru_cache(_TEXTS_REMEMBERED, typed=True)(as_shown)
+    for line, values in enumerate(sheet.iter_rows(), 1):
+        cells = [""] * (width - len(values)) + list(map(text, values))
+        for place, number_format in survey.formats.get(line, {}).items():
+            if place < width:
+                cells[place] = shown(cells[place], number_format)
+        for place, error in survey.errors.get(line, {}).items():
+            cells[place] = error
+        yield cells
+
+
+def _rows(texts: Iterator[list[str]], merges: Merges, where: str) -> Iterator[Row]:
+    """A merged cell's value stands in each of its rows. A row ends at its last cell that has anything."""
     carried: dict[int, tuple[int, str]] = {}
     try:
-        for line, row in enumerate(_cells(sheet), 1):
-            cells = [_text(cell) for cell in row]
-            carried = {place: (last, text) for place, (last, text) in carried.items() if line <= last}
-            if any(cells):
+        for line, cells in enumerate(texts, 1):
+            while cells and not cells[-1]:
+                cells.pop()
+            if carried:
+                carried = {place: (last, text) for place, (last, text) in carried.items() if line <= last}
+            if cells:
                 for place, (_, text) in carried.items():
                     cells += [""] * (place + 1 - len(cells))
                     cells[place] = text
-            carried |= {
-                place: (last, cells[place]) for place, last in merges.get(line, {}).items() if place < len(cells)
-            }
+            for place, last in merges.get(line, {}).items():
+                if place < len(cells):
+                    carried[place] = (last, cells[place])
             yield line, cells
     except _DAMAGE as error:
         raise InputError(f"{where}: the sheet is damaged ({error}).") from None
-
-
-def _text(cell: Any) -> str:
-    text, form = text_of(cell.value), cell.number_format or "General"
-    if not isinstance(text, Typed) or form == "General":
-        return text
-    if isinstance(cell.value, int) and re.fullmatch("00+", form):
-        return text.zfill(len(form))  # a product code, shown with its leading zeros
-    sign = CURRENCY.search(form.replace("[$", ""))  # Excel writes a euro sign as [$€-407].
-    return Typed(f"{sign[0]} {text}") if sign else text

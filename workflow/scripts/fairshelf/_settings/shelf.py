@@ -13,7 +13,9 @@ from fairshelf._settings.shelf_stage import Names
 
 
 class Shelf(Export):
-    data: str | Names | None = about("The grocer's sales: files or patterns of CSV, xlsx, Parquet, zip or gz.", None)
+    data: str | Names | None = about(
+        "The grocer's sales: files or patterns of CSV, xlsx, xls, Parquet, zip or gz.", None
+    )
     cpi: str | IndexSource | None = about("A file of the monthly CPI.", None)
     book: str | None = about("The folder of the price book, which `fairshelf approve` writes.", None, min_length=1)
     headroom: float = about("With a book: how far one price may pass its own ceiling, as a share.", 0, ge=0, le=1)

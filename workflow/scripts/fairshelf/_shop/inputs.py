@@ -10,6 +10,7 @@ from fairshelf._errors import InputError, some
 from fairshelf._read.grid import open_grids
 from fairshelf._read.limits import EXPORT, EXPORT_HEADER
 from fairshelf._read.locate import locate
+from fairshelf._read.sheets import XLS
 from fairshelf._settings.data import Choice, Source
 from fairshelf._settings.shelf import Shelf
 from fairshelf._settings.shelf_pricing import PricingSettings, no_cost
@@ -18,6 +19,9 @@ from fairshelf._shop.read.catalogue.columns import product_headers
 from fairshelf._shop.read.catalogue.files import files_of, item_files
 from fairshelf._shop.read.catalogue.item_header import item_header
 from fairshelf._shop.read.tables.header import headers, sales_columns
+
+LARGE_WORKBOOK = 1 << 20
+"""In bytes, some 25,000 rows. A sheet is parsed whole, so to see the header of a larger one would delay every run."""
 
 
 def shop_sources(shelf: Shelf) -> dict[str, list[Source]]:
@@ -68,6 +72,8 @@ def exports(data: str | list[str], but: Collection[str] = ()) -> list[str]:
 
 def check_headers(shelf: Shelf, data: list[str]) -> None:
     """Refuse a first export that lacks a column, and files that all lack a cost that the settings need."""
+    if any(path.stat().st_size > LARGE_WORKBOOK and _is_xlsx(path) for path in map(Path, data)):
+        return  # The jobs refuse the same, a little later.
     cost_needed_by = PricingSettings.of(shelf).cost_needed_by() if shelf.margin is None else None
     for columns in _columns_of_each_table(shelf, data):
         if not cost_needed_by or columns & {"cost", "line_cost", "margin"}:
@@ -90,19 +96,27 @@ def _columns_of_each_table(shelf: Shelf, data: list[str]) -> Iterator[set[str]]:
         yield set(layout.places)
 
 
-def is_packed(path: Path) -> bool:
-    """Say whether a file is an archive or Parquet."""
+def _is_xlsx(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return "xl/workbook.xml" in archive.namelist()
+    except zipfile.BadZipFile:
+        return False
+
+
+def can_be_rewritten(path: Path) -> bool:
+    """Say whether a file is text or xlsx, and so no archive, Parquet or old workbook."""
     with path.open("rb") as stream:
-        if stream.read(4).startswith((b"PAR1", b"\x1f\x8b")):
-            return True
-        return zipfile.is_zipfile(stream) and "xl/workbook.xml" not in zipfile.ZipFile(stream).namelist()
+        if stream.read(4).startswith((b"PAR1", b"\x1f\x8b", XLS)):
+            return False
+    return _is_xlsx(path) or not zipfile.is_zipfile(path)
 
 
 def check_rewritable(items: Iterable[str]) -> None:
     """Refuse an item export that could be read, but not written again for the till."""
     for path in items:
-        if is_packed(Path(path)):
+        if not can_be_rewritten(Path(path)):
             raise InputError(
-                f"shelf.items: {path} is an archive or Parquet, and a till imports CSV or xlsx. Unpack it and name the "
-                "file inside, or name it under `shelf.products` if it is not to be written again."
+                f"shelf.items: {path} is an archive, Parquet or .xls, and only CSV and xlsx are written for the till. "
+                "Unpack it or save it as xlsx, or name it under `shelf.products` if it is not to be written again."
             )

@@ -15,7 +15,7 @@ from fairshelf._shop.approval.decisions import read_decisions
 from fairshelf._shop.approval.receipt import Approval
 from fairshelf._shop.approval.till_files import Till
 from fairshelf._shop.book.folder import book_folder
-from fairshelf._shop.inputs import is_packed, shop_sources
+from fairshelf._shop.inputs import can_be_rewritten, shop_sources
 from fairshelf._shop.pricing.proposal import Proposal
 
 _ROLES = {
@@ -52,7 +52,7 @@ class Pending:
 
         # A frame or an archive cannot be written again, and no till would import one.
         exports = [Path(source.path) for source in sources["items"]]
-        kept = [number for number, path in enumerate(exports) if path in files and not is_packed(path)]
+        kept = [number for number, path in enumerate(exports) if path in files and can_be_rewritten(path)]
         cells = till_cells[till_cells["file"].isin(kept)]
         cells = cells.assign(file=cells["file"].map(kept.index))
         book = book_folder(shelf.book or "")
