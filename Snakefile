@@ -44,6 +44,11 @@ include: "workflow/rules/shop/pledge.smk"
 include: "workflow/rules/overview.smk"
 
 
+if IS_SMALL_SHOP:
+
+    include: "workflow/rules/shop/small.smk"
+
+
 rule all:
     """The whole study."""
     default_target: STANDALONE

@@ -26,17 +26,19 @@ def export(folder: Path, products: int, stores: int = 20) -> tuple[Supermarket, 
     """Write two years of sales, and return the market and the settings."""
     market = Supermarket(Traits(products=products, stores=stores))
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / "sales.csv").write_text("period,store,product,category,units,price,cost,flyer\n")
+    (folder / "sales.csv").unlink(missing_ok=True)
     for _ in range(2 * YEAR):
         add_a_week(market, folder)
     return market, {"data": str(folder / "sales.csv"), "cpi": str(folder / "cpi.csv"), "promotions": ["flyer"]}
 
 
-def add_a_week(market: Supermarket, folder: Path) -> pd.DataFrame:
+def add_a_week(market: Supermarket, folder: Path, name: str = "sales.csv") -> pd.DataFrame:
     rows = market.trade(1)
     table = pa.Table.from_pandas(rows)
     table = table.set_column(0, "period", table["period"].cast(pa.date32()))
-    with (folder / "sales.csv").open("ab") as file:
+    with (folder / name).open("ab") as file:
+        if not file.tell():
+            file.write(f"{','.join(rows.columns)}\n".encode())
         pyarrow.csv.write_csv(table, file, pyarrow.csv.WriteOptions(include_header=False, quoting_style="none"))
     market.cpi().to_csv(folder / "cpi.csv", index=False)
     return rows
@@ -45,14 +47,12 @@ def add_a_week(market: Supermarket, folder: Path) -> pd.DataFrame:
 def chain(folder: Path) -> None:
     _, tenth = export(folder / "tenth", 2000)
     market, shelf = export(folder, 20_000)
-    timed = "import sys, time, pandas; start = time.process_time(); pandas.read_csv(sys.argv[1]); "
-    timed += "print(time.process_time() - start)"
-    reading = min(float(measure(folder, sys.executable, "-c", timed, shelf["data"]).output) for _ in range(2))
+    reading = _read_by_pandas(folder, [Path(shelf["data"])])
     small = snakemake(folder / "tenth", {"shelf": tenth}, "price_list")
     whole = snakemake(folder, {"shelf": shelf}, "price_list")
     detail = f"{whole.cpu:.0f} s against {reading:.1f} s; wall {whole.wall:.0f} s"
-    report("20,000 products in 20 stores / pandas.read_csv, CPU", whole.cpu / reading, "<= 40", detail)
-    report("Peak memory of any job, MB", whole.megabytes, "<= 2000", "the chain")
+    report("20,000 products in 20 stores / pandas.read_csv, CPU", whole.cpu / reading, "<= 20", detail)
+    report("Peak memory of any job, MB", whole.megabytes, "<= 1200", "the chain")
     report("Ten times the products, CPU", whole.cpu / small.cpu, "<= 11", f"2,000 take {small.cpu:.0f} s")
     print(jobs_by_rule(folder))
     _score(market, folder / "results" / "tables")
@@ -64,6 +64,34 @@ def chain(folder: Path) -> None:
     for name, cost in (("A changed rule", ruled), ("A new week", snakemake(folder, {"shelf": shelf}, "price_list"))):
         detail = f"{cost.cpu:.0f} s, wall {cost.wall:.0f} s, {cost.output.count('rule fit_demand:')} fits"
         print(f"{name} / the first run, CPU: {cost.cpu / whole.cpu:.2f}\n    {detail}", flush=True)
+
+
+def weekly_files(folder: Path) -> None:
+    """The same chain with a file for each week and a price book, before and after its first approval."""
+    market = Supermarket(Traits(products=20_000, stores=20))
+    folder.mkdir(parents=True)
+    for week in range(2 * YEAR):
+        add_a_week(market, folder, f"week-{week:03d}.csv")
+    shelf = {"data": "week-*.csv", "cpi": "cpi.csv", "promotions": ["flyer"], "book": "book"}
+    reading = _read_by_pandas(folder, sorted(folder.glob("week-*.csv")))
+    first = snakemake(folder, {"shelf": shelf}, "price_list")
+    detail = f"{first.cpu:.0f} s against {reading:.1f} s; wall {first.wall:.0f} s"
+    report("The chain in weekly files, with a book / pandas.read_csv, CPU", first.cpu / reading, "<= 20", detail)
+    print(jobs_by_rule(folder))
+
+    measure(folder, sys.executable, "-m", "fairshelf", "approve", "--all")
+    add_a_week(market, folder, f"week-{2 * YEAR}.csv")
+    again = snakemake(folder, {"shelf": shelf}, "price_list")
+    report("One more week / the first run, CPU", again.cpu / first.cpu, "<= 0.55", f"{again.cpu:.0f} s")
+    report("Peak memory of any job, MB", max(first.megabytes, again.megabytes), "<= 1200", "in either run")
+    print(jobs_by_rule(folder))
+
+
+def _read_by_pandas(folder: Path, files: list[Path]) -> float:
+    """Return the CPU seconds of the better of two tries, without the imports."""
+    timed = "import sys, time, pandas; start = time.process_time(); [len(pandas.read_csv(f)) for f in sys.argv[1:]]; "
+    timed += "print(time.process_time() - start)"
+    return min(float(measure(folder, sys.executable, "-c", timed, *files).output) for _ in range(2))
 
 
 def _score(market: Supermarket, folder: Path) -> None:

@@ -18,7 +18,7 @@ import pandas as pd
 import fairshelf
 import plain
 import synthetic
-from chain import chain, fitting
+from chain import chain, fitting, weekly_files
 from fairshelf._settings.data import ROLES
 from fairshelf._settings.study import Annealing, Ceiling, Model, SalesBand
 from fairshelf._study.models.estimates import estimate
@@ -27,6 +27,7 @@ from fairshelf._study.pricing.annealing import annealed_rows
 from fairshelf._study.pricing.market import market_of
 from fairshelf._tables import read
 from measure import ROOT, SHARED, copy_of_project, jobs_by_rule, measure, report, snakemake
+from small_shops import small_shop, workbook
 
 SERIES = 1209
 _COPY_OUTPUTS = """
@@ -195,7 +196,19 @@ def orange_juice(folder: Path) -> None:
     report("Ten times the stores, CPU", ten.cpu / one.cpu, "<= 11", f"{ten.cpu:.1f} s against {one.cpu:.1f} s")
 
 
-SECTIONS = [default_sweep, catalogue, frozen_annealing, large_table, orange_juice, chain, fitting, ten_times_the_series]
+SECTIONS = [
+    default_sweep,
+    catalogue,
+    frozen_annealing,
+    large_table,
+    orange_juice,
+    small_shop,
+    workbook,
+    chain,
+    weekly_files,
+    fitting,
+    ten_times_the_series,
+]
 NEED_SAMPLES = (catalogue, orange_juice)
 
 if __name__ == "__main__":

@@ -187,7 +187,8 @@ def test_a_chain_in_batches_equals_one_core_and_one_batch_and_reruns_only_what_c
     assert {"fit_demand part-0003", "price_zones part-0002"} <= many.jobs
     one = snakemake(tmp_path / "one", "price_list", config={"shelf": shelf}, cores=1)
     assert_same_tables(many.tables(), one.tables(), rtol=0)
-    asked = [int(re.search(r"rule fit_demand:.*?mem_mb=(\d+)", run.output, re.DOTALL)[1]) for run in (many, one)]
+    assert "fit_small_shop" in one.jobs
+    asked = [int(re.search(r"rule fit_\w+:.*?mem_mb=(\d+)", run.output, re.DOTALL)[1]) for run in (many, one)]
     assert asked[0] < asked[1]
 
     os.utime(shelf["data"])

@@ -189,6 +189,6 @@ def test_the_lifelike_example_runs_and_its_pledge_fits_nothing_again(tmp_path):
     (tmp_path / "pledge.json").write_text((tmp_path / "results/supermarket/price_pledge.json").read_text())
     (tmp_path / "more.yaml").write_text("shelf: {pledge: pledge.json}")
     run = snakemake(tmp_path, *arguments, "more.yaml")
-    assert "plan_prices" in run.jobs
-    assert not {"read_shop", "fit_demand", "join_demand"} & run.rules
+    assert "price_small_shop" in run.jobs
+    assert not {"read_shop", "fit_small_shop"} & run.rules
     pd.testing.assert_frame_equal(run.table("price_list", "results/supermarket"), before)

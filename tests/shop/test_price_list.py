@@ -12,7 +12,7 @@ from fairshelf._errors import InputError
 from fairshelf._settings.shelf_pricing import Rules
 from fairshelf._shop.prices.ceiling import ceilings
 from fairshelf._shop.pricing.batch import objective_of
-from helpers import ROOT, assert_documented, bundled, sample, snakemake
+from helpers import ROOT, assert_documented, assert_same_tables, bundled, sample, snakemake
 from shops import SIMULATED, as_rows, fitted, saved
 from simulate_shop import simulate, true_elasticities
 
@@ -257,6 +257,21 @@ def test_names_stay_text_in_the_workbook_and_the_csv(shop_run):
 
 
 @pytest.mark.slow
+def test_a_small_shop_joins_its_steps_unless_one_is_named_and_gets_the_same_tables(tmp_path):
+    arguments = ["--configfile", ROOT / "examples" / "shelf.yaml"]
+    small = snakemake(tmp_path, "price_list", *arguments)
+    tables = small.tables("results/shelf")
+    steps = {"fit_demand", "join_demand", "plan_prices", "price_zones", "price_shop"}
+    assert {"fit_small_shop", "price_small_shop"} <= small.rules
+    assert not steps & small.rules
+
+    named = snakemake(tmp_path, "price_shop", *arguments)
+    assert steps <= named.rules
+    assert_same_tables(named.tables("results/shelf"), tables, rtol=0)
+    assert "Nothing to be done" in snakemake(tmp_path, "price_list", *arguments).output
+
+
+@pytest.mark.slow
 def test_the_example_runs_and_a_changed_setting_reruns_only_what_uses_it(tmp_path):
     arguments = ["price_list", "--configfile", ROOT / "examples" / "shelf.yaml"]
     rows = snakemake(tmp_path, *arguments).table("price_list", "results/shelf")
@@ -264,8 +279,8 @@ def test_the_example_runs_and_a_changed_setting_reruns_only_what_uses_it(tmp_pat
     assert (city.groupby("product")["price"].nunique() == 1).all()
     (tmp_path / "more.yaml").write_text("shelf: {rules: {max_change: 0.05}}")
     rules = snakemake(tmp_path, *arguments, "more.yaml").rules
-    assert "price_zones" in rules
-    assert not {"read_shop", "fit_demand", "join_demand"} & rules
+    assert "price_small_shop" in rules
+    assert not {"read_shop", "fit_small_shop"} & rules
     (tmp_path / "study.yaml").write_text("{annealing: {seed: 7}, data: {adjustment: unadjusted}, regions: all}")
     assert "Nothing to be done" in snakemake(tmp_path, *arguments, "more.yaml", "study.yaml").output
 

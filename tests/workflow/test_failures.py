@@ -160,7 +160,7 @@ def test_a_price_list_that_fails_midway_withdraws_the_last_until_one_is_made(tmp
     sales.write_text(good)
     config["shelf"]["items"].pop()
     again = snakemake(tmp_path, "price_list", config=config)
-    assert "fit_demand" in first.rules - again.rules
+    assert "fit_small_shop" in first.rules - again.rules
     assert (results / "price_tags.csv").read_text() == tags
     assert not (results / "outdated").exists()
     assert [file.name for file in (results / "till").iterdir()] == ["items.csv"]

@@ -172,5 +172,6 @@ def test_the_code_digest_follows_imports_and_data_files():
     assert not {"lp.py", "baselines.py", "reader.py"} & reached("study/price_sa")
     assert {"report.js", "page.css"} <= reached("report")
     assert not {"report.js", "panel.py"} & reached("shop/shop_page")
+    assert reached("shop/price_zones") | reached("shop/plan_prices") <= reached("shop/price_small_shop")
     assert "members.csv" in reached("read")
     assert "published.csv" in reached("study/comparison_tables")

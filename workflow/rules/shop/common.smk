@@ -1,7 +1,7 @@
 # The shop's files.
 
 from fairshelf._read.locate import locate
-from fairshelf._shop.inputs import check_headers, check_rewritable, deciding_settings, shop_sources
+from fairshelf._shop.inputs import check_headers, check_rewritable, deciding_settings, is_small, shop_sources
 
 
 def grocers_files():
@@ -9,7 +9,15 @@ def grocers_files():
     return sources, checksums_of(sources)
 
 
+def is_small_shop():
+    """Say whether the rules of small.smk apply. A command or a parent workflow may name the steps that they join."""
+    steps = {"fit_demand", "join_demand", "plan_prices", "price_zones", "price_shop"}
+    names_a_step = any(word.split("=")[-1] in steps for word in sys.argv)
+    return STANDALONE and not names_a_step and is_small(SHOP_CHECKSUMS.get("data", {}), S.shelf.batch_size)
+
+
 SHOP, SHOP_CHECKSUMS = as_at_start(grocers_files)
+IS_SMALL_SHOP = as_at_start(is_small_shop)
 SHOP_INDEX = S.data.model_dump(include={"cpi_index", "cpi_max_change"})
 
 TABLES |= {
@@ -26,6 +34,8 @@ TABLES |= {
 SHOP_STAGES = ["shop", "demand", "zones", "prices"]
 SHOP_STAGES += ["book", "events"] if S.shelf.book else []
 SHOP_STAGES += ["trial"] if S.shelf.trial else []
+PLANNED_TABLES = TABLES["zones"] + (TABLES["events"] if S.shelf.book else [])
+LISTED_TABLES = TABLES["prices"] + (TABLES["book"] if S.shelf.book else [])
 BATCH_FRAMES = ["baselines", "estimates", "rival_estimates", "forecast_errors"]
 SHOP_EXPORTS = ["data", "cpi", "items", "products"]
 SHOP_FACTS = result("work", "shop", "facts.json")

@@ -85,7 +85,7 @@ rule fit_demand:
         mem_mb=growing_memory(700, 40),
         runtime=growing(10, 0.5),
     params:
-        settings=fitting_settings,
+        settings=lambda wildcards: job_settings("shop/fit_demand", **for_fitting()),
     script:
         "../../scripts/shop/fit_demand.py"
 
@@ -107,6 +107,6 @@ rule join_demand:
         mem_mb=growing_memory(500, 90),
         runtime=growing(5, 0.1),
     params:
-        settings=pooling_settings,
+        settings=lambda wildcards: job_settings("shop/join_demand", **for_pooling()),
     script:
         "../../scripts/shop/join_demand.py"

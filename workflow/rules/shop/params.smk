@@ -30,27 +30,32 @@ def book_settings(wildcards):
     return job_settings("shop/read_book", book=S.shelf.book, entries=entries, item_exports=seen, checksums=BOOK_ENTRIES)
 
 
-def fitting_settings(wildcards):
-    return job_settings(
-        "shop/fit_demand", price_settings=RegularPriceSettings.of(S.shelf), fit_settings=FitSettings.of(S.shelf)
-    )
+# A small shop's job takes several of the next five steps, and is given the settings of each.
 
 
-def pooling_settings(wildcards):
-    return job_settings("shop/join_demand", settings=PoolSettings.of(S.shelf))
+def for_fitting():
+    return {"price_settings": RegularPriceSettings.of(S.shelf), "fit_settings": FitSettings.of(S.shelf)}
 
 
-def planning_settings():
+def for_pooling():
+    return {"settings": PoolSettings.of(S.shelf)}
+
+
+def for_planning():
     pledge = SHOP_CHECKSUMS.get("pledge", {})
     shelf = S.shelf.model_copy(update={"pledge": next(iter(pledge), None)})
     limits = with_book(terms=PledgeSettings.of(shelf)) | without_book(ceilings=CeilingSettings.of(shelf))
-    return job_settings("shop/plan_prices", **limits, settings=PricingSettings.of(shelf), checksums=pledge)
+    return limits | {"settings": PricingSettings.of(shelf), "checksums": pledge}
 
 
-def listing_settings(wildcards):
+def for_solving():
+    return {"glpsol": S.glpsol}
+
+
+def for_listing():
     checksums = {role: [SHOP_CHECKSUMS[role][file.path] for file in files] for role, files in SHOP.items()}
     origin = {"checksums": checksums, "settings": deciding_settings(S.shelf, S.data)}
-    return job_settings("shop/price_shop", **with_book(origin=origin))
+    return with_book(origin=origin)
 
 
 def page_settings(wildcards):

@@ -12,7 +12,7 @@ checkpoint plan_prices:
         **without_book(pledge=result("price_pledge.json")),
         folder=directory(result("work", "shop", "zones")),
         list_facts=LIST_FACTS,
-        tables=with_twins(*TABLES["zones"], *(TABLES["events"] if S.shelf.book else [])),
+        tables=with_twins(*PLANNED_TABLES),
     log:
         log_of("plan_prices"),
     conda:
@@ -21,7 +21,7 @@ checkpoint plan_prices:
         mem_mb=growing_memory(500, 80),
         runtime=growing(5, 0.2),
     params:
-        settings=lambda wildcards: planning_settings(),
+        settings=lambda wildcards: job_settings("shop/plan_prices", **for_planning()),
     script:
         "../../scripts/shop/plan_prices.py"
 
@@ -45,7 +45,7 @@ rule price_zones:
         mem_mb=growing_memory(600, 50),
         runtime=growing(30, 1),
     params:
-        settings=lambda wildcards: job_settings("shop/price_zones", glpsol=S.glpsol),
+        settings=lambda wildcards: job_settings("shop/price_zones", **for_solving()),
     script:
         "../../scripts/shop/price_zones.py"
 
@@ -61,7 +61,7 @@ rule price_shop:
         facts=SHOP_FACTS,
     output:
         **with_book(proposal=PROPOSAL),
-        tables=with_twins(*TABLES["prices"], *(TABLES["book"] if S.shelf.book else [])),
+        tables=with_twins(*LISTED_TABLES),
     log:
         log_of("price_shop"),
     conda:
@@ -70,7 +70,7 @@ rule price_shop:
         mem_mb=growing_memory(500, 30),
         runtime=growing(5, 0.1),
     params:
-        settings=listing_settings,
+        settings=lambda wildcards: job_settings("shop/price_shop", **for_listing()),
     script:
         "../../scripts/shop/price_shop.py"
 
@@ -142,7 +142,7 @@ rule shop_page:
     input:
         **with_book(proposal=PROPOSAL),
         calendar=as_read("calendar.parquet"),
-        history=fitted("history"),
+        history=[work("shop/history")] if IS_SMALL_SHOP else fitted("history"),
         given=tables(*SHOP_STAGES),
         facts=LIST_FACTS,
         provenance=result("price_list_provenance.json"),

@@ -81,6 +81,8 @@ def _scan(file: Path) -> tuple[str, list[Path]]:
         for block in ("body", "orelse", "handlers", "finalbody", "cases"):
             pending += getattr(node, block, [])
     used = [LIBRARY.parent / f"{name.replace('.', '/')}.py" for name in modules if name.startswith("fairshelf.")]
+    if LIBRARY not in file.parents:  # A script may take the steps of others beside it.
+        used += [file.with_name(f"{name}.py") for name in modules]
     if b'.csv"' in text:
         used += [data for data in file.parent.glob("*.csv") if f'"{data.name}"'.encode() in text]
     if b'"templates"' in text:

@@ -7,8 +7,9 @@ always that module's, and every row keeps its line number.
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import chain, islice
+from operator import itemgetter
 from typing import IO
 
 import numpy as np
@@ -49,13 +50,13 @@ def _of_rows(grid: Grid, rows: list[Row], width: int) -> Block:
         if grid.delimited and any(map(str.strip, cells[width:])):
             raise grid.ragged(line, cells, width)
     lines = np.array([line for line, _ in rows], np.int32)
-    return [_column((cells[place] if place < len(cells) else "" for _, cells in rows), lines) for place in range(width)]
+    padded = [cells if len(cells) >= width else cells + [""] * (width - len(cells)) for _, cells in rows]
+    return [_column(list(map(itemgetter(place), padded)), lines) for place in range(width)]
 
 
-def _column(cells: Iterable[str], lines: np.ndarray) -> Column:
-    texts: dict[str, int] = {}
-    codes = np.array([texts.setdefault(cell, len(texts)) for cell in cells], np.int32)
-    return Column(list(texts), codes, lines)
+def _column(cells: list[str], lines: np.ndarray) -> Column:
+    code_of_text = {text: code for code, text in enumerate(dict.fromkeys(cells))}
+    return Column(list(code_of_text), np.fromiter(map(code_of_text.get, cells), np.int32, len(cells)), lines)
 
 
 def _of_text(grid: Grid, text: Text, width: int) -> Iterator[Block]:

@@ -1,6 +1,6 @@
 """Finds in an xlsx file what calamine does not tell: number formats, error cells, and the memory a sheet would take.
 
-The sheets are searched with regular expressions, which is some twenty times faster than parsing them.
+The sheets are searched with regular expressions, which is many times faster than parsing them.
 """
 
 import re
@@ -21,12 +21,12 @@ _CHUNK = 1 << 22
 _DOLLAR_FORMATS = dict.fromkeys(["5", "6", "7", "8", "42", "44"], "$")
 """The built-in formats of ECMA-376 that show a currency. A file names them by number alone."""
 
-_TAG = rb"<(?:\w+:)?c"
-_CELL = _TAG + rb' r="([A-Z]{1,3})(\d+)"'
-_COLUMN = re.compile(_TAG + rb' r="([A-Z]{1,3})\d+"')
-_LINE = re.compile(_TAG + rb' r="[A-Z]{1,3}(\d+)"')
-_OTHERWISE_WRITTEN = re.compile(_TAG + rb'(?=[\s/>])(?! r="[A-Z]{1,3}\d+"[^>\'\t\n\r]*>)')
-_ERROR = re.compile(_CELL + rb'[^>]* t="e"[^>]*>(?:<(?:\w+:)?f\b[^>]*>(?:[^<]*<[^>]*f>)?)?<(?:\w+:)?v>([^<]*)')
+# Each of these begins with plain text, which Python finds fastest.
+_CELL = rb'<c r="([A-Z]{1,3})(\d+)"'
+_COLUMN = re.compile(rb'<c r="([A-Z]{1,3})')
+_LINE = re.compile(rb'<row[^>]*>\s*<c r="[A-Z]+(\d+)')
+_OTHERWISE_WRITTEN = re.compile(rb"""<c(?! r="[A-Z]{1,3}+\d++"[^>'\t\n\r]*+>)[\s/>]""")
+_ERROR = re.compile(_CELL + rb'[^>]* t="e"[^>]*>(?:<f\b[^>]*>(?:[^<]*</f>)?)?<v>([^<]*)')
 _BEYOND_A_FLOAT = re.compile(rb"v>-?\d{16,}<")
 _MERGE = re.compile(rb"""mergeCell [^>]*?ref=["']([A-Z]{1,3})(\d+):[A-Z]+(\d+)["']""")
 
@@ -75,11 +75,12 @@ class XlsxParts:
         found = Survey()
         height = width = 0
         for xml in self._chunks(sheet.part, ending=b"row>"):
+            xml = _without_prefixes(xml)
             for column, first, last in _MERGE.findall(xml):
                 found.merges.setdefault(int(first), {})[_place(column)] = int(last)
             if not found.suits_calamine:
                 continue
-            height = max([height, *map(int, set(_LINE.findall(xml)))])
+            height = max([height, *map(int, _LINE.findall(xml))])
             width = max([width, *(_place(column) + 1 for column in set(_COLUMN.findall(xml)))])
             fits = height * width <= MOST_CELLS and height * width * self._longest_text <= MOST_TEXT
             error_count = xml.count(b' t="e"')
@@ -125,6 +126,13 @@ class XlsxParts:
                 whole, found, rest = (rest + chunk).rpartition(ending)
                 yield whole + found
         yield rest
+
+
+def _without_prefixes(xml: bytes) -> bytes:
+    """Some programs write <x:c> where others write <c>."""
+    while b":c" in xml and (prefixed := re.search(rb"<(\w+:)c[\s/>]", xml)):
+        xml = xml.replace(b"<" + prefixed[1], b"<").replace(b"</" + prefixed[1], b"</")
+    return xml
 
 
 def _place(column: bytes) -> int:

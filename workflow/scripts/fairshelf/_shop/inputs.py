@@ -22,6 +22,8 @@ from fairshelf._shop.read.tables.header import headers, sales_columns
 
 LARGE_WORKBOOK = 1 << 20
 """In bytes, some 25,000 rows. A sheet is parsed whole, so to see the header of a larger one would delay every run."""
+BYTES_FOR_A_PRICE = 400
+"""About the least that two years of one product's weekly sales in one store take, even compressed."""
 
 
 def shop_sources(shelf: Shelf) -> dict[str, list[Source]]:
@@ -68,6 +70,11 @@ def exports(data: str | list[str], but: Collection[str] = ()) -> list[str]:
         raise InputError(f"shelf.data: it names no file but those of items or products: {some(but, 3)}. Add the sales.")
     EXPORT.check("shelf.data", sum(path.stat().st_size for path in found), "the files together are")
     return list(found.values())
+
+
+def is_small(data: Iterable[str], batch_size: int) -> bool:
+    """Say whether the exports are too small to fill more than about one batch."""
+    return sum(Path(path).stat().st_size for path in data) <= batch_size * BYTES_FOR_A_PRICE
 
 
 def check_headers(shelf: Shelf, data: list[str]) -> None:
