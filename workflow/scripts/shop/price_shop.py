@@ -23,7 +23,7 @@ def main(
 ) -> None:
     """A shop with a price book has the last three."""
     settings = PlannedSettings.model_validate_json(planned.read_bytes())
-    rows = read(priced)
+    rows = read(priced).sort_values("row", ignore_index=True)  # Sorted here, they are not held twice.
     made = price_list(rows, read(elasticities), ShopFacts.read(facts), settings)
     publish_all(tables, shelf_solver=read(solved), **made)
     if pledging and origin and proposal:

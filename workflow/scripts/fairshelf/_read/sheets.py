@@ -94,7 +94,9 @@ def _texts(sheet: CalamineSheet, survey: Survey) -> Iterator[list[str]]:
     text = lru_cache(_TEXTS_REMEMBERED, typed=True)(text_of)
     shown = lru_cache(_TEXTS_REMEMBERED, typed=True)(as_shown)
     for line, values in enumerate(sheet.iter_rows(), 1):
-        cells = [""] * (width - len(values)) + list(map(text, values))
+        cells = [value if type(value) is str else text(value) for value in values]
+        if len(cells) < width:  # calamine leaves out the empty columns on the left.
+            cells = [""] * (width - len(cells)) + cells
         for place, number_format in survey.formats.get(line, {}).items():
             if place < width:
                 cells[place] = shown(cells[place], number_format)

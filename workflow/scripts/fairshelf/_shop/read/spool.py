@@ -47,15 +47,16 @@ class Parts:
     def add(self, key: Hashable, rows: pd.DataFrame) -> None:
         self._spool.add(key, self._arrays(rows))
 
-    def deal(self, keys: np.ndarray, rows: pd.DataFrame) -> None:
-        """Add each row to the part of its number, keeping their order."""
+    def deal(self, keys: np.ndarray, rows: pd.DataFrame, under: Hashable = None) -> None:
+        """Add each row to the part of its number, keeping their order. With `under`, a part's key is that pair."""
         narrow_keys = keys.astype(np.min_scalar_type(keys.max(initial=0)))  # NumPy sorts small integers by radix.
         order = np.argsort(narrow_keys, kind="stable")
         arrays = {name: values[order] for name, values in self._arrays(rows).items()}
         ends = np.bincount(keys).cumsum()
         for key, (start, end) in enumerate(zip([0, *ends], ends, strict=False)):
             if end > start:
-                self._spool.add(key, {name: values[start:end] for name, values in arrays.items()})
+                piece = {name: values[start:end] for name, values in arrays.items()}
+                self._spool.add(key if under is None else (under, key), piece)
 
     def keys(self) -> list[Any]:
         return self._spool.keys()

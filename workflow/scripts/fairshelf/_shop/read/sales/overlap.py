@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from itertools import combinations
+from dataclasses import dataclass
+from itertools import combinations, groupby
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -23,25 +24,56 @@ _DAY = ["store", "product", "date"]
 _LEFT_OUT = "overlapping exports", "Sales that two exports both hold count once."
 
 
-@dataclass
+@dataclass(frozen=True)
 class _Table:
+    """What one export covers."""
+
     number: int
-    parts: list[int] = field(default_factory=list)
-    rows: int = 0
-    summed: bool = True
+    parts: set[int]
+    rows: int
+    summed: bool
     """Whether it has one row for a product's period."""
-    dates: set[pd.Timestamp] = field(default_factory=set)
-    stores: set[int] = field(default_factory=set)
-    revenue: dict[int, float] = field(default_factory=dict)
+    start: pd.Timestamp
+    end: pd.Timestamp
+    stores: set[int]
+    revenue: pd.Series
     """By product."""
 
+
+class _Coverage:
+    """Tallies all the exports of a part at once. A chain has thousands of pairs of part and export."""
+
+    def __init__(self) -> None:
+        self._spans: list[pd.DataFrame] = []
+        self._revenues: list[pd.Series] = []
+
     def see(self, part: int, rows: pd.DataFrame) -> None:
-        self.parts.append(part)
-        self.rows += len(rows)
-        self.summed = self.summed and not rows.duplicated(_DAY).any()
-        self.dates.update(rows["date"].dropna().unique())
-        self.stores.update(rows["store"].cat.codes.unique())
-        self.revenue |= rows["revenue"].groupby(rows["product"].cat.codes).sum().to_dict()
+        lines = rows[["table", "date", "revenue"]].assign(
+            store=rows["store"].cat.codes, product=rows["product"].cat.codes
+        )
+        lines["is_repeat"] = lines.duplicated(["table", *_DAY])
+        spans = lines.groupby(["table", "store"], as_index=False).agg(
+            rows=("date", "size"), start=("date", "min"), end=("date", "max"), has_repeats=("is_repeat", "any")
+        )
+        self._spans.append(spans.assign(part=part))
+        self._revenues.append(lines.groupby(["table", "product"])["revenue"].sum())
+
+    def dated_tables(self) -> list[_Table]:
+        revenues = dict(list(pd.concat(self._revenues).groupby("table")))
+        return [
+            _Table(
+                number=number,
+                parts=set(spans["part"]),
+                rows=spans["rows"].sum(),
+                summed=not spans["has_repeats"].any(),
+                start=spans["start"].min(),
+                end=spans["end"].max(),
+                stores=set(spans["store"]),
+                revenue=revenues[number].droplevel("table"),
+            )
+            for number, spans in pd.concat(self._spans).groupby("table")
+            if spans["start"].notna().any()
+        ]
 
 
 def without_overlap(parts: Iterable[pd.DataFrame], ledger: Ledger, scratch: Path | None) -> Iterator[pd.DataFrame]:
@@ -50,16 +82,15 @@ def without_overlap(parts: Iterable[pd.DataFrame], ledger: Ledger, scratch: Path
         yield from parts
         return
     held = Parts(scratch)
-    tables = [_Table(number) for number in range(len(ledger.tables))]
+    coverage = _Coverage()
     count = 0
     for part, rows in enumerate(parts):
-        for number, table_rows in rows.assign(place=count + np.arange(len(rows))).groupby("table"):
-            held.add((part, number), table_rows)
-            tables[number].see(part, table_rows)
+        held.deal(rows["table"].to_numpy(), rows.assign(place=count + np.arange(len(rows))), under=part)
+        coverage.see(part, rows)
         count += len(rows)
-    gone = _held_twice(held, [table for table in tables if table.dates], count, ledger)
-    for part in sorted({part for part, _ in held.keys()}):  # noqa: SIM118 - this is no dict
-        rows = held.read(*((part, table.number) for table in tables))
+    gone = _held_twice(held, coverage.dated_tables(), count, ledger)
+    for _, keys in groupby(held.keys(), itemgetter(0)):
+        rows = held.read(*keys)
         yield ledger.leave_out(rows, gone[rows.pop("place")], *_LEFT_OUT)
 
 
@@ -67,22 +98,20 @@ def _held_twice(held: Parts, tables: list[_Table], count: int, ledger: Ledger) -
     """Mark the lines to leave out, by their `place` among all `count` lines."""
     gone = np.zeros(count, bool)
     added = []
-    for older, newer in combinations(sorted(tables, key=lambda table: max(table.dates)), 2):
-        older_start, older_end = min(older.dates), max(older.dates)
-        newer_start, newer_end = min(newer.dates), max(newer.dates)
+    for older, newer in combinations(sorted(tables, key=lambda table: table.end), 2):
         stores = older.stores & newer.stores
-        if newer_start > older_end or not stores or older.revenue.keys().isdisjoint(newer.revenue):
+        if newer.start > older.end or not stores or not older.revenue.index.isin(newer.revenue.index).any():
             continue
         both = _Comparison()
-        for part in sorted({*older.parts, *newer.parts}):
+        for part in sorted(older.parts | newer.parts):
             sides = [held.read((part, table.number)) for table in (older, newer) if part in table.parts]
             rows = pd.concat(sides, ignore_index=True)
-            is_shared_day = rows["date"].between(max(older_start, newer_start), older_end)
+            is_shared_day = rows["date"].between(max(older.start, newer.start), older.end)
             rows = rows[is_shared_day & rows["store"].cat.codes.isin(stores)]
             rows = rows[~gone[rows["place"]]]
             both.see(rows[rows["table"] == older.number], rows[rows["table"] == newer.number])
-        overlap_is_short = older_end - newer_start < (newer_end - older_start) / 2
-        in_turn = older_start < newer_start and older_end < newer_end and overlap_is_short
+        overlap_is_short = older.end - newer.start < (newer.end - older.start) / 2
+        in_turn = older.start < newer.start and older.end < newer.end and overlap_is_short
         summed = in_turn and all(table.rows > MIN_AGREEING_DAYS and table.summed for table in (older, newer))
         if twice := both.twice(in_turn, summed):
             gone[np.concatenate(twice)] = True
@@ -159,7 +188,7 @@ def _by_day(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _refuse_a_summary(older: _Table, newer: _Table, names: tuple[str, str]) -> None:
-    first, second = pd.Series(older.revenue), pd.Series(newer.revenue)
+    first, second = older.revenue, newer.revenue
     if len(first) >= 3 and first.index.equals(second.index) and np.allclose(first, second):
         raise InputError(
             f"{names[0]} and {names[1]}: every product has the same total in both, so one seems to sum up the other. "
