@@ -33,18 +33,18 @@ def main(
         planned = zones / "settings.json"
         pledging = Path(scratch, "pledging.json") if terms else None
         plan_prices.main(
-            assortment,
-            facts,
-            settings,
-            zones,
-            list_facts,
-            tables,
-            ceilings,
-            pledge,
-            terms,
-            remembered,
-            book_facts,
-            pledging,
+            assortment=assortment,
+            facts=facts,
+            settings=settings,
+            folder=zones,
+            list_facts=list_facts,
+            tables=tables,
+            ceilings=ceilings,
+            pledge=pledge,
+            terms=terms,
+            remembered=remembered,
+            book_facts=book_facts,
+            pledging=pledging,
         )
         batches = sorted(zones.glob("part-*"))
         priced = [Path(scratch, "priced", batch.name) for batch in batches]

@@ -21,6 +21,7 @@ from fairshelf._read.dates import is_date
 from fairshelf._read.encoding import decoded
 from fairshelf._read.limits import GLANCE, TABLE, WORKBOOK, Limit
 from fairshelf._read.sheets import XLS, Row, old_sheets, sheets
+from fairshelf._read.xlsx_parts import is_workbook
 
 HEAD = 200
 """The rows in which a table must begin."""
@@ -130,9 +131,9 @@ def _old_workbook(stream: IO[bytes], where: str, size: int) -> Iterator[Grid]:
 
 def _archive(stream: IO[bytes], where: str, limit: Limit, nested: bool) -> Iterator[Grid]:
     archive = zipfile.ZipFile(stream)
-    is_workbook = "xl/workbook.xml" in archive.namelist()
-    (WORKBOOK if is_workbook else limit).check(where, sum(member.file_size for member in archive.infolist()))
-    if is_workbook:
+    is_xlsx = is_workbook(archive)
+    (WORKBOOK if is_xlsx else limit).check(where, sum(member.file_size for member in archive.infolist()))
+    if is_xlsx:
         yield from (_grid(place, "xlsx", rows) for place, rows in sheets(stream, where))
         return
     members = [member for member in archive.infolist() if _TABLE.fullmatch(member.filename)]

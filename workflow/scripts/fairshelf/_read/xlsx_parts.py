@@ -17,6 +17,7 @@ MOST_CELLS = 10_000_000
 """calamine holds a sheet's whole rectangle, and takes up to 70 bytes for each cell of it."""
 MOST_TEXT = 1 << 32
 """It also copies a shared text into every cell that has it. This bounds the cells times the longest such text."""
+_WORKBOOK = "xl/workbook.xml"
 _CHUNK = 1 << 22
 _DOLLAR_FORMATS = dict.fromkeys(["5", "6", "7", "8", "42", "44"], "$")
 """The built-in formats of ECMA-376 that show a currency. A file names them by number alone."""
@@ -56,6 +57,10 @@ class Survey:
     """Such as #N/A. calamine gives these cells as empty."""
 
 
+def is_workbook(archive: ZipFile) -> bool:
+    return _WORKBOOK in archive.namelist()
+
+
 class XlsxParts:
     def __init__(self, archive: ZipFile) -> None:
         self._archive = archive
@@ -64,7 +69,7 @@ class XlsxParts:
         """A sheet that is only a chart is left out."""
         links = {link.get("Id"): link.attrib for link in self._parsed("xl/_rels/workbook.xml.rels")}
         found = []
-        for sheet in self._parsed("xl/workbook.xml").iterfind("{*}sheets/{*}sheet"):
+        for sheet in self._parsed(_WORKBOOK).iterfind("{*}sheets/{*}sheet"):
             link = links[next((value for key, value in sheet.attrib.items() if key.endswith("}id")), None)]
             if not link["Type"].endswith("chartsheet"):
                 part = "xl/" + link["Target"].removeprefix("/xl/")

@@ -11,6 +11,7 @@ from fairshelf._read.grid import open_grids
 from fairshelf._read.limits import EXPORT, EXPORT_HEADER
 from fairshelf._read.locate import locate
 from fairshelf._read.sheets import XLS
+from fairshelf._read.xlsx_parts import is_workbook
 from fairshelf._settings.data import Choice, Source
 from fairshelf._settings.shelf import Shelf
 from fairshelf._settings.shelf_pricing import PricingSettings, no_cost
@@ -106,7 +107,7 @@ def _columns_of_each_table(shelf: Shelf, data: list[str]) -> Iterator[set[str]]:
 def _is_xlsx(path: Path) -> bool:
     try:
         with zipfile.ZipFile(path) as archive:
-            return "xl/workbook.xml" in archive.namelist()
+            return is_workbook(archive)
     except zipfile.BadZipFile:
         return False
 

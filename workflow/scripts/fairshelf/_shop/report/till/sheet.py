@@ -5,12 +5,13 @@ import re
 import zipfile
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from xml.etree import ElementTree
 from xml.parsers import expat
 from xml.sax.saxutils import escape
 
 from openpyxl.formula.translate import Translator
 from openpyxl.utils import column_index_from_string, get_column_letter
+
+from fairshelf._read.xlsx_parts import XlsxParts
 
 Values = Mapping[tuple[int, int], float | str]
 """By line and column, a cell's new number or text."""
@@ -38,7 +39,7 @@ def edited_workbook(content: bytes, sheet: int, values: Values) -> bytes:
     """`sheet` counts the worksheets from 0."""
     source = zipfile.ZipFile(io.BytesIO(content))
     parts = {member.filename: source.read(member) for member in source.infolist()}
-    name = _worksheets(parts)[sheet]
+    name = XlsxParts(source).worksheets()[sheet].part
     cells = list(_cells(parts[name]))
     parts[name] = _edited_sheet(parts[name], cells, values)
     if any(cell.formula is not None and (cell.line, cell.column) in values for cell in cells):
@@ -50,16 +51,6 @@ def edited_workbook(content: bytes, sheet: int, values: Values) -> bytes:
             if member.filename in parts:
                 archive.writestr(member, parts[member.filename])
     return result.getvalue()
-
-
-def _worksheets(parts: Mapping[str, bytes]) -> list[str]:
-    links = {link.get("Id"): link.attrib for link in ElementTree.fromstring(parts["xl/_rels/workbook.xml.rels"])}
-    names = []
-    for sheet in ElementTree.fromstring(parts["xl/workbook.xml"]).iterfind("{*}sheets/{*}sheet"):
-        link = links[next(value for key, value in sheet.attrib.items() if key.endswith("}id"))]
-        if "chartsheet" not in link["Type"]:
-            names.append("xl/" + link["Target"].removeprefix("/xl/"))
-    return names
 
 
 def _cells(xml: bytes) -> Iterator[_Cell]:
