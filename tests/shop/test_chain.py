@@ -188,7 +188,8 @@ def test_a_chain_in_batches_equals_one_core_and_one_batch_and_reruns_only_what_c
     one = snakemake(tmp_path / "one", "price_list", config={"shelf": shelf}, cores=1)
     assert_same_tables(many.tables(), one.tables(), rtol=0)
     assert "fit_small_shop" in one.jobs
-    asked = [int(re.search(r"rule fit_\w+:.*?mem_mb=(\d+)", run.output, re.DOTALL)[1]) for run in (many, one)]
+    fits = [("fit_demand", many), ("fit_small_shop", one)]
+    asked = [int(re.search(rf"rule {rule}:.*?mem_mb=(\d+)", run.output, re.DOTALL)[1]) for rule, run in fits]
     assert asked[0] < asked[1]
 
     os.utime(shelf["data"])

@@ -257,18 +257,24 @@ def test_names_stay_text_in_the_workbook_and_the_csv(shop_run):
 
 
 @pytest.mark.slow
-def test_a_small_shop_joins_its_steps_unless_one_is_named_and_gets_the_same_tables(tmp_path):
-    arguments = ["--configfile", ROOT / "examples" / "shelf.yaml"]
+@pytest.mark.parametrize("example", ["shelf", "weekly"], ids=["with no book", "with a book"])
+def test_a_small_shop_joins_its_steps_unless_one_is_named_and_gets_the_same_tables(tmp_path, example):
+    arguments = ["--configfile", ROOT / "examples" / f"{example}.yaml"]
     small = snakemake(tmp_path, "price_list", *arguments)
-    tables = small.tables("results/shelf")
+    tables = small.tables(f"results/{example}")
     steps = {"fit_demand", "join_demand", "plan_prices", "price_zones", "price_shop"}
     assert {"fit_small_shop", "price_small_shop"} <= small.rules
     assert not steps & small.rules
 
     named = snakemake(tmp_path, "price_shop", *arguments)
     assert steps <= named.rules
-    assert_same_tables(named.tables("results/shelf"), tables, rtol=0)
+    assert_same_tables(named.tables(f"results/{example}"), tables, rtol=0)
     assert "Nothing to be done" in snakemake(tmp_path, "price_list", *arguments).output
+
+    (tmp_path / "more.yaml").write_text("shelf: {rules: {max_change: 0.05}}")
+    rules = snakemake(tmp_path, "price_shop", *arguments, "more.yaml").rules
+    assert "price_zones" in rules
+    assert not {"read_shop", "fit_demand", "join_demand"} & rules
 
 
 @pytest.mark.slow

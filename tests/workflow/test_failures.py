@@ -13,6 +13,7 @@ import psutil
 import pytest
 import yaml
 
+from fairshelf._read import xlsx_parts
 from fairshelf._read.sheets import sheets
 from fairshelf._run import failures, outdated
 from fairshelf._settings.load import salvaged
@@ -241,7 +242,8 @@ def is_script(process):
     return len(words) == 2 and words[1].endswith(("read.py", "audit_tables.py"))
 
 
-def test_openpyxls_warnings_stay_off_the_console(tmp_path, recwarn):
+def test_openpyxls_warnings_stay_off_the_console(tmp_path, recwarn, monkeypatch):
+    monkeypatch.setattr(xlsx_parts, "MOST_CELLS", 0)  # Otherwise calamine would read the sheet.
     workbook = openpyxl.Workbook()
     workbook.active.append(["Year", 1e10])
     workbook.active["B1"].number_format = "yyyy-mm-dd"  # It warns of this date as it reads the row.
