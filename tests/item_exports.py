@@ -11,6 +11,7 @@ from fairshelf._settings.shelf_reading import Export
 from fairshelf._shop.read.catalogue.catalogue import catalogue_of
 from fairshelf._shop.read.frames import SOLD
 from fairshelf._shop.read.ledger import Ledger
+from fairshelf._shop.spool import Frames, joined
 
 TOKENS = [letter * 24 for letter in "ABCD"]
 _SQUARES_ROWS = f"""
@@ -101,8 +102,8 @@ def catalogued(names, stores=("",), former_names=None, priced="2024-06-03", sold
     rows = pd.concat([rows.assign(store=store) for store in stores], ignore_index=True)
     rows = rows.reindex(columns=SOLD.names).astype(SOLD.empty().dtypes)
     ledger = Ledger([], [])
-    catalogue, cells = catalogue_of(rows, Export(**settings), pd.Timestamp(priced), former_names or {}, ledger)
-    return catalogue, cells, ledger
+    made = catalogue_of(Frames.of([rows]), Export(**settings), pd.Timestamp(priced), former_names or {}, ledger)
+    return *map(joined, made), ledger
 
 
 def monthly_sales(prices, stores=("",), seed=0):

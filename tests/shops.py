@@ -22,6 +22,7 @@ from fairshelf._shop.demand.frames import ERRORS
 from fairshelf._shop.prices.patterns import pricing_patterns
 from fairshelf._shop.read.shop import read_shop
 from fairshelf._shop.report.public.page import write_pledge_page
+from fairshelf._shop.spool import joined
 from helpers import ROOT
 
 CASES = ROOT / "tests" / "shop" / "cases"
@@ -39,6 +40,7 @@ def cleaned(files, cpi=ROOT / "data" / "cpi.csv", **settings):
     """Return the shop's data in one batch, and the account of its rows."""
     shop, account = read(files, cpi, **settings)
     account.tables["shelf_sales"] = _plain(pd.concat(account.sales))
+    account.tables["shelf_availability"] = joined(account.availability)
     first, *left_out, kept = account.tables["shelf_reconciliation"][["rows", "units", "revenue"]].to_numpy()
     np.testing.assert_allclose(first - sum(left_out), kept, atol=1e-4)
     np.testing.assert_allclose(account.tables["shelf_sales"][["units", "revenue"]].sum(), kept[1:], atol=1e-4)

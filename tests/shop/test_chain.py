@@ -138,8 +138,8 @@ def test_too_many_products_are_refused_at_the_block_that_shows_it(tmp_path, in_s
 def test_exports_are_refused_by_their_size_on_disk_or_by_how_they_begin_to_unpack(tmp_path, monkeypatch):
     for name in "ab":
         with (tmp_path / f"{name}.csv").open("wb") as file:
-            file.truncate(6 << 30)  # with nothing written
-    with pytest.raises(InputError, match="shelf.data: the files together are over the limit of 10 GiB"):
+            file.truncate(65 << 30)  # with nothing written
+    with pytest.raises(InputError, match="shelf.data: the files together are over the limit of 128 GiB"):
         tables_of(str(tmp_path / "*.csv"))
     monkeypatch.setattr(grid, "GLANCE", 1 << 16)
     monkeypatch.setattr(limits.EXPORT_HEADER, "size", 1 << 20)

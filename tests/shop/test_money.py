@@ -40,8 +40,8 @@ def weekly(folder, prices, **columns):
 def today(file, given=None, **settings):
     """Return `CURRENT_PRICES` by product, with no fit of demand. `given` are the prices of a file."""
     shop, account = read(file, **settings)
-    shop.catalogue["current_price"] = shop.catalogue["product"].map(given or {}).astype(float)
     panel = best_sellers(shop)
+    panel.catalogue["current_price"] = panel.catalogue["product"].map(given or {}).astype(float)
     found = find_prices(panel, pricing_patterns(panel, account.facts.currency), Shelf())
     return found.current.set_index("product")
 

@@ -107,7 +107,8 @@ def test_every_frame_from_reading_to_demand_has_its_declared_columns(tmp_path):
     frames |= {name: getattr(batch, name) for name in ("sales", "calendar", "catalogue", "availability", "layout")}
     frames |= {name.replace("_", " "): frame for name, frame in vars(fit).items()}
     frames |= {"elasticities": demand.elasticities, **account.tables, **demand.tables()}
-    frames["till cells"] = shop.till_cells
+    frames["till cells"] = pd.concat(shop.till_cells)
+    frames["shelf_availability"] = pd.concat(account.availability)
     frames["current prices"] = price_frames.CURRENT_PRICES.select(assortment)
     declared = [
         vars(module).values() for module in (read_frames, catalogue_frames, batches, price_frames, demand_frames)

@@ -50,6 +50,7 @@ wildcard_constraints:
     scope="single|multi",
     basis="nominal|real",
     batch="[a-z0-9-]+",
+    piece="[a-z0-9-]+",
 
 
 def result(*parts):

@@ -19,11 +19,23 @@ def put_outdated_files_away():
             outdated.withdraw(config, outdated.last_till_files(config))
         if S.shelf.book and asks_for_prices():  # Tags from before the shop had a book are not this list's.
             outdated.withdraw(config, [outdated.TAGS, *outdated.last_till_files(config)])
+        if Path(SHOP_FACTS) in to_make:
+            delete_other_pieces()
         if Path(result("summary.md")) in to_make:
             delete_unless_made(study_files_of_any_settings(), everything(None))
         if Path(result("price_list.html")) in to_make:
             optional = with_twins(*TABLES["trial"], *TABLES["book"], *TABLES["events"])
             delete_unless_made([*optional, *PROPOSAL], price_list_files(None))
+
+
+def delete_other_pieces():
+    """Delete what was parsed of exports that have since changed or gone, with its records and logs."""
+    folders = [PARSED, result("work", "shop", "ranges")]
+    folders += [result(kept, rule) for kept in ("logs", "work/records") for rule in ("read_export", "cut_export")]
+    for folder in folders:
+        for file in Path(folder).glob("*.*"):
+            if file.stem not in PIECES and file.stem not in CUT_FILES:
+                file.unlink()
 
 
 def study_files_of_any_settings():

@@ -2,6 +2,7 @@
 
 from fairshelf._read.locate import locate
 from fairshelf._shop.inputs import check_headers, check_rewritable, deciding_settings, is_small, shop_sources
+from fairshelf._shop.pieces import BYTES_OF_A_PRICE, for_parsing, pieces_of
 
 
 def grocers_files():
@@ -16,8 +17,20 @@ def is_small_shop():
     return STANDALONE and not names_a_step and is_small(SHOP_CHECKSUMS.get("data", {}), S.shelf.batch_size)
 
 
+def export_pieces():
+    """A small shop has none: its exports are parsed by the job that cleans them."""
+    exports = SHOP_CHECKSUMS.get("data", {})
+    if is_small(exports, S.shelf.batch_size):
+        return {}
+    method = job_settings("shop/read_export", settings=for_parsing(S.shelf))["fingerprint"]
+    return pieces_of(exports, S.shelf, S.shelf.batch_size * BYTES_OF_A_PRICE, Path(PARSED), method)
+
+
 SHOP, SHOP_CHECKSUMS = as_at_start(grocers_files)
 IS_SMALL_SHOP = as_at_start(is_small_shop)
+PARSED = result("work", "shop", "exports")
+PIECES = as_at_start(export_pieces)
+CUT_FILES = {piece.cut_as: piece for piece in PIECES.values() if piece.cut_as}
 SHOP_INDEX = S.data.model_dump(include={"cpi_index", "cpi_max_change"})
 
 TABLES |= {
@@ -89,10 +102,20 @@ def parts_of(checkpoint):
     return sorted(path.stem for path in Path(checkpoint.get().output.folder).glob("part-*"))
 
 
-def shop_files(wildcards):
+def users_files(paths):
     check_shop()
     # Their checksums are among the settings. Snakemake would go by the time stamp of a file of over a gigabyte.
-    return [ancient(path) for path in declared(path for role in SHOP_EXPORTS for path in SHOP_CHECKSUMS[role])]
+    return [ancient(path) for path in declared(paths)]
+
+
+def shop_files(wildcards):
+    return users_files(path for role in SHOP_EXPORTS for path in SHOP_CHECKSUMS.get(role, {}))
+
+
+def files_of_a_piece(wildcards):
+    piece = PIECES[wildcards.piece]
+    ranges = {"ranges": result("work", "shop", "ranges", f"{piece.cut_as}.json")} if piece.cut_as else {}
+    return {"exports": users_files(piece.checksums), **ranges}
 
 
 def as_read(name):

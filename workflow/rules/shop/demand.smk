@@ -1,48 +1,4 @@
-# Reads a grocer's sales, and fits their demand.
-
-
-checkpoint read_shop:
-    """Read and clean the grocer's sales, and cut them into batches of categories."""
-    input:
-        shop_files,
-    output:
-        folder=directory(result("work", "shop", "batches")),
-        facts=SHOP_FACTS,
-        tables=with_twins(*TABLES["shop"]),
-    log:
-        log_of("read_shop"),
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=growing_memory(1200, 0.2),
-        runtime=growing(10, 0.02),
-    params:
-        settings=reading_settings,
-    script:
-        "../../scripts/shop/read_shop.py"
-
-
-rule read_book:
-    """Set the price book against the products that were read. No job writes to the book."""
-    input:
-        catalogue=as_read_in_batches("catalogue"),
-        calendar=as_read("calendar.parquet"),
-        facts=SHOP_FACTS,
-    output:
-        remembered=work("shop/book/remembered"),
-        approved=work("shop/book/approved"),
-        book_facts=BOOK_FACTS,
-    log:
-        log_of("read_book"),
-    conda:
-        ENVIRONMENT
-    resources:
-        mem_mb=growing_memory(700, 150),
-        runtime=growing(5, 0.2),
-    params:
-        settings=book_settings,
-    script:
-        "../../scripts/shop/read_book.py"
+# Fits a grocer's demand.
 
 
 rule compile_demand:

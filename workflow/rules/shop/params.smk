@@ -13,6 +13,23 @@ from fairshelf._settings.shelf_pricing import (
 from fairshelf._settings.shelf_reading import ReadSettings
 
 
+def cutting_settings(wildcards):
+    piece = CUT_FILES[wildcards.piece]
+    (path,) = piece.checksums
+    return job_settings("shop/cut_export", path=path, count=piece.ranges, checksums=piece.checksums)
+
+
+def parsing_settings(wildcards):
+    piece = PIECES[wildcards.piece]
+    files = {"paths": list(piece.checksums), "number": piece.number, "checksums": piece.checksums}
+    return job_settings("shop/read_export", **files, settings=for_parsing(S.shelf))
+
+
+def parsing_minutes(wildcards, input, attempt):
+    """A range takes its share of what the whole file would."""
+    return growing(10, 0.05 / PIECES[wildcards.piece].ranges)(wildcards, input, attempt)
+
+
 def reading_settings(wildcards):
     return job_settings(
         "shop/read_shop",
@@ -20,6 +37,7 @@ def reading_settings(wildcards):
         index=SHOP["cpi"][0],
         checksums={path: digest for role in SHOP_EXPORTS for path, digest in SHOP_CHECKSUMS[role].items()},
         settings=ReadSettings.of(S.shelf, S.data),
+        by_month=bool(S.shelf.book),
         batch_size=S.shelf.batch_size,
     )
 

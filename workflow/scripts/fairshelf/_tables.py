@@ -17,6 +17,7 @@ KEYS = ["region", "scope", "basis", "basket", "product"]
 
 FORMULA = r"^(\s*[=+\-@]|[\t\r])"
 _ROWS_AT_ONCE = 40_000
+_VERSION = {"fairshelf.format": str(FORMAT)}
 
 Paths = Path | Iterable[Path]
 
@@ -46,6 +47,14 @@ def read_in_parts(paths: Paths) -> Iterator[pd.DataFrame]:
         yield from (file.read_row_group(group).to_pandas() for group in range(file.num_row_groups))
 
 
+def read_by_part(paths: Paths, columns: Iterable[str] | None = None) -> Iterator[pd.DataFrame]:
+    """Yield a table in the parts in which it was written, or those of some columns that it has."""
+    for file in map(pq.ParquetFile, [paths] if isinstance(paths, Path) else paths):
+        chosen = None if columns is None else [name for name in columns if name in file.schema_arrow.names]
+        for group in range(file.num_row_groups):
+            yield _plain(file.read_row_group(group, chosen, use_threads=False)).to_pandas(use_threads=False)
+
+
 def read_compact(path: Path) -> pd.DataFrame:
     """Read a table of many rows, with its text as categories."""
     return _compact(path).to_pandas()
@@ -69,7 +78,7 @@ def _plain(table: pa.Table) -> pa.Table:
     for field in table.schema:
         is_text = field.type in (pa.null(), pa.large_string()) or pa.types.is_dictionary(field.type)
         fields.append((field.name, pa.string() if is_text else field.type))
-    return table.cast(pa.schema(fields, {"fairshelf.format": str(FORMAT)}))
+    return table.cast(pa.schema(fields, _VERSION))
 
 
 def _arrow(frame: pd.DataFrame) -> pa.Table:
@@ -80,6 +89,23 @@ def write(frame: pd.DataFrame, path: Path) -> None:
     """Write Parquet whose bytes depend on the values alone, so that Snakemake can see that nothing changed."""
     with atomic(path) as scratch:
         pq.write_table(_arrow(frame), scratch, compression="zstd")
+
+
+def write_in_parts(parts: Iterable[pd.DataFrame], path: Path) -> None:
+    """Write frames of the same columns and types end to end, for `read_by_part`."""
+    tables = map(_arrow, parts)
+    first = next(tables)
+    with atomic(path) as scratch, pq.ParquetWriter(scratch, first.schema, compression="zstd") as parquet:
+        for table in chain([first], tables):
+            parquet.write_table(table, row_group_size=max(len(table), 1))
+
+
+def write_compact(frame: pd.DataFrame, path: Path) -> None:
+    """Write a table of many rows for `read_compact`, without spelling out its categories on each."""
+    table = pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata(_VERSION)
+    categories = list(frame.select_dtypes("category"))
+    with atomic(path) as scratch:
+        pq.write_table(table, scratch, compression="zstd", use_dictionary=categories, write_statistics=False)
 
 
 def publish_all(paths: Iterable[Path], **tables: pd.DataFrame | Iterable[pd.DataFrame]) -> None:

@@ -1,7 +1,8 @@
-"""Read a grocer's exports into batches of categories, and account for every row."""
+"""Clean a grocer's sales, cut them into batches of categories, and account for every row."""
 
 import sys
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
 from fairshelf._files import write_json
@@ -10,34 +11,49 @@ from fairshelf._settings.data import Source
 from fairshelf._settings.shelf_reading import ReadSettings
 from fairshelf._shop.batches import batches, best_sellers
 from fairshelf._shop.prices.patterns import pricing_patterns
-from fairshelf._shop.read.shop import read_shop
-from fairshelf._tables import publish_all, write
+from fairshelf._shop.read.lines.parsed import Contents, Parsed
+from fairshelf._shop.read.shop import Shop, read_shop
+from fairshelf._tables import publish_all, write, write_compact, write_in_parts
 
 
 def main(
     data: list[Path],
+    lines: list[Path],
+    contents: list[Path],
     index: Source,
     settings: ReadSettings,
+    by_month: bool,
     batch_size: int,
     folder: Path,
     facts: Path,
     tables: list[Path],
 ) -> None:
+    """A small shop has no `lines` and `contents`, and its `data` are parsed here."""
     folder.mkdir(parents=True, exist_ok=True)
-    shop, account = read_shop(data, index, settings, scratch=folder)
+    pieces = [
+        Parsed(Contents.model_validate_json(its_contents.read_bytes()), partial(its_lines.open, "rb"))
+        for its_lines, its_contents in zip(lines, contents, strict=True)
+    ]
+    shop, account = read_shop(data, index, settings, folder, pieces, by_month)
     for warning in account.facts.warnings:
         print(f"warning: {warning}.", file=sys.stderr)
 
+    write_batches(shop, batch_size, folder)
+    if shop.whole_months:
+        write_batches(shop.whole_months, batch_size, folder / "months")
+    write_in_parts(shop.till_cells, folder / "till_cells.parquet")
+    account.facts.write(facts)
+    publish_all(tables, shelf_sales=account.sales, shelf_availability=account.availability, **account.tables)
+
+
+def write_batches(shop: Shop, batch_size: int, folder: Path) -> None:
     for number, batch in enumerate(batches(shop, batch_size), 1):
-        for name in ("sales", "catalogue", "availability", "layout"):
+        write_compact(batch.sales, folder / f"part-{number:04d}" / "sales.parquet")
+        for name in ("catalogue", "availability", "layout"):
             write(getattr(batch, name), folder / f"part-{number:04d}" / f"{name}.parquet")
-    write(shop.till_cells, folder / "till_cells.parquet")
     write(shop.calendar, folder / "calendar.parquet")
     patterns = pricing_patterns(best_sellers(shop), shop.currency)
     write_json(folder / "shared.json", {"stores": shop.stores, "patterns": asdict(patterns)})
-
-    account.facts.write(facts)
-    publish_all(tables, shelf_sales=account.sales, **account.tables)
 
 
 if __name__ == "__main__":

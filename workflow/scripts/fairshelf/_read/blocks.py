@@ -36,6 +36,11 @@ def blocks_after(grid: Grid, index: int) -> Iterator[Block]:
     width = len(grid.head[index][1])
     if grid.parquet and index == 0:
         yield from _of_parquet(grid.parquet, grid.where)
+    elif grid.text and grid.text.is_a_range:
+        header_line, _ = grid.head[index]
+        done = grid.text.lines_read
+        done += len(list(islice(bounded_lines(grid.text.stream, grid.where), max(header_line - done, 0))))
+        yield from _of_text(grid, grid.text._replace(lines_read=done), width)
     elif grid.text:
         yield _of_rows(grid, grid.head[index + 1 :], width)
         yield from _of_text(grid, grid.text, width)
@@ -49,9 +54,14 @@ def _of_rows(grid: Grid, rows: list[Row], width: int) -> Block:
     for line, cells in rows:
         if grid.delimited and any(map(str.strip, cells[width:])):
             raise grid.ragged(line, cells, width)
-    lines = np.array([line for line, _ in rows], np.int32)
+    lines = _narrowed(np.array([line for line, _ in rows], int))
     padded = [cells if len(cells) >= width else cells + [""] * (width - len(cells)) for _, cells in rows]
     return [_column(list(map(itemgetter(place), padded)), lines) for place in range(width)]
+
+
+def _narrowed(lines: np.ndarray) -> np.ndarray:
+    """Only a file of some 100 GB has line numbers that need more than 32 bits."""
+    return lines.astype(np.int32) if lines.max(initial=0) <= np.iinfo(np.int32).max else lines
 
 
 def _column(cells: list[str], lines: np.ndarray) -> Column:
@@ -67,7 +77,7 @@ def _of_text(grid: Grid, text: Text, width: int) -> Iterator[Block]:
         if "\r" in block:
             count += block.count("\r") - block.count("\r\n")
         if table := _by_arrow(block, text.separator, width, count):
-            lines = np.arange(done + 1, done + count + 1, dtype=np.int32)
+            lines = _narrowed(np.arange(done + 1, done + count + 1))
             encoded = (column.combine_chunks() for column in table.columns)
             yield [Column(each.dictionary.to_pylist(), each.indices.to_numpy(), lines) for each in encoded]
             done += count
@@ -111,7 +121,7 @@ def _of_parquet(stream: IO[bytes], where: str) -> Iterator[Block]:
     try:
         file = pq.ParquetFile(stream)
         for batch in file.iter_batches(4 * ROWS):
-            lines = np.arange(done + 1, done + len(batch) + 1, dtype=np.int32)
+            lines = _narrowed(np.arange(done + 1, done + len(batch) + 1))
             yield [_of_array(*each, lines) for each in zip(batch.columns, file.schema_arrow, strict=True)]
             done += len(batch)
     except pa.ArrowException as error:

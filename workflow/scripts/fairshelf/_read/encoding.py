@@ -33,21 +33,30 @@ for _page in _LEGACY:
 
 def decoded(stream: IO[bytes], where: str, most: int) -> tuple[IO[str], str]:
     """Return the stream as text, and the name of the encoding that its first `most` bytes show."""
-    start = stream.read(4096)
+    wide = wide_encoding(stream.read(4096))
     stream.seek(0)
+    if wide:
+        return io.TextIOWrapper(stream, wide, newline=""), wide
+    page = legacy_page(stream, where, most)
+    stream.seek(0)
+    return as_text(stream, page), page or "utf-8"
+
+
+def wide_encoding(start: bytes) -> str | None:
+    """Return the UTF-16 or UTF-32 that a file's first bytes show, if they show either."""
     wide = next((name for mark, name in _MARKS.items() if start.startswith(mark)), None)
     if not wide and start.count(0) > len(start) / 3:
         wide = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    if wide:
-        return io.TextIOWrapper(stream, wide, newline=""), wide
-    page = _legacy_page(stream, where, most)
-    stream.seek(0)
-    # Bytes fall back one by one, since a file that was edited on two systems can hold both encodings.
+    return wide
+
+
+def as_text(stream: IO[bytes], page: str | None, may_have_a_mark: bool = True) -> IO[str]:
+    """Bytes that are not UTF-8 fall back to the code page one by one, since a file may be edited on two systems."""
     errors = f"fairshelf-{page}" if page else "strict"
-    return io.TextIOWrapper(stream, "utf-8-sig", errors, newline=""), page or "utf-8"
+    return io.TextIOWrapper(stream, "utf-8-sig" if may_have_a_mark else "utf-8", errors, newline="")
 
 
-def _legacy_page(stream: IO[bytes], where: str, most: int) -> str | None:
+def legacy_page(stream: IO[bytes], where: str, most: int) -> str | None:
     """Return the code page that explains the bytes that are not UTF-8, if there are any."""
     decoder = codecs.getincrementaldecoder("utf-8")("surrogateescape")
     runs: list[bytes] = []

@@ -29,6 +29,10 @@ LONGEST_LINE = 1 << 24
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _TABLE = re.compile(r"(?i)(.*/)?[^./][^/]*\.(csv|tsv|txt|xlsx?|parquet|gz)")
 _ZIP = b"PK\x03\x04"
+_PARQUET = b"PAR1"
+_GZIP = b"\x1f\x8b"
+PACKED = (XLS, _ZIP, _PARQUET, _GZIP)
+"""How a file that is not plain text begins."""
 _DAMAGE = (OSError, EOFError, UnicodeError, NotImplementedError, zipfile.BadZipFile, zlib.error, csv.Error, ParseError)
 
 
@@ -38,6 +42,8 @@ class Text(NamedTuple):
     stream: IO[str]
     separator: str
     lines_read: int
+    is_a_range: bool = False
+    """Whether it is some range of the file's lines instead, which may be within the head or far beyond it."""
 
 
 @dataclass
@@ -80,9 +86,14 @@ class Grid:
 def open_grids(path: Path, limit: Limit = TABLE) -> Iterator[Iterator[Grid]]:
     """Yield the tables of a file: its one table, each sheet of a workbook, or each file of a zip."""
     limit.check_file(path)
+    with naming_damage(path), path.open("rb") as stream:
+        yield _grids(stream, str(path), path.stat().st_size, limit, nested=False)
+
+
+@contextmanager
+def naming_damage(path: Path) -> Iterator[None]:
     try:
-        with path.open("rb") as stream:
-            yield _grids(stream, str(path), path.stat().st_size, limit, nested=False)
+        yield
     except _DAMAGE as error:
         raise InputError(f"{path}: the file is damaged or cannot be opened ({error}).") from None
 
@@ -101,9 +112,9 @@ def _grids(stream: Any, where: str, size: int, limit: Limit, nested: bool) -> It
         yield from _old_workbook(stream, where, size)
     elif start.startswith(_ZIP):
         yield from _archive(stream, where, limit, nested)
-    elif start.startswith(b"PAR1"):
+    elif start.startswith(_PARQUET):
         yield replace(_grid(where, "Parquet", _parquet_rows(stream, where, limit)), parquet=stream)
-    elif start.startswith(b"\x1f\x8b"):
+    elif start.startswith(_GZIP):
         # A gzip file's own record of its size wraps at 4 GiB, so it has to be counted.
         unpacked = gzip.GzipFile(fileobj=stream)
         if unpacked.seek(GLANCE) == GLANCE:  # One that bids to be twice too large is not counted to its end.
@@ -165,7 +176,10 @@ def _parquet_rows(stream: IO[bytes], where: str, limit: Limit) -> Iterator[Row]:
 
 
 def _delimited(stream: IO[bytes], where: str, limit: Limit) -> Grid:
-    text, encoding = decoded(stream, where, GLANCE if limit.glance else limit.size)
+    return delimited(*decoded(stream, where, GLANCE if limit.glance else limit.size), where)
+
+
+def delimited(text: IO[str], encoding: str, where: str) -> Grid:
     lines = bounded_lines(text, where)
     first = list(islice(lines, HEAD))
     if re.match(r"(?i)\s*<(!doctype|html|\?xml)", "".join(first[:3])):

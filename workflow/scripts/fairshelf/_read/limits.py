@@ -28,7 +28,7 @@ class Limit:
 
 TABLE = Limit(2 << 30, "Download fewer series.")
 """The agency's largest table here has some 150 MB."""
-EXPORT = Limit(10 << 30, "Export sums by week or fewer weeks, or price some of the stores at a time.")
-"""Two years of weekly sales of 20,000 products in 20 stores have 1.5 GiB."""
+EXPORT = Limit(128 << 30, "Export sums by week or fewer weeks, or price some of the stores at a time.")
+"""Two years of weekly sales of 20,000 products in 1,000 stores have some 80 GiB."""
 EXPORT_HEADER = replace(EXPORT, glance=True)
 WORKBOOK = replace(TABLE, mend="Save it as CSV.")

@@ -5,16 +5,15 @@ many panels as suit one job. Only the groups affect an estimate.
 """
 
 from collections.abc import Iterator
-from functools import reduce
-from operator import add
 
 import numpy as np
 import pandas as pd
 
+from fairshelf._shop.names import SERIES
 from fairshelf._shop.panel import Batch, Panel, panels
 from fairshelf._shop.read.shop import Shop
-from fairshelf._shop.read.spool import Parts
 from fairshelf._shop.schema import Column, Schema
+from fairshelf._shop.spool import Frames, Parts, joined
 
 MAX_GROUP_PRODUCTS = 400
 """A category with more products is split. So many pin their mean down, and more would only take memory."""
@@ -57,27 +56,35 @@ def batches(shop: Shop, size: int) -> Iterator[Batch]:
         batch_of_sale = batch_of_product.reindex(product.categories, fill_value=0).to_numpy()[product.codes]
         sales_by_batch.deal(batch_of_sale, part)
 
+    catalogues = Frames(shop.scratch)
+    spells = Frames(shop.scratch)
+    for by_batch, parts in ((catalogues, shop.catalogues), (spells, shop.availability)):
+        for part in parts:
+            by_batch.deal(part["product"].map(batch_of_product), part)
+
     for number, members in layout.groupby(batch_of_product):
         # Counted from 0, a batch's files stay the same when another batch gains a group, and it is not fitted again.
         renumbered = members.assign(
             group=members["group"] - members["group"].min(), panel=members["panel"] - members["panel"].min()
         )
-        yield _batch(shop, renumbered, sales_by_batch.read(number))
+        yield _batch(shop, renumbered, sales_by_batch.read(number), catalogues.read(number), spells.read(number))
 
 
 def best_sellers(shop: Shop) -> Panel:
     """Return, as one group, the products that have the most rows of sales."""
-    rows = reduce(add, (part["product"].value_counts(sort=False) for part in shop.sales))
-    best = rows[rows > 0].nlargest(min(BEST_SELLERS, _products_in_memory(shop))).index
-    sales = pd.concat(part[part["product"].isin(best)] for part in shop.sales)
-    layout = pd.DataFrame({"group": 0, "panel": 0, "is_backtested": False}, pd.Index(list(best), name="product"))
-    (panel,) = panels(_batch(shop, layout, sales))
+    best = shop.products["rows"].nlargest(min(BEST_SELLERS, _products_in_memory(shop))).index
+    frames = [
+        joined(part[part["product"].isin(best)] for part in parts)
+        for parts in (shop.sales, shop.catalogues, shop.availability)
+    ]
+    layout = pd.DataFrame({"group": 0, "panel": 0, "is_backtested": False}, best)
+    (panel,) = panels(_batch(shop, layout, *frames))
     return panel
 
 
 def _layout(shop: Shop) -> pd.DataFrame:
     """Return the columns of `LAYOUT`, indexed by product."""
-    products = shop.catalogue.groupby("product")[["category", "line", "family"]].first()
+    products = shop.products
     category = products["category"].fillna("").sort_values(kind="stable")
     by_category = category.groupby(category)
     largest_group = min(MAX_GROUP_PRODUCTS, _products_in_memory(shop))
@@ -103,18 +110,31 @@ def _turns(category: pd.Series, kin: pd.Series) -> pd.Series:
     return first.groupby(category).rank(method="dense").astype(int) - 1
 
 
-def _batch(shop: Shop, layout: pd.DataFrame, sales: pd.DataFrame) -> Batch:
-    products = layout.index
-    spell_product = shop.availability["product"]
-    is_relevant = spell_product.isna() | spell_product.isin(products)
+def _batch(
+    shop: Shop, layout: pd.DataFrame, sales: pd.DataFrame, catalogue: pd.DataFrame, spells: pd.DataFrame
+) -> Batch:
+    availability = joined([shop.closures, spells])
     return Batch(
-        sales=sales,
+        sales=_of_these_alone(sales),
         calendar=shop.calendar,
-        catalogue=shop.catalogue[shop.catalogue["product"].isin(products)].reset_index(drop=True),
-        availability=shop.availability[is_relevant].reset_index(drop=True),
+        catalogue=catalogue.sort_values(SERIES, ignore_index=True),
+        availability=availability.sort_values([*SERIES, "first"], na_position="first", ignore_index=True),
         layout=LAYOUT.select(layout.reset_index()),
         stores=shop.stores,
     )
+
+
+def _of_these_alone(sales: pd.DataFrame) -> pd.DataFrame:
+    """Leave no trace of other batches' names and odd lines, so that the batch's file changes only with its own."""
+    for name in SERIES:
+        column = sales[name].cat
+        is_used = np.bincount(column.codes, minlength=len(column.categories)) > 0
+        codes = (is_used.cumsum() - 1).astype(column.codes.dtype)[column.codes]
+        sales[name] = pd.Categorical.from_codes(codes, column.categories[is_used], validate=False)
+    for name in ("odd_price", "odd_units"):
+        if name in sales and (odd := sales.pop(name).fillna(0)).any():
+            sales[name] = odd
+    return sales
 
 
 def _cells_per_product(shop: Shop) -> int:

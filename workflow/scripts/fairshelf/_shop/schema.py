@@ -54,6 +54,13 @@ class Schema:
             chosen += [name for name in frame.columns if column.matches(name)] if column.optional else [column.name]
         return frame[chosen]
 
+    def typed(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Do as `select` does, and give each column its declared type, so that all of a table's parts agree."""
+        chosen = self.select(frame)
+        kinds = {name: column.kind for column in self.columns for name in chosen if column.matches(name)}
+        dtypes = {name: _DTYPES[kind] for name, kind in kinds.items() if chosen[name].dtype != _DTYPES[kind]}
+        return chosen.astype(dtypes) if dtypes else chosen
+
     def empty(self) -> pd.DataFrame:
         """Return such a frame with no rows."""
         required = [column for column in self.columns if not column.optional]

@@ -30,6 +30,7 @@ from fairshelf._shop.pricing.proposal import Origin, Proposal
 from fairshelf._shop.review.book_review import review_book
 from fairshelf._shop.review.review import review
 from fairshelf._shop.review.trial_length import trial_length
+from fairshelf._shop.spool import joined
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,8 @@ def run_steps(shelf: Shelf, choice: Choice, glpsol: str | None) -> Made:
         tables["shelf_trial"] = trial_length(tables["price_list"], sales, shop.calendar, facts, lengths)
     tables |= demand.tables()
     tables["shelf_sales"] = pd.concat(sales, ignore_index=True).astype(dict.fromkeys(["period", *SERIES], "str"))
-    return Made(tables | account.tables, facts.warnings, pledge, proposal, shop.till_cells)
+    tables["shelf_availability"] = joined(account.availability)
+    return Made(tables | account.tables, facts.warnings, pledge, proposal, joined(shop.till_cells))
 
 
 def origin_of(files: dict[str, list[Source]], shelf: Shelf, choice: Choice) -> Origin:

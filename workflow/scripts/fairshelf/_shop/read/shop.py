@@ -1,8 +1,12 @@
 """The entry to the stage: from a shop's exports to its sales by period, with an account of every row."""
 
+import tempfile
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import nullcontext
+from copy import deepcopy
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
@@ -10,6 +14,7 @@ import pandas as pd
 from fairshelf._settings.data import Source
 from fairshelf._settings.shelf_reading import ReadSettings
 from fairshelf._shop.facts import ShopFacts
+from fairshelf._shop.names import SERIES
 from fairshelf._shop.periods import period_labels
 from fairshelf._shop.read.catalogue.age import age_warnings
 from fairshelf._shop.read.catalogue.catalogue import catalogue_of
@@ -17,29 +22,41 @@ from fairshelf._shop.read.catalogue.files import item_files
 from fairshelf._shop.read.cpi import check_covered, read_cpi, with_cpi
 from fairshelf._shop.read.frames import PUBLIC_AVAILABILITY
 from fairshelf._shop.read.ledger import Ledger
-from fairshelf._shop.read.lines.exports import read_lines
+from fairshelf._shop.read.lines.exports import Lines, read_lines
+from fairshelf._shop.read.lines.parsed import Parsed, parse
+from fairshelf._shop.read.months import calendar_of_whole_months, catalogue_for_the_fit
 from fairshelf._shop.read.sales.availability import availability
-from fairshelf._shop.read.sales.by_period import public_sales, sales_by_period
-from fairshelf._shop.read.spool import Parts
+from fairshelf._shop.read.sales.by_period import CleanLines, SalesByPeriod, clean_lines, public_sales, sales_by_period
+from fairshelf._shop.spool import Frames, Parts, in_order, joined
 
 
 @dataclass(frozen=True)
 class Shop:
-    """What the later stages start from. Each frame is the one that frames.py declares under that name."""
+    """What the later stages start from. Each frame is the one that frames.py declares under that name.
+
+    Those that grow with the shop are on disk, a few whole products to a part.
+    """
 
     sales: Parts
-    """On disk, a few whole products to a part."""
     calendar: pd.DataFrame
-    catalogue: pd.DataFrame
-    availability: pd.DataFrame
-    till_cells: pd.DataFrame
+    catalogues: Frames
+    availability: Frames
+    closures: pd.DataFrame
+    """The rest of the availability: the spells in which a store was shut."""
+    products: pd.DataFrame
+    """By product: its category, line and family, and its `rows` of sales."""
+    stores: list[str]
     currency: str
     scratch: Path | None
     """The folder for what memory cannot hold."""
+    till_cells: Frames
+    whole_months: "Shop | None" = None
+    """The same shop up to the end of a month, if that is what its demand is fitted to."""
 
     @cached_property
-    def stores(self) -> list[str]:
-        return list(self.catalogue["store"].unique())
+    def catalogue(self) -> pd.DataFrame:
+        """All of it, in memory."""
+        return joined(self.catalogues).sort_values(SERIES, ignore_index=True)
 
 
 @dataclass(frozen=True)
@@ -47,9 +64,10 @@ class Account:
     """What the user is told of the reading."""
 
     tables: dict[str, pd.DataFrame]
-    """The public tables by name, but for the next."""
+    """The public tables by name, but for the next two."""
     sales: Iterator[pd.DataFrame]
-    """`shelf_sales`, in parts."""
+    availability: Iterator[pd.DataFrame]
+    """`shelf_sales` and `shelf_availability`, in parts."""
     facts: ShopFacts
 
 
@@ -58,50 +76,101 @@ def read_shop(
     index: Source,
     settings: ReadSettings,
     scratch: Path | None = None,
+    pieces: Sequence[Parsed] = (),
+    by_month: bool = False,
 ) -> tuple[Shop, Account]:
-    """What memory cannot hold goes to nameless files in `scratch`, or else in the system's folder for such."""
+    """The exports are parsed here, unless their `pieces` already are. `by_month` asks for the shop's `whole_months`.
+
+    What memory cannot hold goes to nameless files in `scratch`, or else in the system's folder for such.
+    """
     cpi = read_cpi(index, settings)
-    lines = read_lines(exports, settings, scratch)
+    lines = _lines_of(exports, pieces, settings, scratch)
     check_covered(lines.days, cpi, index.path)
     ledger = Ledger(lines.tables, cpi.warnings + lines.warnings)
     for where, reason in lines.passed_over.items():
         ledger.note("another table", 1, f"Passed over: {reason or f'{where}.'}", warn=bool(reason))
+    clean = clean_lines(lines, settings, cpi.first_month, ledger, scratch)
+    former_names = lines.former_names
+    currency = lines.currency
+    del lines  # That frees its disk.
 
-    by_period = sales_by_period(lines, settings, cpi.first_month, ledger, scratch)
-    priced = by_period.periods.calendar["date"].iloc[-1]
-    catalogue, till_cells = catalogue_of(by_period.sold, settings, priced, by_period.former_names, ledger)
-    calendar = with_cpi(by_period.periods.calendar, cpi, ledger)
-    spells = availability(by_period.sales, calendar, by_period.stores)
-    shop = Shop(by_period.sales, calendar, catalogue, spells, till_cells, lines.currency, scratch)
+    unit = clean.periods.unit
+    priced = clean.periods.calendar["date"].iloc[-1]
+    second_ledger = deepcopy(ledger)
+    by_period = sales_by_period(clean, len(clean.periods.calendar) - 1, ledger, scratch)
+    catalogues, till_cells = catalogue_of(by_period.sold, settings, priced, former_names, ledger)
+    calendar = with_cpi(clean.periods.calendar, cpi, ledger)
+    shop = _shop_of(by_period, calendar, catalogues, currency, till_cells)
+    if by_month and (months := calendar_of_whole_months(calendar, unit, cpi.last_month)) is not None:
+        shop = replace(shop, whole_months=_up_to(months, shop, clean, second_ledger))
     # A whole week or month of sales runs on beyond its own date.
-    sales_end = by_period.last_day if calendar["part"].iloc[-2] else priced - pd.Timedelta(days=1)
+    sales_end = clean.last_day if calendar["part"].iloc[-2] else priced - pd.Timedelta(days=1)
     of_age = age_warnings(sales_end, cpi.last_month, [Path(file.path) for file in item_files(settings.items)])
 
-    labels = period_labels(calendar, by_period.periods.unit)
+    labels = period_labels(calendar, unit)
     *_, last_period, priced_period = labels
     facts = ShopFacts(
-        period_unit=by_period.periods.unit,
+        period_unit=unit,
         last_period=last_period,
         priced_period=priced_period,
-        currency=lines.currency,
+        currency=currency,
         cpi=cpi.by_month.to_dict(),
         cpi_now=float(calendar["cpi"].iloc[-1]),
         agency_cpi_to=cpi.last_month if cpi.is_the_agencys else None,
         warnings=(*ledger.warnings(), *of_age),
-        former_names=by_period.former_names,
-        revenue_has_tax=by_period.revenue_has_tax,
+        former_names=former_names,
+        revenue_has_tax=clean.revenue_has_tax,
     )
-    tables = {
-        "shelf_availability": _public_availability(spells, labels),
-        "shelf_reconciliation": ledger.reconciliation(),
-        "shelf_notes": ledger.notes(),
-    }
-    return shop, Account(tables, public_sales(shop.sales, calendar, labels), facts)
+    tables = {"shelf_reconciliation": ledger.reconciliation(), "shelf_notes": ledger.notes()}
+    return shop, Account(tables, public_sales(shop.sales, calendar, labels), _public_availability(shop, labels), facts)
 
 
-def _public_availability(spells: pd.DataFrame, labels: pd.Series) -> pd.DataFrame:
-    table = spells.replace({"store": {"": None}}).assign(
-        first_period=labels.array.take(spells["first"].to_numpy()),
-        last_period=labels.array.take(spells["last"].to_numpy()),
+def _lines_of(exports: Sequence[Path], pieces: Sequence[Parsed], settings: ReadSettings, scratch: Path | None) -> Lines:
+    if pieces:
+        return read_lines(exports, pieces, settings, scratch)
+    with tempfile.TemporaryFile(dir=scratch) as file:
+        whole = Parsed(parse(exports, settings, file, scratch), lambda: nullcontext(file))
+        return read_lines(exports, [whole], settings, scratch)
+
+
+def _shop_of(
+    by_period: SalesByPeriod, calendar: pd.DataFrame, catalogues: Frames, currency: str, till_cells: Frames
+) -> Shop:
+    scratch = catalogues.folder
+    stores: set[str] = set()
+    products = []
+    for part in catalogues:
+        stores.update(part["store"].unique())
+        products.append(part.groupby("product")[["category", "line", "family"]].first())
+    return Shop(
+        sales=by_period.sales,
+        calendar=calendar,
+        catalogues=catalogues,
+        availability=Frames.of((availability(part, calendar, by_period.trading) for part in by_period.sales), scratch),
+        closures=by_period.trading.closures(),
+        products=pd.concat(products).assign(rows=by_period.rows),
+        stores=sorted(stores),
+        currency=currency,
+        scratch=scratch,
+        till_cells=till_cells,
     )
-    return PUBLIC_AVAILABILITY.select(table)
+
+
+def _up_to(calendar: pd.DataFrame, shop: Shop, lines: CleanLines, ledger: Ledger) -> Shop | None:
+    """The lines are added up afresh, since later ones net their returns against these, and judge their prices."""
+    by_period = sales_by_period(lines, len(calendar) - 1, ledger, shop.scratch)
+    if by_period.rows.empty:
+        return None
+    catalogues = Frames(shop.scratch)
+    for key, sold in by_period.sold.items():
+        catalogues.add(key, catalogue_for_the_fit(shop.catalogues.read(key), sold))
+    return _shop_of(by_period, calendar, catalogues, shop.currency, Frames(shop.scratch))
+
+
+def _public_availability(shop: Shop, labels: pd.Series) -> Iterator[pd.DataFrame]:
+    for spells in in_order(chain([shop.closures], shop.availability), ["store"], ["product", "first"], shop.scratch):
+        table = spells.replace({"store": {"": None}}).assign(
+            first_period=labels.array.take(spells["first"].to_numpy()),
+            last_period=labels.array.take(spells["last"].to_numpy()),
+        )
+        yield PUBLIC_AVAILABILITY.select(table)

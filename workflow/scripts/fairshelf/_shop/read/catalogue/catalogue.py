@@ -1,6 +1,7 @@
 """The entry to `catalogue/`: lays the item exports over the sales, and the files of products over both."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,29 +13,48 @@ from fairshelf._shop.read.catalogue.frames import CATALOGUE, TILL_CELLS
 from fairshelf._shop.read.catalogue.items import read_items
 from fairshelf._shop.read.catalogue.overlay import known_rows, laid_over, values_for
 from fairshelf._shop.read.catalogue.products import read_products
-from fairshelf._shop.read.catalogue.till_prices import till_prices
-from fairshelf._shop.read.catalogue.units import cost_doubts
+from fairshelf._shop.read.catalogue.till_prices import TillPrices
+from fairshelf._shop.read.catalogue.units import cost_doubts, note_cost_doubts
 from fairshelf._shop.read.ledger import Ledger
+from fairshelf._shop.spool import Frames, first_of_each
 
 FormerNames = Mapping[str, Mapping[str, str]]
+_CODES = ["product", "item_id", "code", "sku", "barcode"]
 
 
 def catalogue_of(
-    sold: pd.DataFrame, export: Export, priced: pd.Timestamp, former_names: FormerNames, ledger: Ledger
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return `CATALOGUE` for what was `SOLD`, and `TILL_CELLS`. `priced` is the first day of the period to price."""
-    catalogue = sold.reindex(columns=CATALOGUE.names).astype(CATALOGUE.empty().dtypes)
-    catalogue = catalogue.assign(sku=catalogue["code"], barcode=catalogue["code"], pack=np.nan, family_is_given=False)
-    cells = TILL_CELLS.empty()
-    if files := item_files(export.items):
-        exports = [read_items(file, export.decimal) for file in files]
-        given, cells = till_prices(sold, exports, former_names, ledger)
-        catalogue = _with_items(catalogue, given)
+    sold: Frames, export: Export, priced: pd.Timestamp, former_names: FormerNames, ledger: Ledger
+) -> tuple[Frames, Frames]:
+    """Return `CATALOGUE` for what was `SOLD`, and `TILL_CELLS`. `priced` is the first day of the period to price.
+
+    All three are in the same parts, each of whole products.
+    """
+    exports = [read_items(file, export.decimal) for file in item_files(export.items)]
+    till = TillPrices(sold, exports, former_names, ledger) if exports else None
+    catalogue = Frames(sold.folder)
+    cells = Frames(sold.folder)
+    for key, rows in sold.items():
+        part = rows.reindex(columns=CATALOGUE.names).astype(CATALOGUE.empty().dtypes)
+        part = part.assign(sku=part["code"], barcode=part["code"], pack=np.nan, family_is_given=False)
+        given, its_cells = till.of(rows) if till else (None, TILL_CELLS.empty())
+        catalogue.add(key, part if given is None else _with_items(part, given))
+        cells.add(key, its_cells)
+    if till:
+        till.note_matches(ledger)
+
     catalogue = _with_products(catalogue, export, priced, former_names, ledger)
-    _note_prices_apart(catalogue, ledger)
-    catalogue["tax_rate"] = _tax_rates(catalogue, export, ledger)
-    catalogue["cost_doubt"] = cost_doubts(catalogue, ledger)
-    return CATALOGUE.select(catalogue), cells
+    if till:
+        _note_prices_apart(catalogue, ledger)
+    if export.tax.included and export.tax.rate is None:
+        _note_unknown_tax(catalogue, ledger)
+    if till or export.products:
+        note_cost_doubts(catalogue, ledger)
+    return catalogue.mapped(lambda part: _completed(part, export)), cells
+
+
+def _completed(part: pd.DataFrame, export: Export) -> pd.DataFrame:
+    rates = part["tax_rate"].fillna(export.tax.rate or 0.0) if export.tax.included else 0.0
+    return CATALOGUE.select(part.assign(tax_rate=rates, cost_doubt=cost_doubts(part)))
 
 
 def _with_items(catalogue: pd.DataFrame, given: pd.DataFrame) -> pd.DataFrame:
@@ -47,26 +67,36 @@ def _with_items(catalogue: pd.DataFrame, given: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_products(
-    catalogue: pd.DataFrame, export: Export, priced: pd.Timestamp, former_names: FormerNames, ledger: Ledger
-) -> pd.DataFrame:
+    catalogue: Frames, export: Export, priced: pd.Timestamp, former_names: FormerNames, ledger: Ledger
+) -> Frames:
     files = files_of(export.products, "products")
+    if not files:
+        return catalogue
+    codes = first_of_each(catalogue, _CODES)
+    stores = first_of_each(catalogue, ["store"])["store"]
     listed = set()
     for file in files:
-        rows = known_rows(read_products(file, export, priced, ledger), catalogue, former_names, file.path, ledger)
+        rows = known_rows(read_products(file, export, priced, ledger), codes, stores, former_names, file.path, ledger)
         listed |= set(rows["product"])
-        catalogue = catalogue.assign(family_is_given=catalogue["family_is_given"] | rows["family_is_given"].any())
-        if not file.columns.family and _has_only_families(rows) and catalogue["category"].isna().all():
+        has_families = bool(rows["family_is_given"].any())
+        is_unsorted = all(part["category"].isna().all() for part in catalogue)
+        if not file.columns.family and _has_only_families(rows) and is_unsorted:
             rows = rows.assign(category=rows["family"])
         later = rows["start"] > priced
         action = f"Rows of {file.path} start after {priced:%Y-%m-%d}: {some(rows['product'][later].unique(), 3)}."
         ledger.note("not yet in force", int(later.sum()), action)
-        catalogue = _with_source(catalogue, values_for(catalogue, rows[~later], file.path), "products")
-    if files:
-        unlisted = [product for product in catalogue["product"].unique() if product not in listed]
-        paths = some((file.path for file in files), 3)
-        action = f"{paths} {'have' if files[1:] else 'has'} no row for {some(unlisted, 3)}."
-        ledger.note("sold but not listed", len(unlisted), action, warn=not export.items)
+        catalogue = catalogue.mapped(partial(_with_file, rows=rows[~later], path=file.path, has_families=has_families))
+    unlisted = [product for product in codes["product"].unique() if product not in listed]
+    paths = some((file.path for file in files), 3)
+    action = f"{paths} {'have' if files[1:] else 'has'} no row for {some(unlisted, 3)}."
+    ledger.note("sold but not listed", len(unlisted), action, warn=not export.items)
     return catalogue
+
+
+def _with_file(part: pd.DataFrame, rows: pd.DataFrame, path: str, has_families: bool) -> pd.DataFrame:
+    part = part.assign(family_is_given=part["family_is_given"] | has_families)
+    own = rows[rows["product"].isin(part["product"].unique())]
+    return _with_source(part, values_for(part, own, path), "products")
 
 
 def _has_only_families(rows: pd.DataFrame) -> bool:
@@ -84,8 +114,8 @@ def _with_source(catalogue: pd.DataFrame, given: pd.DataFrame, source: str) -> p
     )
 
 
-def _note_prices_apart(catalogue: pd.DataFrame, ledger: Ledger) -> None:
-    prices = catalogue.groupby(["product", "shared_price"])["current_price"].nunique()
+def _note_prices_apart(catalogue: Frames, ledger: Ledger) -> None:
+    prices = pd.concat(part.groupby(["product", "shared_price"])["current_price"].nunique() for part in catalogue)
     products = prices[prices > 1].index.get_level_values("product").unique()
     action = (
         f"`shelf.products` gives stores different prices for {some(products, 3)}, but the till has one for them. "
@@ -94,14 +124,11 @@ def _note_prices_apart(catalogue: pd.DataFrame, ledger: Ledger) -> None:
     ledger.note("one price at the till", len(products), action, warn=True)
 
 
-def _tax_rates(catalogue: pd.DataFrame, export: Export, ledger: Ledger) -> pd.Series | float:
-    if not export.tax.included:
-        return 0.0
-    rates = catalogue["tax_rate"] if export.tax.rate is None else catalogue["tax_rate"].fillna(export.tax.rate)
-    unknown = catalogue["product"][rates.isna() & catalogue["unpriced"].isna()].unique()
+def _note_unknown_tax(catalogue: Frames, ledger: Ledger) -> None:
+    untaxed = (part[part["tax_rate"].isna() & part["unpriced"].isna()] for part in catalogue)
+    unknown = first_of_each(untaxed, ["product"])["product"]
     action = (
         f"Prices include tax, but no rate is known for {some(unknown, 3)}, so none is taken off their profit. "
         "Set `shelf.tax.rate`, or give a `tax_rate` in `shelf.products`."
     )
     ledger.note("no tax rate", len(unknown), action, warn=True)
-    return rates.fillna(0.0)

@@ -16,26 +16,30 @@ _CODES = ["item_id", "code", "sku", "barcode"]
 
 def known_rows(
     given: pd.DataFrame,
-    catalogue: pd.DataFrame,
+    products: pd.DataFrame,
+    stores: pd.Series,
     former_names: Mapping[str, Mapping[str, str]],
     path: str,
     ledger: Ledger,
 ) -> pd.DataFrame:
-    """Return the rows that name a product and store of the sales, spelled as those do."""
+    """Return the rows that name a product and store of the sales, spelled as those do.
+
+    `products` are enough rows of the catalogue to show every code of each.
+    """
     found = given.copy()
-    for key in SERIES:
-        sold = pd.Series(catalogue[key].unique())
+    for key, names in {"store": stores, "product": products["product"]}.items():
+        sold = pd.Series(names.unique())
         aliases = [pd.DataFrame(former_names.get(key, {}).items(), columns=["alias", key], dtype="str")]
         if key == "product":
-            aliases += [catalogue[[code, key]].set_axis(["alias", key], axis=1).drop_duplicates() for code in _CODES]
+            aliases += [products[[code, key]].set_axis(["alias", key], axis=1).drop_duplicates() for code in _CODES]
         found[key] = respelled(given[key], sold).fillna(_by_alias(given[key], pd.concat(aliases), key))
-    if (catalogue["store"] == "").all():
+    if (stores == "").all():
         found["store"] = ""
     is_known = found[SERIES].notna().all(axis=1)
     if not is_known.any():
         raise InputError(
             f"{path}: none of its rows names a product and store of the sales. It has "
-            f"{some(given['product'], 3) or 'no rows'}, and the sales have {some(catalogue['product'].unique(), 3)}."
+            f"{some(given['product'], 3) or 'no rows'}, and the sales have {some(products['product'].unique(), 3)}."
         )
     action = f"Rows of {path} name no product and store of the sales: {some(given['product'][~is_known], 3)}."
     ledger.note("listed but never sold", int((~is_known).sum()), action)

@@ -13,6 +13,7 @@ from fairshelf._shop.read.catalogue.items import AMOUNTS, ItemExport
 from fairshelf._shop.read.catalogue.locations import cells_of, locations_of
 from fairshelf._shop.read.catalogue.matching import IDENTITY, WAYS, full_names, matched
 from fairshelf._shop.read.ledger import Ledger
+from fairshelf._shop.spool import Frames, first_of_each, joined
 
 LEAST_MATCHED = 0.9
 """A warning is given if less of the revenue matches. Products that were deleted since explain a few percent."""
@@ -28,47 +29,77 @@ _PRICES_DIFFER = f"{NO_MATCH}: its price differs by location, and the sales do n
 _GIVEN = ["name", "category", "sku", "barcode", "current_price", *AMOUNTS]
 
 
-def till_prices(
-    sold: pd.DataFrame, exports: Sequence[ItemExport], former_names: Mapping[str, Mapping[str, str]], ledger: Ledger
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return what the exports give for each row of `sold`, with `shared_price` and `unpriced`, and `TILL_CELLS`."""
-    identity = sold.groupby(IDENTITY, dropna=False, sort=False).ngroup()
-    identities = sold[IDENTITY].set_axis(identity)[~identity.duplicated().to_numpy()]
-    is_ambiguous = pd.Series(False, sold.index)
-    has_lost_its_code = pd.Series(False, sold.index)
-    frames = []
-    for number, export in enumerate(exports):
-        found = matched(identities, export, former_names.get("product", {}))
-        _note_reading(export, identities.join(found), ledger)
-        series = sold[SERIES].assign(identity=identity).join(found, on="identity").rename_axis("row")
-        is_ambiguous |= series["is_ambiguous"]
-        has_lost_its_code |= series["other_name"].notna()
-        stores = list(sold["store"].unique())
-        locations = locations_of(stores, export, former_names.get("store", {}), len(exports) == 1, ledger)
-        cells = cells_of(series[series["item"] != NO_ITEM].reset_index(), locations, export)
-        names = full_names(export.items).where(export.items["name"] != "")
-        described = export.items[["category", "sku", "barcode"]].assign(name=names)
-        frames.append(cells.join(described.replace("", np.nan), on="item").assign(file=number, table=export.table))
-    cells = pd.concat(frames, ignore_index=True).rename(columns={"price": "current_price"})
-    if cells.empty:
-        raise _nothing_matches(sold, exports[0])
+class TillPrices:
+    """Matches the whole shop's products and stores to the exports, and then gives the prices of a part at a time."""
 
-    chosen = _chosen(cells)
-    given = chosen[_GIVEN].reindex(sold.index)
-    causes = {
-        _PRICES_DIFFER: chosen["prices_differ"].reindex(sold.index, fill_value=False),
-        OPEN: sold.index.isin(chosen.index),
-        _AMBIGUOUS: is_ambiguous,
-        _CODE_REUSED: has_lost_its_code,
-    }
-    reasons = np.select(list(causes.values()), list(causes), NO_MATCH)
-    given["unpriced"] = pd.Series(reasons, sold.index, dtype="str").where(given["current_price"].isna())
-    _note_matches(sold, chosen["way"][~chosen["prices_differ"]].reindex(sold.index), ledger)
+    def __init__(
+        self, sold: Frames, exports: Sequence[ItemExport], former_names: Mapping[str, Mapping[str, str]], ledger: Ledger
+    ) -> None:
+        self._exports = exports
+        self._identities = first_of_each(sold, IDENTITY)[IDENTITY]
+        stores = first_of_each(sold, ["store"])["store"].tolist()
+        self._matches = []
+        for export in exports:
+            found = matched(self._identities, export, former_names.get("product", {}))
+            _note_reading(export, self._identities.join(found), ledger)
+            locations = locations_of(stores, export, former_names.get("store", {}), len(exports) == 1, ledger)
+            names = full_names(export.items).where(export.items["name"] != "")
+            described = export.items[["category", "sku", "barcode"]].assign(name=names).replace("", np.nan)
+            self._matches.append((found, locations, described))
+        self._has_cells = False
+        self._revenues: list[pd.DataFrame] = []
+        """By product and the way in which it matched."""
+        self._disagreeing: list[pd.DataFrame] = []
 
-    cells = _with_that_price(cells, chosen, exports, ledger)
-    is_shared = cells.duplicated(["file", "line", "column"], keep=False)
-    given["shared_price"] = given["current_price"].where(sold.index.isin(cells["row"][is_shared]))
-    return given, TILL_CELLS.select(cells.rename(columns={"current_price": "till_price"}))
+    def of(self, sold: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Return what the exports give for each row, with `shared_price` and `unpriced`, and their `TILL_CELLS`."""
+        identity = sold[IDENTITY].merge(self._identities.reset_index(), how="left")["index"]
+        is_ambiguous = pd.Series(False, sold.index)
+        has_lost_its_code = pd.Series(False, sold.index)
+        frames = []
+        for number, (export, (found, locations, described)) in enumerate(
+            zip(self._exports, self._matches, strict=True)
+        ):
+            series = sold[SERIES].assign(identity=identity).join(found, on="identity").rename_axis("row")
+            is_ambiguous |= series["is_ambiguous"]
+            has_lost_its_code |= series["other_name"].notna()
+            cells = cells_of(series[series["item"] != NO_ITEM].reset_index(), locations, export)
+            frames.append(cells.join(described, on="item").assign(file=number, table=export.table))
+        cells = pd.concat(frames, ignore_index=True).rename(columns={"price": "current_price"})
+        self._has_cells |= not cells.empty
+
+        chosen = _chosen(cells)
+        given = chosen[_GIVEN].reindex(sold.index)
+        causes = {
+            _PRICES_DIFFER: chosen["prices_differ"].reindex(sold.index, fill_value=False),
+            OPEN: sold.index.isin(chosen.index),
+            _AMBIGUOUS: is_ambiguous,
+            _CODE_REUSED: has_lost_its_code,
+        }
+        reasons = np.select(list(causes.values()), list(causes), NO_MATCH)
+        given["unpriced"] = pd.Series(reasons, sold.index, dtype="str").where(given["current_price"].isna())
+        way = chosen["way"][~chosen["prices_differ"]].reindex(sold.index)
+        revenue = sold["revenue"].clip(lower=0)
+        self._revenues.append(revenue.groupby([sold["product"], way], dropna=False).sum().reset_index())
+
+        # Another export's other price is not this list's to set.
+        price = cells["row"].map(chosen["current_price"])
+        agrees = cells["current_price"] == price
+        self._disagreeing.append(cells[price.notna() & ~agrees].drop_duplicates(["file", "product"]))
+        cells = cells[agrees].reset_index(drop=True)
+        is_shared = cells.duplicated(["file", "line", "column"], keep=False)
+        given["shared_price"] = given["current_price"].where(sold.index.isin(cells["row"][is_shared]))
+        return given, TILL_CELLS.typed(cells.rename(columns={"current_price": "till_price"}))
+
+    def note_matches(self, ledger: Ledger) -> None:
+        """Call this once every part has had its prices."""
+        if not self._has_cells:
+            raise _nothing_matches(self._identities, self._exports[0])
+        _note_matches(joined(self._revenues), ledger)
+        for number, others in first_of_each(self._disagreeing, ["file", "product"]).groupby("file"):
+            path = self._exports[number].path
+            action = f"{path} has another price for {some(others['product'], 3)}, which is left as it is."
+            ledger.note("item exports that disagree", len(others), action, warn=True)
 
 
 def _chosen(cells: pd.DataFrame) -> pd.DataFrame:
@@ -78,19 +109,6 @@ def _chosen(cells: pd.DataFrame) -> pd.DataFrame:
     cells = cells.assign(prices_differ=prices > 1, current_price=cells["current_price"].where(prices == 1))
     ordered = cells.sort_values(["doubt", "file"], ascending=[True, False], kind="stable")
     return ordered.drop_duplicates("row").set_index("row")
-
-
-def _with_that_price(
-    cells: pd.DataFrame, chosen: pd.DataFrame, exports: Sequence[ItemExport], ledger: Ledger
-) -> pd.DataFrame:
-    """Return the cells that hold the price that was chosen. Another export's other price is not this list's to set."""
-    price = cells["row"].map(chosen["current_price"])
-    agrees = cells["current_price"] == price
-    for number, others in cells[price.notna() & ~agrees].groupby("file"):
-        products = others["product"].unique()
-        action = f"{exports[number].path} has another price for {some(products, 3)}, which is left as it is."
-        ledger.note("item exports that disagree", len(products), action, warn=True)
-    return cells[agrees].reset_index(drop=True)
 
 
 def _note_reading(export: ItemExport, found: pd.DataFrame, ledger: Ledger) -> None:
@@ -106,8 +124,9 @@ def _note_reading(export: ItemExport, found: pd.DataFrame, ledger: Ledger) -> No
     ledger.note("one code with two names", len(pairs), action, warn=True)
 
 
-def _note_matches(sold: pd.DataFrame, way: pd.Series, ledger: Ledger) -> None:
-    revenue = sold["revenue"].clip(lower=0)
+def _note_matches(sold: pd.DataFrame, ledger: Ledger) -> None:
+    revenue = sold["revenue"]
+    way = sold["way"]
     share = revenue[way.notna()].sum() / max(revenue.sum(), 1e-9)
     counts = sold["product"].groupby(way).nunique()
     ways = ", ".join(f"{counts[each]:,} by {each}" for each in WAYS if each in counts)

@@ -1,9 +1,10 @@
-"""Reads every line of a shop's exports, once, and sorts them on disk into parts that each hold whole products."""
+"""Settles how the parsed exports are to be read, and sorts their lines on disk into parts of whole products."""
 
 import datetime
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -11,27 +12,49 @@ import numpy as np
 import pandas as pd
 
 from fairshelf._errors import InputError, some
-from fairshelf._read.dates import is_date
-from fairshelf._read.grid import open_grids
-from fairshelf._read.limits import EXPORT
+from fairshelf._read.column import Column
 from fairshelf._read.periods import settle_days
-from fairshelf._read.sheets import HIDDEN
 from fairshelf._settings.shelf_reading import Export
 from fairshelf._shop.read.lines.identities import KEYS, MOST_USES, Renaming, may_be_respelled, renaming, spans_of
+from fairshelf._shop.read.lines.parsed import Parsed, stored_tables
 from fairshelf._shop.read.lines.spellings import Spellings
 from fairshelf._shop.read.lines.subtotals import Subtotals
 from fairshelf._shop.read.lines.table import KINDS, Block, Table
-from fairshelf._shop.read.spool import Parts, Spool
-from fairshelf._shop.read.tables.columns import day_of
-from fairshelf._shop.read.tables.header import Header, headers, lacking, sales_columns
+from fairshelf._shop.read.tables.columns import as_categorical
+from fairshelf._shop.spool import Parts, joined
 
 ONE_PRODUCT = "The product"
 PART = 1_000_000
 """About the most lines that are in memory at once."""
 MOST_PRODUCTS = 250_000
-MOST_PRICES = 5_000_000
-"""Of products times stores."""
+MOST_PRICES = 25_000_000
+"""Of products times stores. That is 20,000 products in 1,000 stores, with room for those that came and went."""
+_NAMES = ["store", "product", "name", "category"]
 _DOLLARS = r"(US|CA|C|AU|A|NZ)?\$.*|CAD|USD|AUD|NZD"
+
+
+class Reach:
+    """The days and the stores of each table's lines."""
+
+    def __init__(self, tables: int, stores: int) -> None:
+        self._first = np.full(tables, np.datetime64("NaT", "s"))
+        self._last = self._first.copy()
+        self._has_store = np.zeros((tables, stores), bool)
+
+    def see(self, rows: pd.DataFrame) -> None:
+        table = rows["table"].iloc[0]
+        dates = rows["date"].to_numpy()
+        self._first[table] = np.fmin.reduce(dates, initial=self._first[table])
+        self._last[table] = np.fmax.reduce(dates, initial=self._last[table])
+        self._has_store[table, rows["store"].cat.codes] = True
+
+    def may_overlap(self) -> np.ndarray:
+        """Mark the tables that have a day and a store in common with another."""
+        marked = np.zeros(len(self._first), bool)
+        for table, stores in enumerate(self._has_store):
+            at_once = np.flatnonzero((self._first <= self._last[table]) & (self._last >= self._first[table]))
+            marked[table] = (self._has_store[at_once[at_once != table]] & stores).any()
+        return marked
 
 
 @dataclass(frozen=True)
@@ -43,6 +66,8 @@ class Lines:
     """
     tables: list[str]
     """Where each table is: a file, a sheet, or a file in a zip."""
+    may_overlap: np.ndarray
+    """By table, whether another could hold some of its sales."""
     passed_over: dict[str, str | None]
     """Tables that are not of sales, with the reason if they have dated rows."""
     days: list[datetime.date]
@@ -53,22 +78,13 @@ class Lines:
     former_names: dict[str, dict[str, str]]
 
 
-def read_lines(paths: Sequence[Path], export: Export, scratch: Path | None) -> Lines:
-    spellings = {key: Spellings() for key in ("store", "product", "name", "category")}
-    blocks = Spool(scratch)
-    passed_over = {}
-    tables: list[Table] = []
-    for path in paths:
-        with open_grids(path, EXPORT) as grids:
-            for header in headers(grids, sales_columns(export), path):
-                if header.missing or header.grid.where.endswith(HIDDEN):
-                    passed_over[header.grid.where] = _why_not_read(header)
-                    continue
-                table = Table(header, export)
-                tables.append(table)
-                for block in table.blocks(scratch):
-                    _count_names(block, spellings, table.where)
-                    blocks.add(len(tables) - 1, block)
+def read_lines(paths: Sequence[Path], pieces: Iterable[Parsed], export: Export, scratch: Path | None) -> Lines:
+    stored, passed_over = stored_tables(paths, pieces, export)
+    tables = [each.table for each in stored]
+    spellings = {key: Spellings() for key in _NAMES}
+    for each in stored:
+        for block in each.blocks(_NAMES):
+            _count_names(block, spellings, each.table.where)
     places = [table.where for table in tables]
     if not any(table.dates for table in tables):
         raise InputError(f"{some(places or passed_over, 3)}: there are no rows of sales, with a date and a product.")
@@ -78,29 +94,32 @@ def read_lines(paths: Sequence[Path], export: Export, scratch: Path | None) -> L
     figures = list(dict.fromkeys(key for table in tables for key in table.figures.keys))
     has_add_ons = any("add_ons" in table.header.places for table in tables)
 
-    def all_rows(numbers: bool) -> Iterator[pd.DataFrame]:
-        for number, table in enumerate(tables):
-            for block in blocks.each(number):
-                rows = _labels(block, spellings, days) | {"table": np.int32(number)}
+    def all_rows(names: list[str], numbers: bool) -> Iterator[pd.DataFrame]:
+        for number, each in enumerate(stored):
+            for block in each.blocks(["period", *names, *(figures if numbers else ())]):
+                rows = _labels(block, names, spellings, days) | {"table": np.int32(number)}
                 if has_add_ons:
                     rows.setdefault("has_add_ons", False)
-                yield pd.DataFrame(rows | (_numbers(block, table, figures) if numbers else {}), copy=False)
+                yield pd.DataFrame(rows | (_numbers(block, each.table, figures) if numbers else {}), copy=False)
 
     is_keyed = any(key in table.header.places for table in tables for key in KEYS)
     stores, products = _renamings(all_rows, spellings, is_keyed)
     lines_of_products = np.bincount(products.code_of_name, spellings["product"].lines(), len(products.kind.categories))
     part_of_product = _parts_of_equal_size(lines_of_products)
     subtotals = Subtotals(products.kind.categories, stores.kind.categories)
+    reach = Reach(len(tables), len(stores.kind.categories))
     parts = Parts(scratch)
-    for rows in all_rows(numbers=True):
+    for rows in all_rows([*_NAMES, *(KEYS if len(products.uses) else ())], numbers=True):
         rows = rows.assign(store=stores.applied(rows), product=products.applied(rows))
         rows = subtotals.tallied(rows.drop(columns=KEYS, errors="ignore"))
+        reach.see(rows)
         parts.deal(part_of_product[rows["product"].cat.codes], rows)
     signs = {sign: place for table in reversed(tables) for sign, place in table.figures.signs().items()}
     warnings = list(dict.fromkeys(warning for table in tables for warning in table.warnings()))
     return Lines(
         parts=map(subtotals.marked, parts),
         tables=places,
+        may_overlap=reach.may_overlap(),
         passed_over=passed_over,
         days=sorted(days.values()),
         currency=export.currency or _one_sign(signs),
@@ -111,15 +130,17 @@ def read_lines(paths: Sequence[Path], export: Export, scratch: Path | None) -> L
 
 
 def _renamings(
-    all_rows: Callable[[bool], Iterator[pd.DataFrame]], spellings: dict[str, Spellings], is_keyed: bool
+    all_rows: Callable[[list[str], bool], Iterator[pd.DataFrame]], spellings: dict[str, Spellings], is_keyed: bool
 ) -> tuple[Renaming, Renaming]:
     """Return those of the stores and of the products. Products are tallied only if two could be one."""
     stores = spellings["store"].kind.categories
     products = spellings["product"].kind.categories
     is_tallied = is_keyed or may_be_respelled(products)
+    names = ["store", *(["product"] if is_tallied else []), *(KEYS if is_keyed else [])]
     of_stores = []
     of_products = []
-    for rows in all_rows(is_keyed):
+    blocks = all_rows(names, is_keyed)
+    for rows in _in_even_blocks(blocks) if is_keyed else blocks:
         of_stores.append(spans_of(rows, "store", keyed=False))
         if is_tallied:
             of_products.append(spans_of(rows, "product", is_keyed))
@@ -129,6 +150,19 @@ def _renamings(
     return renaming("store", stores, of_stores), renaming("product", products, of_products or [nothing])
 
 
+def _in_even_blocks(blocks: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
+    """A code's usual price is a median of its blocks' medians, which must not depend on where a file was cut."""
+    size = 2 * MOST_USES
+    for _, of_one_table in groupby(blocks, key=lambda rows: rows["table"].iloc[0]):
+        left: list[pd.DataFrame] = []
+        for block in of_one_table:
+            rows = joined([*left, block.astype({key: "str" for key in KEYS if key in block})])
+            ends = range(size, len(rows) + 1, size)
+            yield from (rows[end - size : end] for end in ends)
+            left = [rows[len(ends) * size :]]
+        yield from (rows for rows in left if len(rows))
+
+
 def _parts_of_equal_size(lines: np.ndarray) -> np.ndarray:
     """Give each product, which has so many lines, the number of its part."""
     part_count = np.ceil(lines.sum() / PART)
@@ -136,18 +170,15 @@ def _parts_of_equal_size(lines: np.ndarray) -> np.ndarray:
     return (lines_before * part_count // lines.sum()).astype(int)
 
 
-def _why_not_read(header: Header) -> str | None:
-    if not any(is_date(day_of(cell)) and not cell.isdigit() for _, cells in header.grid.head[:30] for cell in cells):
-        return None
-    return lacking(header) if header.missing else f"{header.grid.where}."
+def _names_in(block: Block, key: str) -> Column:
+    lines = block.rows["line"]
+    blank = Column([ONE_PRODUCT if key == "product" else ""], np.broadcast_to(0, len(lines)), lines)
+    return block.columns.get(key, blank)
 
 
 def _count_names(block: Block, spellings: dict[str, Spellings], where: str) -> None:
     for key, spelling in spellings.items():
-        if key not in block.names:
-            blank = pd.Index([ONE_PRODUCT if key == "product" else ""], dtype="str")
-            block.names[key] = pd.Categorical.from_codes(np.zeros(len(block.rows["line"]), np.int8), blank)
-        spelling.count(block.names[key])
+        spelling.count(_names_in(block, key))
     products, stores = (len(spellings[key].counts) for key in ("product", "store"))
     if products > MOST_PRODUCTS or products * stores > MOST_PRICES:
         raise InputError(
@@ -157,15 +188,18 @@ def _count_names(block: Block, spellings: dict[str, Spellings], where: str) -> N
         )
 
 
-def _labels(block: Block, spellings: dict[str, Spellings], days: dict[str, datetime.date]) -> dict[str, Any]:
+def _labels(
+    block: Block, names: list[str], spellings: dict[str, Spellings], days: dict[str, datetime.date]
+) -> dict[str, Any]:
     columns = block.rows | {"kind": pd.Categorical.from_codes(block.rows["kind"], KINDS)}
-    columns |= block.names | {key: spelling.kept(block.names[key]) for key, spelling in spellings.items()}
-    return columns | {"date": block.texts["period"].each(days.get, "datetime64[s]")}
+    columns |= {key: spellings[key].kept(_names_in(block, key)) for key in names if key in spellings}
+    columns |= {key: as_categorical(block.columns[key]) for key in KEYS if key in block.columns}
+    return columns | {"date": block.columns["period"].each(days.get, "datetime64[s]")}
 
 
 def _numbers(block: Block, table: Table, figures: list[str]) -> dict[str, Any]:
     kind = block.rows["kind"]
-    columns = dict.fromkeys(figures, np.nan) | table.figures.read(block.texts, kind == KINDS.index("sale"))
+    columns = dict.fromkeys(figures, np.nan) | table.figures.read(block.columns, kind == KINDS.index("sale"))
     columns.setdefault("units", np.where(kind == KINDS.index("not sales"), np.nan, 1))
     if "weight" in columns:
         weight = np.abs(columns.pop("weight"))

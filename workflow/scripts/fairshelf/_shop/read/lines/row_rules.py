@@ -9,6 +9,9 @@ from fairshelf._read.text import clean, fold
 from fairshelf._settings.shelf_reading import RowRule
 from fairshelf._shop.read.lines.orders import carried_down
 
+_NEAR = 0.8
+"""The likeness from which a cell may be what was meant."""
+
 
 class RowFilter:
     def __init__(self, setting: str, number: int, rule: RowRule) -> None:
@@ -19,7 +22,7 @@ class RowFilter:
         self.other_than = set(map(fold, rule.other_than))
         self.by_order = bool(rule.order)
         self._orders: set[str] = set()
-        self._unmet = {value: list[str]() for value in sorted(self.values)}
+        self.unmet = {value: list[str]() for value in sorted(self.values)}
         """The values that no row has had so far, each with the cell that comes nearest."""
 
     def find_orders(self, columns: dict[str, Column]) -> None:
@@ -40,10 +43,18 @@ class RowFilter:
         cells = carried_down(cells, orders)
         return np.where(cells.each(clean), self._marked(cells), in_marked_order)
 
+    def take_in(self, unmet: dict[str, list[str]]) -> None:
+        """Allow for what was `unmet` in other lines of the table."""
+        self.unmet = {
+            value: get_close_matches(value, near + unmet[value], 1, _NEAR)
+            for value, near in self.unmet.items()
+            if value in unmet
+        }
+
     def warnings(self) -> list[str]:
         return [
             f"shelf.{self.setting}: no row has '{value}' under {self.column}, but some have '{near[0]}'"
-            for value, near in self._unmet.items()
+            for value, near in self.unmet.items()
             if near
         ]
 
@@ -53,8 +64,8 @@ class RowFilter:
         return cells.each(lambda text: fold(text) in self.values)
 
     def _note_unmet(self, cells: set[str]) -> None:
-        self._unmet = {
-            value: get_close_matches(value, sorted(cells - self.values - {value.removeprefix("un")}) + near, 1, 0.8)
-            for value, near in self._unmet.items()
+        self.unmet = {
+            value: get_close_matches(value, sorted(cells - self.values - {value.removeprefix("un")}) + near, 1, _NEAR)
+            for value, near in self.unmet.items()
             if value not in cells
         }

@@ -26,7 +26,7 @@ class Subtotals:
         sums = np.bincount(stretch, units, labelled.sum() + 1)
         sums[0] += self._carried
         self._carried = sums[-1]
-        self._days.append(units.groupby([rows["table"], rows["date"]]).sum())
+        self._days.append(pd.concat({rows["table"].iloc[0]: units.groupby(rows["date"]).sum()}))
         return rows.assign(above=sums[stretch])
 
     def marked(self, rows: pd.DataFrame) -> pd.DataFrame:

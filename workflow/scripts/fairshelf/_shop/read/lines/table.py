@@ -2,24 +2,26 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
-import pandas as pd
+from pydantic import BaseModel
 
 from fairshelf._errors import InputError
 from fairshelf._read.column import Column, without_totals
 from fairshelf._read.dates import is_date
+from fairshelf._read.grid import Grid
 from fairshelf._read.numbers import is_empty, is_number
 from fairshelf._read.text import clean, fold
 from fairshelf._settings.shelf_reading import Export
 from fairshelf._shop.read.lines.orders import Orders
 from fairshelf._shop.read.lines.row_rules import RowFilter
-from fairshelf._shop.read.spool import Spool
 from fairshelf._shop.read.tables.columns import Cells, gather, names
-from fairshelf._shop.read.tables.figures import Figures
+from fairshelf._shop.read.tables.figures import Figures, Seen
 from fairshelf._shop.read.tables.header import Header
+from fairshelf._shop.spool import Spool
 
 KINDS = ("sale", "not sales", "excluded", "no product")
 _TOTAL = re.compile(r"((grand|sub|sous)[ -]?)?totals?:?")
@@ -30,8 +32,23 @@ class Block(NamedTuple):
 
     rows: dict[str, np.ndarray]
     """line, fingerprint, returned, perhaps has_add_ons, and the place of its kind in `KINDS`."""
-    names: dict[str, pd.Categorical]
-    texts: dict[str, Column]
+    columns: dict[str, Column]
+
+
+class Findings(BaseModel):
+    """What a table's lines showed, or those of one range of it."""
+
+    where: str
+    form: str
+    header_line: int
+    headings: list[str]
+    places: dict[str, int]
+    dates: dict[str, int]
+    has_stores: bool
+    first_without_a_store: int
+    figures: Seen
+    unmet: list[dict[str, list[str]]]
+    """That of each rule of `exclude` and `returns`."""
 
 
 class Table:
@@ -50,8 +67,37 @@ class Table:
             for setting in ("exclude", "returns")
         }
 
+    @classmethod
+    def of(cls, ranges: list[Findings], export: Export) -> Self:
+        """Return the table as it is once all its lines have been looked through. It has no lines to give."""
+        first = ranges[0]
+        grid = Grid(first.where, first.form, [(first.header_line, first.headings)], iter(()))
+        table = cls(Header(grid, 0, first.places, []), export)
+        for found in ranges:
+            table._note_dates(found.dates)
+            table._note_stores(found.has_stores, found.first_without_a_store)
+            table.figures.take_in(found.figures)
+            for rule, unmet in zip(table._every_rule(), found.unmet, strict=True):
+                rule.take_in(unmet)
+        return table
+
+    def findings(self) -> Findings:
+        header_line, headings = self.header.grid.head[self.header.index]
+        return Findings(
+            where=self.where,
+            form=self.header.grid.form,
+            header_line=header_line,
+            headings=headings,
+            places=self.header.places,
+            dates=self.dates,
+            has_stores=self.has_stores,
+            first_without_a_store=self._first_without_a_store,
+            figures=self.figures.seen(),
+            unmet=[rule.unmet for rule in self._every_rule()],
+        )
+
     def blocks(self, scratch: Path | None) -> Iterator[Block]:
-        by_order = [rule for rules in self._rules.values() for rule in rules if rule.by_order]
+        by_order = [rule for rule in self._every_rule() if rule.by_order]
         orders = Orders() if "order" in self.header.places else None
         if not by_order and not orders:
             yield from map(self._block, gather(self.header))
@@ -67,7 +113,10 @@ class Table:
             yield self._block(cells._replace(columns=orders.filled_in(cells.columns)) if orders else cells)
 
     def warnings(self) -> list[str]:
-        return [warning for rules in self._rules.values() for rule in rules for warning in rule.warnings()]
+        return [warning for rule in self._every_rule() for warning in rule.warnings()]
+
+    def _every_rule(self) -> list[RowFilter]:
+        return [rule for rules in self._rules.values() for rule in rules]
 
     def _block(self, cells: Cells) -> Block:
         columns = cells.columns
@@ -81,21 +130,25 @@ class Table:
         named = names(columns, sales, self.where)
         self.figures.see(columns, sales)
         if "store" in named:
-            self._check_stores(named["store"][sales] == "", period.lines[sales])
+            has_store = named["store"].each(bool)
+            without_one = period.lines[sales & ~has_store]
+            self._note_stores(bool(has_store[sales].any()), int(without_one[0]) if len(without_one) else 0)
         dates = period.take(sales).first_lines()
         if re.search("week|semaine", fold(self.header.cells[self.header.places["period"]])):
             _refuse_week_numbers(dates, self.where)
-        self.dates |= {text: line for text, line in dates.items() if text not in self.dates}
+        self._note_dates(dates)
         rows = {"line": period.lines, "kind": kind, "fingerprint": cells.fingerprints, "returned": returned}
         if "add_ons" in columns:
             rows["has_add_ons"] = columns["add_ons"].each(_names_an_add_on)
         named |= {key: _codes(columns[key]) for key in ("item_id", "code") if key in columns}
-        return Block(rows, named, {key: columns[key] for key in ("period", *self.figures.keys)})
+        return Block(rows, named | {key: columns[key] for key in ("period", *self.figures.keys)})
 
-    def _check_stores(self, blank: np.ndarray, lines: np.ndarray) -> None:
-        self.has_stores |= not blank.all()
-        if blank.any() and not self._first_without_a_store:
-            self._first_without_a_store = lines[blank][0]
+    def _note_dates(self, dates: dict[str, int]) -> None:
+        self.dates |= {text: line for text, line in dates.items() if text not in self.dates}
+
+    def _note_stores(self, has_stores: bool, first_without_one: int) -> None:
+        self.has_stores |= has_stores
+        self._first_without_a_store = self._first_without_a_store or first_without_one
         if self.has_stores and self._first_without_a_store:
             raise InputError(
                 f"{self.where}, line {self._first_without_a_store}: the row has no store. Fill it in, leave such rows "
@@ -109,10 +162,9 @@ def _names_an_add_on(cell: str) -> bool:
     return not (is_empty(cell) or is_zero or fold(cell) in ("no", "false", "non", "[]")) or fold(cell) == "x"
 
 
-def _codes(column: Column) -> pd.Categorical:
+def _codes(column: Column) -> Column:
     """A code that a spreadsheet has rounded, as to 6.3E+11, stands for no one item and is dropped."""
-    column = column.mapped(lambda text: "" if is_empty(text) or "E+" in text else clean(text).removeprefix("'"))
-    return pd.Categorical.from_codes(column.codes, pd.Index(column.texts, dtype="str"))
+    return column.mapped(lambda text: "" if is_empty(text) or "E+" in text else clean(text).removeprefix("'"))
 
 
 def _refuse_other_headings(header: Header, columns: dict[str, Column]) -> None:
@@ -136,6 +188,11 @@ def _refuse_week_numbers(dates: dict[str, int], where: str) -> None:
         )
 
 
+@lru_cache(maxsize=1 << 16)
+def _names_a_total(text: str) -> bool:
+    return bool(_TOTAL.fullmatch(fold(text)))
+
+
 def _kinds(columns: dict[str, Column], excluded: np.ndarray, where: str) -> np.ndarray:
     """Return each row's place in `KINDS`."""
     dates = columns["period"]
@@ -146,7 +203,7 @@ def _kinds(columns: dict[str, Column], excluded: np.ndarray, where: str) -> np.n
 
     totals = undated & (~named if "product" in columns else ~dates.each(clean))
     for column in labels:
-        totals |= column.each(lambda text: _TOTAL.fullmatch(fold(text)))
+        totals |= column.each(_names_a_total)
         if undated.any():
             totals |= undated & column.each(lambda text: re.search(r"\btotal\b", fold(text)))
     dated, _ = without_totals(dates, amounts, totals | excluded, where, "a date. Write dates as YYYY-MM-DD")

@@ -3,7 +3,8 @@
 An export has no row whatever the reason, so the reason is inferred from how much the product usually sells.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -26,19 +27,41 @@ CELLS = 200_000
 """The series times periods that are worked on at once."""
 
 
-def availability(parts: Iterable[pd.DataFrame], calendar: pd.DataFrame, stores: pd.Index) -> pd.DataFrame:
-    """Return `AVAILABILITY`. The `parts` of the sales are gone through twice.
+class Trading:
+    """Tallies when each store sold anything, over all the parts of the sales."""
 
-    A product's spells cover the calendar. Those with no product say when a store was shut, and outrank them.
-    """
-    periods = len(calendar) - 1
+    def __init__(self, stores: pd.Index, periods: int) -> None:
+        self._stores = stores
+        self._has_rows = np.zeros((len(stores), periods), bool)
+        self._purchases = np.zeros(len(stores))
+
+    def see(self, sales: pd.DataFrame) -> None:
+        store = sales["store"].cat.codes.to_numpy()
+        has_price = sales["price"].notna().to_numpy()
+        self._has_rows[store[has_price], sales["step"].to_numpy()[has_price]] = True
+        self._purchases += np.bincount(store, _purchases(sales), len(self._stores))
+
+    @cached_property
+    def is_open(self) -> np.ndarray:
+        """By store and period. A store that sells little may well sell nothing while it is open."""
+        before, after = neighbours(self._has_rows)
+        is_between_rows = (before >= 0) & (after < self._has_rows.shape[1])
+        sells_little = self._purchases / self._has_rows.sum(axis=1).clip(1) < CHANCE_UNITS
+        return np.where(sells_little[:, None], is_between_rows, self._has_rows)
+
+    def closures(self) -> pd.DataFrame:
+        """Return the spells of `AVAILABILITY` that have no product. They outrank a product's own."""
+        ever_open = self.is_open.any(axis=1)
+        states = np.where(self.is_open[ever_open], ON_SALE, STORE_SHUT)
+        spells = _as_spells(states, pd.DataFrame({"store": self._stores[ever_open], "product": None}))
+        return spells[spells["state"] == STATES[STORE_SHUT]].astype(dict.fromkeys(SERIES, "str"))
+
+
+def availability(sales: pd.DataFrame, calendar: pd.DataFrame, trading: Trading) -> pd.DataFrame:
+    """Return the `AVAILABILITY` of some whole products. Each one's spells cover the calendar."""
     days_per_period = 7 / periods_per_week(calendar)
-    is_open = _is_open(parts, len(stores), periods)
-    spells = [_closures(is_open, stores)]
-    for sales in parts:
-        for rows in _whole_series(sales, CELLS // periods + 1):
-            spells.append(_product_spells(rows, is_open, days_per_period))
-    return pd.concat(spells).sort_values([*SERIES, "first"], na_position="first", ignore_index=True)
+    some_series = _whole_series(sales, CELLS // (len(calendar) - 1) + 1)
+    return pd.concat([_product_spells(rows, trading.is_open, days_per_period) for rows in some_series])
 
 
 def _whole_series(sales: pd.DataFrame, count: int) -> Iterator[pd.DataFrame]:
@@ -52,28 +75,6 @@ def _purchases(sales: pd.DataFrame) -> np.ndarray:
     """Goods sold by weight have made at least one sale in a period in which they have any units."""
     units = sales["units"].to_numpy()
     return np.maximum(units, units > 0)
-
-
-def _is_open(parts: Iterable[pd.DataFrame], stores: int, periods: int) -> np.ndarray:
-    """Say, by store and period, whether it was open. One that sells little may well sell nothing while it is."""
-    has_rows = np.zeros((stores, periods), bool)
-    purchases = np.zeros(stores)
-    for sales in parts:
-        store = sales["store"].cat.codes.to_numpy()
-        has_price = sales["price"].notna().to_numpy()
-        has_rows[store[has_price], sales["step"].to_numpy()[has_price]] = True
-        purchases += np.bincount(store, _purchases(sales), stores)
-    before, after = neighbours(has_rows)
-    is_between_rows = (before >= 0) & (after < periods)
-    sells_little = purchases / has_rows.sum(axis=1).clip(1) < CHANCE_UNITS
-    return np.where(sells_little[:, None], is_between_rows, has_rows)
-
-
-def _closures(is_open: np.ndarray, stores: pd.Index) -> pd.DataFrame:
-    ever_open = is_open.any(axis=1)
-    states = np.where(is_open[ever_open], ON_SALE, STORE_SHUT)
-    spells = _as_spells(states, pd.DataFrame({"store": stores[ever_open], "product": None}))
-    return spells[spells["state"] == STATES[STORE_SHUT]].astype(dict.fromkeys(SERIES, "str"))
 
 
 def _product_spells(rows: pd.DataFrame, is_open: np.ndarray, days_per_period: float) -> pd.DataFrame:

@@ -15,71 +15,103 @@ from fairshelf._shop.read.frames import PUBLIC_SALES, SOLD
 from fairshelf._shop.read.ledger import Ledger
 from fairshelf._shop.read.lines.exports import Lines
 from fairshelf._shop.read.sales.amounts import Conventions
-from fairshelf._shop.read.sales.calendar import Periods, daily_takings, periods_of
+from fairshelf._shop.read.sales.availability import Trading
+from fairshelf._shop.read.sales.calendar import Periods, daily_takings, joined_takings, periods_of
 from fairshelf._shop.read.sales.cleaning import sales_lines
-from fairshelf._shop.read.sales.line_kind import line_kind
+from fairshelf._shop.read.sales.line_kind import LineKind, line_kind
+from fairshelf._shop.read.sales.sequence import by_series
 from fairshelf._shop.read.sales.series import sums_and_series
 from fairshelf._shop.read.sales.stray_dates import stray_dates
-from fairshelf._shop.read.sales.turnover import note_turnover
-from fairshelf._shop.read.spool import Parts
+from fairshelf._shop.read.sales.turnover import note_turnover, widest_spans
+from fairshelf._shop.spool import Frames, Parts, joined
 
 _LABELS = ["name", "category"]
+_PARTS_AT_ONCE = 10
+"""The takings of so many parts are added up together."""
+
+
+@dataclass(frozen=True)
+class CleanLines:
+    """The lines that count, and what all of them together show."""
+
+    parts: Parts
+    periods: Periods
+    strays: pd.DatetimeIndex
+    kind: LineKind | None
+    """None for an export of weeks or months."""
+    labels: pd.DataFrame
+    """By product: its name, category, item_id and code."""
+    stores: pd.Index
+    """The categories of the lines' column of stores."""
+    revenue_has_tax: bool
+    """As `ShopFacts` has it."""
+
+    @property
+    def last_day(self) -> pd.Timestamp:
+        """The date of the last line that counts. In a file of weeks or months it is that period's own date."""
+        return self.periods.step_of_date.index.max()
 
 
 @dataclass(frozen=True)
 class SalesByPeriod:
     sales: Parts
-    periods: Periods
-    sold: pd.DataFrame
-    """`SOLD`, by store and product."""
-    stores: pd.Index
-    """The categories of the sales' column of stores."""
-    last_day: pd.Timestamp
-    """The date of the last line that counts. In a file of weeks or months it is that period's own date."""
-    former_names: dict[str, dict[str, str]]
-    revenue_has_tax: bool
-    """These two are as `ShopFacts` has them."""
+    sold: Frames
+    """`SOLD`, in the same parts."""
+    trading: Trading
+    rows: pd.Series
+    """By product, its rows of sales."""
 
 
-def sales_by_period(
-    read: Lines, export: Export, first_month: str, ledger: Ledger, scratch: Path | None
-) -> SalesByPeriod:
-    """The lines are gone through twice, since the periods depend on all of them. `first_month` is the CPI's."""
+def clean_lines(read: Lines, export: Export, first_month: str, ledger: Ledger, scratch: Path | None) -> CleanLines:
+    """`first_month` is the CPI's."""
     first_part = next(read.parts)
     till = Conventions.of(first_part, export)
+    stores = first_part["store"].cat.categories
     parts = chain([first_part], read.parts)
     del first_part
-    lines, takings, names = _held(sales_lines(parts, till, export, first_month, ledger, scratch), ledger, scratch)
+    counted = sales_lines(parts, read.may_overlap, till, export, first_month, ledger, scratch)
+    lines, takings, names = _held(counted, ledger, scratch)
 
     strays = stray_dates(takings)
     takings = takings[~takings["date"].isin(strays)]
     periods = periods_of(takings, (rows[~rows["date"].isin(strays)] for rows in lines), export.period, ledger)
-    kind = line_kind(lines, export) if periods.export_unit == "day" else None
-
-    sales = Parts(scratch)
-    series = []
-    for number, rows in enumerate(lines):
-        rows = _without_strays(rows, strays, ledger)
-        if len(rows):
-            sums, described = sums_and_series(periods.with_steps(rows, ledger), kind, ledger)
-            if len(sums):
-                sales.add(number, sums)
-                series.append(described)
-    sold = pd.concat(series)
-    stores = sold["store"].cat.categories
-    sold = sold.astype(dict.fromkeys(SERIES, "str")).sort_values(SERIES, ignore_index=True)
-    for column in SERIES:
-        note_turnover(sold, column, periods.calendar["date"], ledger)
-    sold = sold.join(names, on="product").join(read.keys, on="product")
-    return SalesByPeriod(
-        sales=sales,
+    return CleanLines(
+        parts=lines,
         periods=periods,
-        sold=sold.reindex(columns=SOLD.names).astype(SOLD.empty().dtypes),
+        strays=strays,
+        kind=line_kind(lines, export) if periods.export_unit == "day" else None,
+        labels=pd.concat([names, read.keys], axis=1),
         stores=stores,
-        last_day=periods.step_of_date.index.max(),
-        former_names=read.former_names,
         revenue_has_tax=till.tax_included and till.tax_in_sales,
     )
+
+
+def sales_by_period(lines: CleanLines, steps: int, ledger: Ledger, scratch: Path | None) -> SalesByPeriod:
+    """Add up the lines of the first so many periods, as if the export had no others."""
+    sales = Parts(scratch)
+    sold = Frames(scratch)
+    trading = Trading(lines.stores, steps)
+    rows_of_products = []
+    spans: dict[str, list[pd.DataFrame]] = {column: [] for column in SERIES}
+    for number, rows in enumerate(lines.parts):
+        rows = _without_strays(rows, lines.strays, ledger)
+        rows = lines.periods.with_steps(rows, ledger)
+        rows = rows[rows["step"] < steps]
+        if rows.empty:
+            continue
+        sums, series = sums_and_series(rows, lines.kind, ledger)
+        if sums.empty:
+            continue
+        sales.add(number, sums)
+        trading.see(sums)
+        series = series.astype(dict.fromkeys(SERIES, "str")).sort_values(SERIES, ignore_index=True)
+        sold.add(number, SOLD.typed(series.join(lines.labels, on="product").reindex(columns=SOLD.names)))
+        rows_of_products.append(series.groupby("product")["periods"].sum())
+        for column in SERIES:
+            spans[column].append(widest_spans(series, column))
+    for column in SERIES if rows_of_products else ():
+        note_turnover(joined(spans[column]), column, lines.periods.calendar["date"], ledger)
+    return SalesByPeriod(sales, sold, trading, pd.concat(rows_of_products or [pd.Series()]))
 
 
 def _held(
@@ -87,13 +119,15 @@ def _held(
 ) -> tuple[Parts, pd.DataFrame, pd.DataFrame]:
     """Put the lines on disk, and return them with their daily takings and their products' latest names."""
     lines = Parts(scratch)
-    takings = []
+    takings: list[pd.DataFrame] = []
     names = []
     any_sold = False
     for number, rows in enumerate(rows for rows in counted if len(rows)):
         takings.append(daily_takings(rows))
+        if len(takings) > _PARTS_AT_ONCE:
+            takings = [joined_takings(takings)]
         names.append(latest_names(rows))
-        lines.add(number, rows.drop(columns=_LABELS))
+        lines.add(number, by_series(rows.drop(columns=_LABELS)))
         any_sold |= (rows["units"] > 0).any()
     if not any_sold:
         raise InputError(f"{some(ledger.tables, 3)}: no row has both units and a price above zero.")

@@ -67,6 +67,12 @@ def daily_takings(rows: pd.DataFrame) -> pd.DataFrame:
     return takings.assign(revenue=by_day["revenue"].sum().to_numpy()).reset_index()
 
 
+def joined_takings(parts: list[pd.DataFrame]) -> pd.DataFrame:
+    """Add up the `daily_takings` of several parts."""
+    by_day = pd.concat(parts).groupby(["table", "store", "date"], sort=False, as_index=False)
+    return by_day.agg({"lines": "sum", "first": "min", "last": "max", "revenue": "sum"})
+
+
 def periods_of(takings: pd.DataFrame, lines: Iterable[pd.DataFrame], chosen: str | None, ledger: Ledger) -> Periods:
     """`takings` are from `daily_takings`, and `chosen` is the setting `period`. The `lines` are seldom needed."""
     trading_days = takings[["table", "store", "date"]].drop_duplicates().sort_values("date")
@@ -158,12 +164,13 @@ def _unit(trading_days: pd.DataFrame) -> str:
 
 def _mostly_empty(lines: Iterable[pd.DataFrame]) -> bool:
     """Say whether half the products or more have no row on most of the days from their first to their last."""
-    days = pd.concat(
-        rows.groupby(SERIES)["date"].agg(["min", "max", "nunique"]).reset_index(drop=True) for rows in lines
-    )
-    span = (days["max"] - days["min"]).dt.days + 1
-    is_sparse = (days["nunique"] < span / 2)[span > 1]
-    return is_sparse.empty or is_sparse.mean() >= 0.5
+    series = sparse = 0
+    for rows in lines:
+        days = rows.groupby(SERIES)["date"].agg(["min", "max", "nunique"])
+        span = (days["max"] - days["min"]).dt.days + 1
+        series += (span > 1).sum()
+        sparse += ((span > 1) & (days["nunique"] < span / 2)).sum()
+    return 2 * sparse >= series
 
 
 def _ends_that_lack_days(days: pd.DatetimeIndex, dates: pd.DatetimeIndex) -> list[int]:

@@ -25,6 +25,7 @@ MIN_TELLING_SHARE = 0.75
 
 def sales_lines(
     parts: Iterable[pd.DataFrame],
+    may_overlap: np.ndarray,
     till: Conventions,
     export: Export,
     first_month: str,
@@ -33,7 +34,8 @@ def sales_lines(
 ) -> Iterator[pd.DataFrame]:
     """Yield the lines that count, a few whole products at a time. `first_month` is the CPI's."""
     single = (_without_totals(ledger.receive(with_amounts(rows, till, export)), ledger) for rows in parts)
-    return (_counted(rows, export, first_month, ledger) for rows in without_overlap(single, ledger, scratch))
+    once = without_overlap(single, may_overlap, ledger, scratch)
+    return (_counted(rows, export, first_month, ledger) for rows in once)
 
 
 def _without_totals(rows: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """Finds the sales that two exports both hold."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations, groupby
@@ -12,7 +12,7 @@ import pandas as pd
 
 from fairshelf._errors import InputError
 from fairshelf._shop.read.ledger import Ledger
-from fairshelf._shop.read.spool import Parts
+from fairshelf._shop.spool import Parts
 
 MIN_AGREEMENT = 0.9
 """Two exports are of the same sales if this share agree. The rest allows for refunds that were entered between them."""
@@ -46,17 +46,21 @@ class _Coverage:
     def __init__(self) -> None:
         self._spans: list[pd.DataFrame] = []
         self._revenues: list[pd.Series] = []
+        self._stores: dict[int, set[int]] = defaultdict(set)
 
     def see(self, part: int, rows: pd.DataFrame) -> None:
         lines = rows[["table", "date", "revenue"]].assign(
             store=rows["store"].cat.codes, product=rows["product"].cat.codes
         )
         lines["is_repeat"] = lines.duplicated(["table", *_DAY])
-        spans = lines.groupby(["table", "store"], as_index=False).agg(
+        by_table = lines.groupby("table")
+        spans = by_table.agg(
             rows=("date", "size"), start=("date", "min"), end=("date", "max"), has_repeats=("is_repeat", "any")
         )
         self._spans.append(spans.assign(part=part))
         self._revenues.append(lines.groupby(["table", "product"])["revenue"].sum())
+        for table, stores in by_table["store"].unique().items():
+            self._stores[table].update(stores.tolist())
 
     def dated_tables(self) -> list[_Table]:
         revenues = dict(list(pd.concat(self._revenues).groupby("table")))
@@ -68,7 +72,7 @@ class _Coverage:
                 summed=not spans["has_repeats"].any(),
                 start=spans["start"].min(),
                 end=spans["end"].max(),
-                stores=set(spans["store"]),
+                stores=self._stores[number],
                 revenue=revenues[number].droplevel("table"),
             )
             for number, spans in pd.concat(self._spans).groupby("table")
@@ -76,17 +80,20 @@ class _Coverage:
         ]
 
 
-def without_overlap(parts: Iterable[pd.DataFrame], ledger: Ledger, scratch: Path | None) -> Iterator[pd.DataFrame]:
+def without_overlap(
+    parts: Iterable[pd.DataFrame], may_overlap: np.ndarray, ledger: Ledger, scratch: Path | None
+) -> Iterator[pd.DataFrame]:
     """Count once the sales that two exports both hold. Two that share days but not sales, as two tills do, add up."""
-    if len(ledger.tables) == 1:
+    if not may_overlap.any():
         yield from parts
         return
     held = Parts(scratch)
     coverage = _Coverage()
     count = 0
     for part, rows in enumerate(parts):
-        held.deal(rows["table"].to_numpy(), rows.assign(place=count + np.arange(len(rows))), under=part)
-        coverage.see(part, rows)
+        table = rows["table"].to_numpy()
+        held.deal(table, rows.assign(place=count + np.arange(len(rows))), under=part)
+        coverage.see(part, rows[may_overlap[table]])
         count += len(rows)
     gone = _held_twice(held, coverage.dated_tables(), count, ledger)
     for _, keys in groupby(held.keys(), itemgetter(0)):

@@ -11,6 +11,14 @@ def series_numbers(rows: pd.DataFrame) -> np.ndarray:
     return product.codes.to_numpy(np.int64) * len(store.categories) + store.codes.to_numpy()
 
 
+def by_series(lines: pd.DataFrame) -> pd.DataFrame:
+    """Sort by product and store. Each series keeps the order of the files."""
+    series = series_numbers(lines)
+    series -= series.min()
+    narrow = series.astype(np.min_scalar_type(series.max()))  # NumPy sorts small integers by radix.
+    return lines.take(narrow.argsort(kind="stable"))
+
+
 def in_order_of_sale(lines: pd.DataFrame) -> pd.DataFrame:
     """Sort by series and time, and add the `series`. Within a day the file's order holds, and may be newest first."""
     series = series_numbers(lines)

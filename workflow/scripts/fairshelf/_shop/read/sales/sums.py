@@ -22,9 +22,11 @@ def summed(lines: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     ledger.note("returns", lines[lines["units"] < 0], action)
 
     keys = series_numbers(lines) * (lines["step"].max() + 1) + lines["step"].to_numpy()
-    order = keys.argsort(kind="stable")
-    lines = lines.drop(columns="date").take(order)
-    starts_a_row = np.diff(keys[order], prepend=-1) != 0
+    if (np.diff(keys) < 0).any():
+        order = keys.argsort(kind="stable")
+        lines = lines.take(order)
+        keys = keys[order]
+    starts_a_row = np.diff(keys, prepend=-1) != 0
     first_lines = np.flatnonzero(starts_a_row)
     row_of_line = starts_a_row.cumsum() - 1
     line_counts = np.bincount(row_of_line)
@@ -32,7 +34,7 @@ def summed(lines: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     ledger.note("several rows in a period", lines.loc[line_counts[row_of_line] > 1, ["table", "line"]], action)
 
     units = lines["units"].to_numpy()
-    sales = lines[[*SERIES, "step", "table", "line"]].take(first_lines).reset_index(drop=True)
+    sales = lines.loc[starts_a_row, [*SERIES, "step", "table", "line"]].reset_index(drop=True)
     sales["rows"] = line_counts
     sales["units"] = np.bincount(row_of_line, units).round(_UNIT_DIGITS)
     sales["revenue"] = np.bincount(row_of_line, lines["revenue"])

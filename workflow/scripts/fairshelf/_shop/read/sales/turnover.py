@@ -16,9 +16,13 @@ MIN_DENSITY = 0.5
 _DAYS_IN_A_WEEK = 7
 
 
-def note_turnover(spans: pd.DataFrame, column: str, dates: pd.Series, ledger: Ledger) -> None:
+def widest_spans(spans: pd.DataFrame, column: str) -> pd.DataFrame:
     """`spans` have the `first` and `last` step of each store and product, and its `periods` with a sale."""
-    names = spans.groupby(column).agg(first=("first", "min"), last=("last", "max"), periods=("periods", "max"))
+    return spans.groupby(column, as_index=False).agg({"first": "min", "last": "max", "periods": "max"})
+
+
+def note_turnover(spans: pd.DataFrame, column: str, dates: pd.Series, ledger: Ledger) -> None:
+    names = widest_spans(spans, column).set_index(column)
     names = names[names["periods"] >= MIN_DENSITY * (names["last"] - names["first"] + 1)]
     least, least_share = (MIN_PRODUCTS, MIN_SHARE) if column == "product" else (1, 0)
     week = max(1, _DAYS_IN_A_WEEK // (dates.iloc[1] - dates.iloc[0]).days)

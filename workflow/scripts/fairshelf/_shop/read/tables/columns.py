@@ -56,22 +56,29 @@ def _hashes(texts: list[str]) -> np.ndarray:
     return pd.util.hash_array(np.array(texts, object), categorize=False)
 
 
-def names(columns: Mapping[str, Column], used: np.ndarray, where: str) -> dict[str, pd.Categorical]:
+def names(columns: Mapping[str, Column], used: np.ndarray, where: str) -> dict[str, Column]:
     """Return the columns of names. They stay text, leading zeros and all, and a variant joins its product's name."""
     found = {}
-    for key in columns.keys() & {"store", "product", "variant", "name", "category"}:
-        for text, line in columns[key].take(used).first_lines().items():
-            if "E+" in text and key != "name" and re.fullmatch(r"\d[.,]\d+E\+\d\d", text.strip()):
-                raise InputError(
-                    f"{where}, line {line}: a spreadsheet has rounded the {key} code to {text}. Export it as text."
-                )
-        found[key] = _categories(list(map(clean, columns[key].texts)), columns[key].codes)
+    for key in [key for key in ("store", "product", "variant", "name", "category") if key in columns]:
+        if key != "name" and any("E+" in text for text in columns[key].texts):
+            _refuse_rounded_codes(columns[key].take(used), key, where)
+        found[key] = columns[key].mapped(clean)
     if (variant := found.pop("variant", None)) is not None and "product" in found:
-        codes, pairs = pd.MultiIndex.from_arrays([found["product"], variant]).factorize()
-        found["product"] = _categories([", ".join(filter(None, pair)) for pair in pairs], codes)
+        product = found["product"]
+        codes, pairs = pd.MultiIndex.from_arrays([product.codes, variant.codes]).factorize()
+        texts = [", ".join(filter(None, (product.texts[first], variant.texts[second]))) for first, second in pairs]
+        found["product"] = Column(texts, codes, product.lines).mapped(str)
     return found
 
 
-def _categories(texts: list[str], codes: np.ndarray) -> pd.Categorical:
-    places, distinct = pd.factorize(pd.Index(texts, dtype="str"))
-    return pd.Categorical.from_codes(places[codes], distinct)
+def _refuse_rounded_codes(column: Column, key: str, where: str) -> None:
+    for text, line in column.first_lines().items():
+        if re.fullmatch(r"\d[.,]\d+E\+\d\d", text.strip()):
+            raise InputError(
+                f"{where}, line {line}: a spreadsheet has rounded the {key} code to {text}. Export it as text."
+            )
+
+
+def as_categorical(column: Column) -> pd.Categorical:
+    """Its texts must be distinct."""
+    return pd.Categorical.from_codes(column.codes, pd.Index(column.texts, dtype="str"))

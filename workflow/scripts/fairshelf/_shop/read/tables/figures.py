@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Collection, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
+from pydantic import BaseModel
 
 from fairshelf._errors import InputError
 from fairshelf._read.cells import Typed
@@ -22,6 +23,14 @@ _FLAGS = dict.fromkeys(["y", "yes", "true", "x", "oui", "vrai"], "1")
 _FLAGS |= dict.fromkeys(["n", "no", "false", "non", "faux"], "0")
 _SHAPE = str.maketrans("23456789", "1" * 8)
 """Numbers that are equal once their digits are 0 or 1 are written in the same way."""
+
+
+class Seen(BaseModel):
+    """What some of a table's cells show of how its numbers are written."""
+
+    cells: dict[str, list[tuple[str, bool, int]]]
+    """By column, the first cell of each shape, whether it is `Typed`, and its line."""
+    in_percent: list[str]
 
 
 class Figures:
@@ -48,6 +57,25 @@ class Figures:
         for key in set(SHARES).intersection(self.keys):
             if any(_ABOVE_ONE.match(text) and "%" not in text for text in columns[key].take(used).first_lines()):
                 self._in_percent.add(key)
+        self._check()
+
+    def seen(self) -> Seen:
+        cells = {
+            key: [(text, isinstance(text, Typed), line) for text, line in shapes.values()]
+            for key, shapes in self._shapes.items()
+        }
+        return Seen(cells=cells, in_percent=sorted(self._in_percent))
+
+    def take_in(self, seen: Seen) -> None:
+        """Do as `see` did for the next of the table's lines."""
+        for key, cells in seen.cells.items():
+            for plain, is_typed, line in cells:
+                text = Typed(plain) if is_typed else plain
+                self._shapes[key].setdefault((text.translate(_SHAPE), type(text)), (text, line))
+        self._in_percent.update(seen.in_percent)
+        self._check()
+
+    def _check(self) -> None:
         for key in self.keys:
             for text, line in self._first(key).items():
                 # The agency's footnote marks are no part of a shop's numbers, and 95p is not 95.
@@ -117,6 +145,7 @@ class Figures:
             )
 
 
+@lru_cache(maxsize=1 << 17, typed=True)
 def _number(text: str, mark: str) -> float:
     try:
         return read_number(text, mark)

@@ -1,0 +1,37 @@
+"""With a book, demand is fitted to whole months only. See "Whole months" in docs/demand.md.
+
+Nothing here may depend on the sales since, or else the fit would have to run again each week.
+"""
+
+import numpy as np
+import pandas as pd
+
+from fairshelf._shop.names import SERIES
+from fairshelf._shop.read.catalogue.frames import CATALOGUE
+
+LEAST_WEEKS = 52
+"""An export whose whole months have fewer weeks is fitted to its end, since each of its last weeks still tells much."""
+_FOR_THE_FIT = [*SERIES, "category", "family", "family_is_given", "line", "size"]
+
+
+def calendar_of_whole_months(calendar: pd.DataFrame, unit: str, last_cpi_month: str) -> pd.DataFrame | None:
+    """Return the `CALENDAR` of the periods that are fitted, or None if they all are.
+
+    A month is whole once a period has begun after it. It then waits up to a month for its CPI, which would change it.
+    """
+    dates = calendar["date"]
+    current_month = dates.iloc[-2].to_period("M")
+    end = (current_month if pd.Period(last_cpi_month) >= current_month - 1 else current_month - 1).start_time
+    if unit == "month" or end - dates.iloc[0] < pd.Timedelta(weeks=LEAST_WEEKS):
+        return None
+    fitted = calendar[dates < end]
+    following = calendar.iloc[[len(fitted)]].assign(part=False, sold=False, cpi=fitted["cpi"].iloc[-1])
+    return pd.concat([fitted, following])
+
+
+def catalogue_for_the_fit(catalogue: pd.DataFrame, sold: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows of what had been `SOLD` by then, without the prices, costs and names that are today's."""
+    rows = sold[SERIES].merge(catalogue)
+    unpriced = np.where(rows["unpriced"].isna(), None, "it can be given no price")
+    lasting = rows[_FOR_THE_FIT].assign(unpriced=unpriced, tax_rate=0.0)
+    return CATALOGUE.typed(lasting.reindex(columns=CATALOGUE.names))

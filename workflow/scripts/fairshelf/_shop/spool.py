@@ -1,0 +1,170 @@
+"""Keeps on disk what is too large to hold in memory."""
+
+import os
+import pickle
+import tempfile
+import weakref
+from array import array
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+PRICES = 100_000
+"""About the most prices that a job holds at once. Totals are added up by such parts, which decides their last bits."""
+
+
+class Spool:
+    """Objects filed under keys. The file has no name, so it goes with the process however that ends."""
+
+    def __init__(self, folder: Path | None) -> None:
+        self._file = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115 - it is closed when the spool goes
+        weakref.finalize(self, self._file.close)
+        self._places: dict[Any, array] = defaultdict(lambda: array("q"))
+
+    def add(self, key: Hashable, content: Any) -> None:
+        self._places[key].append(self._file.seek(0, os.SEEK_END))
+        pickle.dump(content, self._file, pickle.HIGHEST_PROTOCOL)
+
+    def keys(self) -> list[Any]:
+        return sorted(self._places)
+
+    def each(self, key: Hashable) -> Iterator[Any]:
+        for place in self._places.get(key, ()):
+            self._file.seek(place)
+            yield pickle.load(self._file)
+
+
+class Parts:
+    """A long frame of numbers and categories, in parts. Its categorical columns have the same categories throughout.
+
+    A column of numbers that only some parts have is NaN in the others.
+    """
+
+    def __init__(self, folder: Path | None) -> None:
+        self._spool = Spool(folder)
+        self._kinds: dict[str, pd.CategoricalDtype] = {}
+
+    def add(self, key: Hashable, rows: pd.DataFrame) -> None:
+        self._spool.add(key, self._arrays(rows))
+
+    def deal(self, keys: np.ndarray, rows: pd.DataFrame, under: Hashable = None) -> None:
+        """Add each row to the part of its number, keeping their order. With `under`, a part's key is that pair."""
+        narrow_keys = keys.astype(np.min_scalar_type(keys.max(initial=0)))  # NumPy sorts small integers by radix.
+        order = np.argsort(narrow_keys, kind="stable")
+        arrays = {name: values[order] for name, values in self._arrays(rows).items()}
+        ends = np.bincount(keys).cumsum()
+        for key, (start, end) in enumerate(zip([0, *ends], ends, strict=False)):
+            if end > start:
+                piece = {name: values[start:end] for name, values in arrays.items()}
+                self._spool.add(key if under is None else (under, key), piece)
+
+    def keys(self) -> list[Any]:
+        return self._spool.keys()
+
+    def read(self, *keys: Hashable) -> pd.DataFrame:
+        pieces = [piece for key in keys for piece in self._spool.each(key)]
+        columns = {}
+        sizes = [len(next(iter(piece.values()))) for piece in pieces]
+        for name in list(dict.fromkeys(name for piece in pieces for name in piece)):
+            # Each piece lets go of a column once it is joined, so that the part is never held twice.
+            arrays = [
+                piece.pop(name) if name in piece else np.full(size, np.nan)
+                for piece, size in zip(pieces, sizes, strict=True)
+            ]
+            values = np.concatenate(arrays) if len(arrays) > 1 else arrays[0]
+            kind = self._kinds.get(name)
+            columns[name] = pd.Categorical.from_codes(values, dtype=kind, validate=False) if kind else values
+        return pd.DataFrame(columns, copy=False)
+
+    def __iter__(self) -> Iterator[pd.DataFrame]:
+        return map(self.read, self.keys())
+
+    def _arrays(self, rows: pd.DataFrame) -> dict[str, np.ndarray]:
+        self._kinds = {name: kind for name, kind in rows.dtypes.items() if isinstance(kind, pd.CategoricalDtype)}
+        return {name: np.asarray(each.cat.codes if name in self._kinds else each) for name, each in rows.items()}
+
+
+class Frames:
+    """A frame of any columns, in parts. Each part is read back numbered from 0, and sorted by `order` if it has one."""
+
+    def __init__(self, folder: Path | None, order: Sequence[str] = ()) -> None:
+        self.folder = folder
+        self._order = list(order)
+        self._spool = Spool(folder)
+
+    @classmethod
+    def of(cls, parts: Iterable[pd.DataFrame], folder: Path | None = None) -> Self:
+        frames = cls(folder)
+        for number, part in enumerate(parts):
+            frames.add(number, part)
+        return frames
+
+    def add(self, key: Hashable, rows: pd.DataFrame) -> None:
+        self._spool.add(key, rows)
+
+    def deal(self, keys: pd.Series | np.ndarray, rows: pd.DataFrame) -> None:
+        """Add each row to the part of its key, keeping their order."""
+        for key, places in pd.Series(np.asarray(keys)).groupby(np.asarray(keys)).indices.items():
+            self.add(key, rows if len(places) == len(rows) else rows.take(places))
+
+    def keys(self) -> list[Any]:
+        return self._spool.keys()
+
+    def read(self, key: Hashable) -> pd.DataFrame:
+        rows = joined(self._spool.each(key))
+        return rows.sort_values(self._order, na_position="first", ignore_index=True) if self._order else rows
+
+    def __iter__(self) -> Iterator[pd.DataFrame]:
+        return map(self.read, self.keys())
+
+    def items(self) -> Iterator[tuple[Any, pd.DataFrame]]:
+        return zip(self.keys(), self, strict=True)
+
+    def mapped(self, function: Callable[[pd.DataFrame], pd.DataFrame]) -> "Frames":
+        """Return what the function makes of each part, under the same key."""
+        made = Frames(self.folder)
+        for key, part in self.items():
+            made.add(key, function(part))
+        return made
+
+
+def joined(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Put frames end to end, and number the rows from 0."""
+    first, *others = parts
+    return pd.concat([first, *others], ignore_index=True) if others else first.reset_index(drop=True)
+
+
+def in_order(parts: Iterable[pd.DataFrame], together: list[str], then: list[str], folder: Path | None) -> Frames:
+    """Sort on disk, by `together` and `then`. Rows that agree in `together` come out in one part."""
+    unsorted = Frames(folder)
+    sizes = None
+    for number, part in enumerate(parts):
+        unsorted.add(number, part)
+        its_sizes = part.groupby(together, dropna=False).size()
+        sizes = its_sizes if sizes is None else sizes.add(its_sizes, fill_value=0)
+
+    ordered = Frames(folder, [*together, *then])
+    if sizes is None or sizes.sum() <= PRICES:
+        for part in unsorted:
+            ordered.add(0, part)
+        return ordered
+    keys = sizes.rename("size").reset_index().sort_values(together, na_position="first")
+    keys["part"] = (keys["size"].cumsum() - keys["size"]) // PRICES
+    for part in unsorted:
+        ordered.deal(part[together].merge(keys, how="left")["part"], part)
+    return ordered
+
+
+def first_of_each(parts: Iterable[pd.DataFrame], columns: list[str]) -> pd.DataFrame:
+    """Return the first row of each distinct value of some columns, as the whole would have them by store and product.
+
+    Each part is sorted so, and has whole products.
+    """
+    firsts = [part.drop_duplicates(columns) for part in parts]
+    if len(firsts) == 1:
+        return joined(firsts)
+    return joined(firsts).sort_values(["store", "product"]).drop_duplicates(columns, ignore_index=True)
