@@ -10,6 +10,8 @@ from fairshelf._shop.demand.frames import ASSORTMENT
 from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.prices.ceiling import CEILINGS
 from fairshelf._shop.pricing.plan import plan_prices
+from fairshelf._shop.pricing.sections import Assortment, products_of
+from fairshelf._shop.spool import Frames
 from shops import as_rows
 
 FACTS = ShopFacts("week", "2023-12-25", "2024-01-01", "$", {"2024-01": 100.0}, 100.0, None, ())
@@ -32,8 +34,15 @@ def assortment(columns):
     return rows.astype({column.name: "str" for column in declared if column.kind == "text"})
 
 
+def planned(rows, **settings):
+    """The list keeps the order of the rows."""
+    sections = Frames.of([rows.assign(row=np.arange(len(rows)))])
+    whole = Assortment(sections, products_of(rows), rows["store"].drop_duplicates().sort_values())
+    return plan_prices(whole, FACTS, PricingSettings.of(Shelf(**settings)))
+
+
 def priced(rows, elasticities, **settings):
-    plan = plan_prices(rows, FACTS, PricingSettings.of(Shelf(**settings)))
+    plan = planned(rows, **settings)
     _, tables = steps.priced(plan, elasticities, FACTS, None)
     return tables
 

@@ -74,9 +74,9 @@ def pledge_report(shelf, page):
     shop, account = fitting_steps.read(shelf, Choice(cpi_max_change=None))
     facts = account.facts
     entries = checked_entries(Path(shelf.book))
-    memory = recall(Path(shelf.book), entries, shop.catalogue, shop.calendar, facts, [])
+    memory = recall(Path(shelf.book), entries, shop.catalogues, shop.calendar, facts, [])
     patterns = pricing_patterns(best_sellers(shop), shop.currency)
-    seen = seen_in_sales(batches(shop, shelf.batch_size), patterns, memory.rows, memory.approved)
+    seen = seen_in_sales(batches(shop, shelf.batch_size), patterns, joined(memory.rows), joined(memory.approved))
     checked = check_pledge(Book.of(entries), seen, shop.calendar, facts.period_unit, memory.facts.cpi)
     write_pledge_page(checked, facts, page)
     return *checked.tables.values(), page.read_text(encoding="utf-8")

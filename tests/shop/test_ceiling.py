@@ -9,7 +9,6 @@ import pytest
 import rounds
 from assortments import one_product_tables
 from fairshelf._shop.report.charts import charts_of
-from fairshelf._shop.report.page_rows import shown_rows
 from fairshelf._tables import write as write_table
 from shops import tables_of
 
@@ -107,7 +106,7 @@ def test_a_chart_has_the_ceiling_of_each_past_month_at_that_months_cost(tmp_path
     write_table(sales[["store", "product"]].drop_duplicates().assign(step=0, regular=3.0), tmp_path / "history")
     cpi = cpi_of(0.002)["cpi"][:25]
     calendar = pd.DataFrame({"date": MONTHS[:25], "cpi": cpi})
-    shown = shown_rows(list_of(2.3, pass_on_costs))
+    shown = list_of(2.3, pass_on_costs).fillna({"store": ""})
     charts = charts_of(shown, tmp_path / "sales", [tmp_path / "history"], calendar, pass_on_costs)
 
     growth = cpi[:24] / cpi[:12].mean()

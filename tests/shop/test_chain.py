@@ -153,7 +153,7 @@ def test_a_sheet_reads_back_as_its_table(tmp_path):
     names = ["=1+1", " <b>&amp;</b> ", "007", "Crème 🍓", "a\x01b", None]
     numbers = [1.5, -0.0, np.nan, np.inf, 1e-7, 2e9]
     table = pd.DataFrame({"name": names, "number": numbers, "count": pd.array([1, None, 3, 4, 5, 6], "Int64")})
-    write_sheets({"Empty": table.head(0), "Full": table}, (), {}, tmp_path / "book.xlsx")
+    write_sheets({"Empty": [table.head(0)], "Full": [table[:2], table[2:]]}, (), {}, tmp_path / "book.xlsx")
     book = openpyxl.load_workbook(tmp_path / "book.xlsx")
     assert list(book["Empty"].values) == [("name", "number", "count")]
     assert [column[1:] for column in book["Full"].iter_cols(values_only=True)] == [

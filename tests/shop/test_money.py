@@ -7,19 +7,18 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from assortments import FACTS, assortment, one_product, one_product_tables, priced
+from assortments import FACTS, assortment, one_product, one_product_tables, planned, priced
 from fairshelf._errors import InputError
 from fairshelf._init.endings import usual_endings
 from fairshelf._pages.results import Results
 from fairshelf._settings.shelf import Shelf
-from fairshelf._settings.shelf_pricing import PricingSettings, ReviewSettings
+from fairshelf._settings.shelf_pricing import ReviewSettings
 from fairshelf._shop.batches import best_sellers
 from fairshelf._shop.endings import PriceGrid
 from fairshelf._shop.prices.ceiling import ceilings
 from fairshelf._shop.prices.find import find_prices
 from fairshelf._shop.prices.patterns import pricing_patterns
 from fairshelf._shop.prices.price_steps import shop_step
-from fairshelf._shop.pricing.plan import plan_prices
 from fairshelf._shop.report.cautions import cautions
 from fairshelf._shop.report.headlines import headlines_of
 from fairshelf._shop.report.tags import to_type_in, write_tags
@@ -58,7 +57,7 @@ def said(tables):
 
 
 def tags_of(listed, folder):
-    write_tags(listed, folder / "tags.csv")
+    write_tags([listed], folder / "tags.csv")
     return pd.read_csv(folder / "tags.csv", dtype="str")
 
 
@@ -289,7 +288,7 @@ def test_only_recent_plain_sales_contradict_a_file(tmp_path):
 def test_a_contradicted_price_needs_a_decision_and_many_make_the_file_look_old(contradicted, warns):
     recent = [3.29] * contradicted + [2.99] * (8 - contradicted)
     rows, elasticities = shop_of(product=list("abcdefgh"), price_source="items", recent_price=recent)
-    warnings = plan_prices(rows, FACTS, PricingSettings.of(Shelf())).warnings
+    warnings = planned(rows).warnings
     assert ["the item export looks old" in warning for warning in warnings] == [True] * warns
     notes = priced(rows, elasticities)["price_list"]["attention"].dropna()
     assert len(notes) == contradicted

@@ -180,4 +180,5 @@ def test_ranges_equal_those_of_drawing_the_errors():
             moves.append(np.log(objective_of(rows, shifted, "units").units(prices) / units))
     ranges = Intervals(rows, effects, prices)
     np.testing.assert_allclose(ranges.of_rows(units)[1], units * np.exp(Z_95 * np.linalg.norm(moves, axis=0)))
-    assert ranges.of_total_change(units, units, 0 * units)[1] == pytest.approx(Z_95 * np.linalg.norm(moves @ units))
+    _, high = ranges.of_total_change(units, units, 0 * units).ends(effects)
+    assert high == pytest.approx(Z_95 * np.linalg.norm(moves @ units))

@@ -111,11 +111,13 @@ def test_one_range_settles_how_another_is_read_and_faults_name_the_files_own_lin
         assert read_in_ranges([tmp_path / "shop.csv"], 4)[0]["sales"]["price"].min() == 1.25
 
 
-def files_by_piece(folder, sizes, export=Export(), method="m", digest=str):
+def files_by_piece(folder, sizes, export=None, method="m", digest=str):
     """Plan for files of these sizes, and leave what the jobs would."""
     for name, size in sizes.items():
         (folder / name).write_bytes(gzip.compress(b"x" * size, 0) if name.endswith("gz") else b"x" * size)
-    pieces = pieces_of({str(folder / name): digest(name) for name in sizes}, export, 100, folder, method)
+    pieces = pieces_of(
+        {str(folder / name): digest(name) for name in sizes}, Export(**export or {}), 100, folder, method
+    )
     for name, piece in pieces.items():
         files = pd.DataFrame({"path": list(piece.checksums)}).to_json(orient="records")
         (folder / f"{name}.json").write_text(f'{{"files": {files}}}')
@@ -144,4 +146,4 @@ def test_a_new_file_is_parsed_alone_and_a_changed_one_with_its_bundle(tmp_path):
     ],
 )
 def test_only_plain_text_whose_lines_stand_alone_is_cut(tmp_path, name, export, pieces):
-    assert list(files_by_piece(tmp_path, {name: 250}, Export(**export)).values()) == ["a"] * pieces
+    assert list(files_by_piece(tmp_path, {name: 250}, export).values()) == ["a"] * pieces

@@ -17,6 +17,7 @@ from fairshelf._shop.pricing.pledging import plan_under_a_book, plan_with_no_boo
 from fairshelf._shop.pricing.price_list import price_list
 from fairshelf._shop.review import frames as review_frames
 from fairshelf._shop.rules.ranking import RULES
+from fairshelf._shop.spool import joined
 from helpers import ROOT
 from shops import CASES, read
 
@@ -111,14 +112,15 @@ def test_each_step_of_pricing_gives_its_declared_columns(tmp_path, has_book):
     assortment, demand = fitting_steps.fitted(shop, shelf)
     settings = PricingSettings.of(shelf)
     if has_book:
-        memory = recall(tmp_path, [], shop.catalogue, shop.calendar, account.facts, [])
+        memory = recall(tmp_path, [], shop.catalogues, shop.calendar, account.facts, [])
         terms = PledgeSettings.of(shelf)
-        plan, *_ = plan_under_a_book(assortment, memory.rows, memory.facts, account.facts, terms, settings)
+        plan, *_ = plan_under_a_book([assortment], memory.rows, memory.facts, account.facts, terms, settings)
     else:
-        plan, *_ = plan_with_no_book(assortment, account.facts, CeilingSettings.of(shelf), settings)
+        plan, *_ = plan_with_no_book([assortment], account.facts, CeilingSettings.of(shelf), settings)
     priced, solved = price_batch(plan.rows, demand.elasticities, plan.settings, None)
-    made = plan.tables | price_list(priced, demand.elasticities, account.facts, plan.settings)
-    made |= {"planned": plan.rows, "priced": priced, "shelf_solver": solved}
+    listed = price_list(priced, demand.elasticities, account.facts, plan.settings)
+    in_parts = plan.tables | {"planned": plan.rows, "priced": priced, "price_list": listed.prices}
+    made = {name: joined(parts) for name, parts in in_parts.items()} | listed.tables | {"shelf_solver": solved}
     schemas = [value for value in vars(frames).values() if isinstance(value, frames.Schema) and value.name in made]
     assert len(schemas) == len(made)
     assert [fault for schema in schemas for fault in schema.faults(made[schema.name])] == []

@@ -100,12 +100,12 @@ def test_every_frame_from_reading_to_demand_has_its_declared_columns(tmp_path):
     shop, account = read(saved(tmp_path, simulate(stores=2, weeks=40)), **settings)
     (batch,) = batches.batches(shop, shelf.batch_size)
     pricing_patterns = patterns.pricing_patterns(batches.best_sellers(shop))
-    fit, history = fit_batch(batch, pricing_patterns, RegularPriceSettings.of(shelf), FitSettings.of(shelf))
-    assortment, demand = pool_batches(fit, shop.calendar, PoolSettings.of(shelf))
+    fit, today = fit_batch(batch, pricing_patterns, RegularPriceSettings.of(shelf), FitSettings.of(shelf))
+    (assortment,), demand = pool_batches(fit, [today.baselines], shop.calendar, PoolSettings.of(shelf))
 
-    frames = {"shelf_sales": pd.concat(account.sales), "price history": history, "assortment": assortment}
+    frames = {"shelf_sales": pd.concat(account.sales), "assortment": assortment}
     frames |= {name: getattr(batch, name) for name in ("sales", "calendar", "catalogue", "availability", "layout")}
-    frames |= {name.replace("_", " "): frame for name, frame in vars(fit).items()}
+    frames |= {name.replace("_", " "): frame for name, frame in (vars(fit) | today._asdict()).items()}
     frames |= {"elasticities": demand.elasticities, **account.tables, **demand.tables()}
     frames["till cells"] = pd.concat(shop.till_cells)
     frames["shelf_availability"] = pd.concat(account.availability)

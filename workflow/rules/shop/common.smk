@@ -12,7 +12,7 @@ def grocers_files():
 
 def is_small_shop():
     """Say whether the rules of small.smk apply. A command or a parent workflow may name the steps that they join."""
-    steps = {"fit_demand", "join_demand", "plan_prices", "price_zones", "price_shop"}
+    steps = {"fit_demand", "fit_months", "update_baselines", "join_demand", "plan_prices", "price_zones", "price_shop"}
     names_a_step = any(word.split("=")[-1] in steps for word in sys.argv)
     return STANDALONE and not names_a_step and is_small(SHOP_CHECKSUMS.get("data", {}), S.shelf.batch_size)
 
@@ -49,7 +49,12 @@ SHOP_STAGES += ["book", "events"] if S.shelf.book else []
 SHOP_STAGES += ["trial"] if S.shelf.trial else []
 PLANNED_TABLES = TABLES["zones"] + (TABLES["events"] if S.shelf.book else [])
 LISTED_TABLES = TABLES["prices"] + (TABLES["book"] if S.shelf.book else [])
-BATCH_FRAMES = ["baselines", "estimates", "rival_estimates", "forecast_errors"]
+BATCH_FRAMES = ["estimates", "rival_estimates", "forecast_errors", "coefficients"]
+TODAY_FRAMES = ["baselines", "history"]
+BESIDE_THE_SALES = ["catalogue", "availability", "layout"]
+# A batch takes about as long to bring up to date as a job takes to start.
+BATCHES_IN_AN_UPDATE = 4
+COMPILED = result("work", "shop", "compiled.txt")
 SHOP_EXPORTS = ["data", "cpi", "items", "products"]
 SHOP_FACTS = result("work", "shop", "facts.json")
 # The same, with the warnings that arise once demand is fitted.
@@ -98,8 +103,8 @@ def is_written_by_runs(path):
     return any(Path(path).resolve().is_relative_to(Path(result(name)).resolve()) for name in ours)
 
 
-def parts_of(checkpoint):
-    return sorted(path.stem for path in Path(checkpoint.get().output.folder).glob("part-*"))
+def parts_of(checkpoint, within=""):
+    return sorted(path.stem for path in Path(checkpoint.get().output.folder, within).glob("part-*"))
 
 
 def users_files(paths):
@@ -122,8 +127,52 @@ def as_read(name):
     return lambda wildcards: os.path.join(checkpoints.read_shop.get().output.folder, name.format(**wildcards))
 
 
+def beside_the_sales(batch):
+    return lambda wildcards: [as_read(f"{batch}/{name}.parquet")(wildcards) for name in BESIDE_THE_SALES]
+
+
+def as_booked(name):
+    return lambda wildcards: getattr(checkpoints.read_book.get().output, name)
+
+
+def months_parts():
+    """Return the batches of the shop's whole months. There are none if its demand is fitted to all its sales."""
+    return parts_of(checkpoints.read_shop, "months")
+
+
+def fitted_calendar(wildcards):
+    return as_read("months/calendar.parquet" if months_parts() else "calendar.parquet")(wildcards)
+
+
 def fitted(*names):
-    return lambda wildcards: expand(work("shop/fit/{batch}/{name}"), batch=parts_of(checkpoints.read_shop), name=names)
+    def files(wildcards):
+        if not months_parts():
+            return expand(work("shop/fit/{batch}/{name}"), batch=parts_of(checkpoints.read_shop), name=names)
+        checkpoints.read_book.get()  # Only once that has run can Snakemake tell which fits are up to date.
+        return expand(work("shop/months/{batch}/{name}"), batch=months_parts(), name=names)
+
+    return files
+
+
+def as_of_today(name):
+    def files(wildcards):
+        parts = parts_of(checkpoints.read_shop)
+        if months_parts():
+            return expand(work(f"shop/updated/{{batch}}/{name}"), batch=parts[::BATCHES_IN_AN_UPDATE])
+        return expand(work(f"shop/fit/{{batch}}/{name}"), batch=parts)
+
+    return files
+
+
+def updated_together(*names):
+    """Return the files of a batch and of the next few."""
+
+    def files(wildcards):
+        parts = parts_of(checkpoints.read_shop)
+        together = parts[parts.index(wildcards.batch) :][:BATCHES_IN_AN_UPDATE]
+        return [as_read(f"{part}/{name}.parquet")(wildcards) for part in together for name in names]
+
+    return files
 
 
 def price_list_files(wildcards):
@@ -186,9 +235,10 @@ def pledge_files(wildcards):
     return [result("pledge.html"), headlines("pledge"), *with_twins(*TABLES["pledge"])]
 
 
-def as_read_in_batches(name):
+def as_read_in_batches(*names, within=""):
     def files(wildcards):
-        folder = checkpoints.read_shop.get().output.folder
-        return [os.path.join(folder, batch, f"{name}.parquet") for batch in parts_of(checkpoints.read_shop)]
+        folder = os.path.join(checkpoints.read_shop.get().output.folder, within)
+        parts = parts_of(checkpoints.read_shop, within)
+        return [os.path.join(folder, batch, f"{name}.parquet") for batch in parts for name in names]
 
     return files

@@ -107,3 +107,14 @@ def review_record(wildcards):
 def shop_record(**more):
     used = S.model_dump(mode="json", include={"version", "results", "shelf", "glpsol"})
     return provenance(used | {"data": SHOP_INDEX}, SHOP_CHECKSUMS | more)
+
+
+def growing_with_sales(least, per_megabyte):
+    """Ask for memory by the size of a job's own sales. Of its other inputs it holds little."""
+
+    def megabytes(wildcards, input, attempt):
+        files = [input.sales] if isinstance(input.sales, str) else input.sales
+        size = sum(os.path.getsize(file) for file in files if os.path.exists(file)) / 1e6
+        return round(with_overhead(least) + per_megabyte * size) * 2 ** (attempt - 1)
+
+    return megabytes

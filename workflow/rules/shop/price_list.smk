@@ -142,7 +142,7 @@ rule shop_page:
     input:
         **with_book(proposal=PROPOSAL),
         calendar=as_read("calendar.parquet"),
-        history=[work("shop/history")] if IS_SMALL_SHOP else fitted("history"),
+        history=[work("shop/history")] if IS_SMALL_SHOP else as_of_today("history"),
         given=tables(*SHOP_STAGES),
         facts=LIST_FACTS,
         provenance=result("price_list_provenance.json"),

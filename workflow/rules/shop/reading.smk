@@ -63,22 +63,27 @@ checkpoint read_shop:
         "../../scripts/shop/read_shop.py"
 
 
-rule read_book:
-    """Set the price book against the products that were read. No job writes to the book."""
+checkpoint read_book:
+    """Set the price book against the products that were read. No job writes to the book.
+
+    As a checkpoint, it lets Snakemake see that an approval has left the prices of whole months as they were.
+    """
     input:
         catalogue=as_read_in_batches("catalogue"),
         calendar=as_read("calendar.parquet"),
+        fitted_calendar=fitted_calendar,
         facts=SHOP_FACTS,
     output:
         remembered=work("shop/book/remembered"),
         approved=work("shop/book/approved"),
+        approved_earlier=work("shop/book/approved_earlier"),
         book_facts=BOOK_FACTS,
     log:
         log_of("read_book"),
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing_memory(700, 150),
+        mem_mb=growing_memory(700, 2),
         runtime=growing(5, 0.2),
     params:
         settings=book_settings,

@@ -6,17 +6,28 @@ ruleorder: price_small_shop > plan_prices
 ruleorder: price_small_shop > price_shop
 
 
+def whole_months(wildcards):
+    if not months_parts():
+        return {}
+    return {
+        "approved_earlier": as_booked("approved_earlier")(wildcards),
+        "months_sales": as_read_in_batches("sales", within="months")(wildcards),
+        "months_others": as_read_in_batches(*BESIDE_THE_SALES, within="months")(wildcards),
+        "months_calendar": as_read("months/calendar.parquet")(wildcards),
+        "months_shared": as_read("months/shared.json")(wildcards),
+    }
+
+
 rule fit_small_shop:
-    """Do the work of `fit_demand` and `join_demand`."""
+    """Do the work of the rules from `fit_demand` to `join_demand`."""
     input:
-        **with_book(approved=work("shop/book/approved")),
+        unpack(whole_months),
+        **with_book(approved=as_booked("approved")),
         sales=as_read_in_batches("sales"),
-        catalogue=as_read_in_batches("catalogue"),
-        availability=as_read_in_batches("availability"),
-        layout=as_read_in_batches("layout"),
+        others=as_read_in_batches(*BESIDE_THE_SALES),
         calendar=as_read("calendar.parquet"),
         shared=as_read("shared.json"),
-        compiled=result("work", "shop", "compiled.txt"),
+        compiled=COMPILED,
     output:
         history=work("shop/history"),
         assortment=ASSORTMENT,
@@ -27,7 +38,7 @@ rule fit_small_shop:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing_memory(700, 40),
+        mem_mb=growing_with_sales(900, 20),
         runtime=growing(10, 0.5),
     params:
         settings=lambda wildcards: job_settings("shop/fit_small_shop", **for_fitting(), **for_pooling()),

@@ -5,6 +5,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -47,17 +48,54 @@ def read_in_parts(paths: Paths) -> Iterator[pd.DataFrame]:
         yield from (file.read_row_group(group).to_pandas() for group in range(file.num_row_groups))
 
 
-def read_by_part(paths: Paths, columns: Iterable[str] | None = None) -> Iterator[pd.DataFrame]:
-    """Yield a table in the parts in which it was written, or those of some columns that it has."""
-    for file in map(pq.ParquetFile, [paths] if isinstance(paths, Path) else paths):
-        chosen = None if columns is None else [name for name in columns if name in file.schema_arrow.names]
-        for group in range(file.num_row_groups):
-            yield _plain(file.read_row_group(group, chosen, use_threads=False)).to_pandas(use_threads=False)
+class ByPart:
+    """A table in the parts in which it was written, or those of some columns that it has. Each pass reads it anew."""
+
+    def __init__(self, paths: Paths, columns: Iterable[str] | None = None) -> None:
+        self._paths = [paths] if isinstance(paths, Path) else list(paths)
+        self._columns = None if columns is None else list(columns)
+
+    def __iter__(self) -> Iterator[pd.DataFrame]:
+        for file in map(pq.ParquetFile, self._paths):
+            chosen = self._columns and [name for name in self._columns if name in file.schema_arrow.names]
+            for group in range(file.num_row_groups):
+                yield _plain(file.read_row_group(group, chosen, use_threads=False)).to_pandas(use_threads=False)
+
+
+def read_matching(path: Path, column: str, values: pd.Series) -> pd.DataFrame:
+    """Read the rows that have one of some texts in a column, holding no more than a part of the others."""
+    file = _opened(path)
+    wanted = pa.array(values, pa.string())
+    parts = [file.schema_arrow.empty_table()]
+    for group in range(file.num_row_groups):
+        is_wanted = pc.is_in(file.read_row_group(group, [column])[column], wanted)
+        if pc.any(is_wanted).as_py():
+            parts.append(file.read_row_group(group).filter(is_wanted))
+    return pa.concat_tables(map(_plain, parts)).to_pandas()
+
+
+def read_at(path: Path, places: pd.Index, columns: Iterable[str]) -> pd.DataFrame:
+    """Read those of some columns that a table has, at these places among its rows. Text comes as categories."""
+    file = _opened(path)
+    ends = np.cumsum([file.metadata.row_group(group).num_rows for group in range(file.num_row_groups)])
+    rising = np.sort(places)
+    by_group = np.split(rising, np.searchsorted(rising, ends[:-1]))
+    order = np.searchsorted(rising, places)
+    found = {}
+    for name in (name for name in dict.fromkeys(columns) if name in file.schema_arrow.names):
+        parts: list[pa.Table] = []
+        for group, (start, its_places) in enumerate(zip([0, *ends], by_group, strict=False)):
+            if len(its_places) or not parts:
+                parts.append(file.read_row_group(group, [name], use_threads=False).take(its_places - start))
+        found[name] = pa.concat_tables(parts)[name].to_pandas().array.take(order)
+    return pd.DataFrame(found, places, copy=False)
 
 
 def read_compact(path: Path) -> pd.DataFrame:
     """Read a table of many rows, with its text as categories."""
-    return _compact(path).to_pandas()
+    frame = _compact(path).to_pandas(use_threads=False)
+    pa.default_memory_pool().release_unused()  # Arrow would keep the memory of its own copy.
+    return frame
 
 
 def _opened(path: Path) -> pq.ParquetFile:
@@ -92,7 +130,7 @@ def write(frame: pd.DataFrame, path: Path) -> None:
 
 
 def write_in_parts(parts: Iterable[pd.DataFrame], path: Path) -> None:
-    """Write frames of the same columns and types end to end, for `read_by_part`."""
+    """Write frames of the same columns and types end to end, to be read `ByPart`."""
     tables = map(_arrow, parts)
     first = next(tables)
     with atomic(path) as scratch, pq.ParquetWriter(scratch, first.schema, compression="zstd") as parquet:
@@ -103,9 +141,8 @@ def write_in_parts(parts: Iterable[pd.DataFrame], path: Path) -> None:
 def write_compact(frame: pd.DataFrame, path: Path) -> None:
     """Write a table of many rows for `read_compact`, without spelling out its categories on each."""
     table = pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata(_VERSION)
-    categories = list(frame.select_dtypes("category"))
     with atomic(path) as scratch:
-        pq.write_table(table, scratch, compression="zstd", use_dictionary=categories, write_statistics=False)
+        pq.write_table(table, scratch, compression="lz4", write_statistics=False)
 
 
 def publish_all(paths: Iterable[Path], **tables: pd.DataFrame | Iterable[pd.DataFrame]) -> None:

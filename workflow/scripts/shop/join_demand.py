@@ -6,16 +6,22 @@ from fairshelf._job import run
 from fairshelf._settings.shelf_fitting import PoolSettings
 from fairshelf._shop.demand.fit import BatchFit
 from fairshelf._shop.demand.pool import pool_batches
-from fairshelf._tables import publish_all, read, write
+from fairshelf._tables import ByPart, publish_all, read, write, write_in_parts
 
 
 def main(
-    frames: list[Path], calendar: Path, settings: PoolSettings, assortment: Path, elasticities: Path, tables: list[Path]
+    frames: list[Path],
+    baselines: list[Path],
+    calendar: Path,
+    settings: PoolSettings,
+    assortment: Path,
+    elasticities: Path,
+    tables: list[Path],
 ) -> None:
     names = {path.stem for path in frames}
     fits = BatchFit(**{name: read(path for path in frames if path.stem == name) for name in names})
-    rows, demand = pool_batches(fits, read(calendar), settings)
-    write(rows, assortment)
+    parts, demand = pool_batches(fits, ByPart(baselines), read(calendar), settings)
+    write_in_parts(parts, assortment)
     write(demand.elasticities, elasticities)
     publish_all(tables, **demand.tables())
 

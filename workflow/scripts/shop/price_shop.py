@@ -2,12 +2,13 @@
 
 from pathlib import Path
 
+from fairshelf._files import write_text
 from fairshelf._job import run
 from fairshelf._settings.shelf_pricing import PlannedSettings
 from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.pricing.price_list import price_list
-from fairshelf._shop.pricing.proposal import Origin, Pledging, Proposal
-from fairshelf._tables import publish_all, read
+from fairshelf._shop.pricing.proposal import Origin, Pledging, Summary
+from fairshelf._tables import ByPart, publish_all, read, write_in_parts
 
 
 def main(
@@ -23,11 +24,13 @@ def main(
 ) -> None:
     """A shop with a price book has the last three."""
     settings = PlannedSettings.model_validate_json(planned.read_bytes())
-    rows = read(priced).sort_values("row", ignore_index=True)  # Sorted here, they are not held twice.
-    made = price_list(rows, read(elasticities), ShopFacts.read(facts), settings)
-    publish_all(tables, shelf_solver=read(solved), **made)
+    made = price_list(ByPart(priced), read(elasticities), ShopFacts.read(facts), settings, elasticities.parent)
+    publish_all(tables, price_list=made.prices, shelf_solver=read(solved), **made.tables)
     if pledging and origin and proposal:
-        Proposal.of(rows, made, Pledging.model_validate_json(pledging.read_bytes()), origin).write(*proposal)
+        rows, summary = proposal
+        write_in_parts(made.proposed, rows)
+        pledged = Pledging.model_validate_json(pledging.read_bytes())
+        write_text(summary, Summary.of(made.tables["shelf_totals"], pledged, origin).model_dump_json(indent=2) + "\n")
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import sys
 from dataclasses import asdict
 from functools import partial
+from io import FileIO
 from pathlib import Path
 
 from fairshelf._files import write_json
@@ -31,7 +32,7 @@ def main(
     """A small shop has no `lines` and `contents`, and its `data` are parsed here."""
     folder.mkdir(parents=True, exist_ok=True)
     pieces = [
-        Parsed(Contents.model_validate_json(its_contents.read_bytes()), partial(its_lines.open, "rb"))
+        Parsed(Contents.model_validate_json(its_contents.read_bytes()), partial(FileIO, its_lines))
         for its_lines, its_contents in zip(lines, contents, strict=True)
     ]
     shop, account = read_shop(data, index, settings, folder, pieces, by_month)

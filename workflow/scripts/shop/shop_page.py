@@ -5,7 +5,6 @@ from pathlib import Path
 from fairshelf._job import run
 from fairshelf._pages.results import Results
 from fairshelf._settings.shelf_pricing import PageSettings
-from fairshelf._shop.pricing.proposal import Proposal
 from fairshelf._shop.report.page import write_shop_page
 from fairshelf._tables import read
 
@@ -22,9 +21,8 @@ def main(
     proposal: tuple[Path, Path] | None = None,
 ) -> None:
     """A shop with a price book has the last."""
-    pending = Proposal.read(*proposal) if proposal else None
     results = Results.load(given, facts, provenance)
-    write_shop_page(results, read(calendar), history, settings, page, pending, configfiles)
+    write_shop_page(results, read(calendar), history, settings, page, proposal, configfiles)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ from pathlib import Path
 from fairshelf._files import write_json
 from fairshelf._job import run
 from fairshelf._pages.results import Results
+from fairshelf._shop.names import SERIES
 from fairshelf._shop.pricing.proposal import Summary
 from fairshelf._shop.report.cautions import cautions
 from fairshelf._shop.report.decisions import first_decisions
@@ -31,7 +32,7 @@ def main(
     results = Results.load(given, facts, provenance)
     write_workbook(results, workbook, Summary.model_validate_json(summary.read_bytes()).list_name if summary else None)
     if tags:
-        write_tags(results["price_list"], tags)
+        write_tags(results.in_parts("price_list", [*SERIES, "current_price", "price", "price_step"]), tags)
     said = {
         "Needs a decision": first_decisions(results),
         "Against today": [str(headline) for headline in headlines_of(results)],

@@ -1,6 +1,7 @@
 """Renders a page that holds its own data, styles and charting library."""
 
 import json
+from collections.abc import Hashable, Iterable, Iterator
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -21,14 +22,20 @@ def records(rows: pd.DataFrame) -> Markup:
 
 def by_column(rows: pd.DataFrame) -> Markup:
     """Return many rows in little room, for `rowsOf`: a list for each column, with each distinct text held once."""
-    parts: dict[str, Any] = {}
-    for name, values in rows.items():
+    return Markup("").join(by_column_in_pieces(rows.items()))
+
+
+def by_column_in_pieces(columns: Iterable[tuple[Hashable, pd.Series]]) -> Iterator[Markup]:
+    """Yield the same JSON a column at a time, for rows that are too many to hold as text."""
+    yield Markup("{")
+    for number, (name, values) in enumerate(columns):
+        yield Markup(f'{"," if number else ""}"{name}":')
         if pd.api.types.is_numeric_dtype(values):
-            parts[name] = as_json(values=Markup(values.to_json(orient="values", double_precision=6)))
+            yield as_json(values=Markup(values.to_json(orient="values", double_precision=6)))
         else:
             codes, texts = pd.factorize(values)
-            parts[name] = as_json(values=codes.tolist(), texts=texts.tolist())
-    return as_json(**parts)
+            yield as_json(values=Markup(pd.Series(codes).to_json(orient="values")), texts=texts.tolist())
+    yield Markup("}")
 
 
 def as_json(**parts: Any) -> Markup:

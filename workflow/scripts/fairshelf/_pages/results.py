@@ -1,5 +1,6 @@
 """A finished run, as its reports see it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
@@ -7,7 +8,7 @@ from typing import Any, Self
 import pandas as pd
 
 from fairshelf._files import read_json
-from fairshelf._tables import read
+from fairshelf._tables import ByPart, read
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class Results:
     """What the run found out about its data before it fitted anything."""
     provenance: dict[str, Any]
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    worked_out: dict[str, Any] = field(default_factory=dict)
+    """What a report has found from the tables, and needs again."""
 
     @classmethod
     def load(cls, tables: list[Path], facts: Path, provenance: Path) -> Self:
@@ -31,6 +34,12 @@ class Results:
         if name not in self.tables:
             self.tables[name] = read(self.files[name])
         return self.tables[name]
+
+    def in_parts(self, name: str, columns: Iterable[str] | None = None) -> Iterable[pd.DataFrame]:
+        """Return a table that may be too large to hold, or those of some columns that it has."""
+        if name not in self.tables:
+            return ByPart(self.files[name], columns)
+        return [self.tables[name] if columns is None else self.tables[name].filter(list(columns))]
 
     def where(self, name: str, **values: object) -> pd.DataFrame:
         """Return the rows that have these values, without holding the rest of a large table."""

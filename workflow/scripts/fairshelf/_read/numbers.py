@@ -19,6 +19,7 @@ CURRENCY = re.compile(
 )
 _NUMBER = re.compile(r"([+-]?)([\d.,]*\d[.,]?)([eE][+-]?\d{1,3})?(?:[A-Eprt]|(?<=^0)s){0,3}")
 _PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
+_PLAIN_LINES = re.compile(r"(?:(?:-?[0-9]++(?:\.[0-9]++)?+)?+\n)*+")
 _WRITTEN = {
     ".": re.compile(r"(\d*|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?"),
     ",": re.compile(r"(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?"),
@@ -64,6 +65,14 @@ def read_number(text: str, mark: str, power: int = 0) -> float:
         digits = digits.replace("," if mark == "." else ".", "").replace(",", ".")
     plain = sign + digits + exponent
     return float(Decimal(plain).scaleb(power)) if power else float(plain)
+
+
+def plain_numbers(texts: list[str]) -> list[float] | None:
+    """Do quickly as `read_number` does with a decimal point, if every text is empty or only digits and that point."""
+    lines = "\n".join(texts)
+    if lines.count("\n") != len(texts) - 1 or not _PLAIN_LINES.fullmatch(lines + "\n"):
+        return None
+    return [float(text) if text else math.nan for text in texts]
 
 
 def _parts(text: str) -> tuple[str, str, str] | None:

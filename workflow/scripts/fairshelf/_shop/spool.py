@@ -8,13 +8,17 @@ from array import array
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from fairshelf._shop.names import SERIES
+
 PRICES = 100_000
 """About the most prices that a job holds at once. Totals are added up by such parts, which decides their last bits."""
+
+Section = TypeVar("Section")
 
 
 class Spool:
@@ -53,9 +57,11 @@ class Parts:
 
     def deal(self, keys: np.ndarray, rows: pd.DataFrame, under: Hashable = None) -> None:
         """Add each row to the part of its number, keeping their order. With `under`, a part's key is that pair."""
-        narrow_keys = keys.astype(np.min_scalar_type(keys.max(initial=0)))  # NumPy sorts small integers by radix.
-        order = np.argsort(narrow_keys, kind="stable")
-        arrays = {name: values[order] for name, values in self._arrays(rows).items()}
+        arrays = self._arrays(rows)
+        if (keys[1:] < keys[:-1]).any():
+            narrow_keys = keys.astype(np.min_scalar_type(keys.max()))  # NumPy sorts small integers by radix.
+            order = np.argsort(narrow_keys, kind="stable")
+            arrays = {name: values.take(order) for name, values in arrays.items()}
         ends = np.bincount(keys).cumsum()
         for key, (start, end) in enumerate(zip([0, *ends], ends, strict=False)):
             if end > start:
@@ -85,7 +91,7 @@ class Parts:
 
     def _arrays(self, rows: pd.DataFrame) -> dict[str, np.ndarray]:
         self._kinds = {name: kind for name, kind in rows.dtypes.items() if isinstance(kind, pd.CategoricalDtype)}
-        return {name: np.asarray(each.cat.codes if name in self._kinds else each) for name, each in rows.items()}
+        return {name: np.asarray(each.array.codes if name in self._kinds else each) for name, each in rows.items()}
 
 
 class Frames:
@@ -121,6 +127,9 @@ class Frames:
     def __iter__(self) -> Iterator[pd.DataFrame]:
         return map(self.read, self.keys())
 
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self.keys()
+
     def items(self) -> Iterator[tuple[Any, pd.DataFrame]]:
         return zip(self.keys(), self, strict=True)
 
@@ -138,33 +147,77 @@ def joined(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat([first, *others], ignore_index=True) if others else first.reset_index(drop=True)
 
 
-def in_order(parts: Iterable[pd.DataFrame], together: list[str], then: list[str], folder: Path | None) -> Frames:
-    """Sort on disk, by `together` and `then`. Rows that agree in `together` come out in one part."""
-    unsorted = Frames(folder)
-    sizes = None
-    for number, part in enumerate(parts):
-        unsorted.add(number, part)
-        its_sizes = part.groupby(together, dropna=False).size()
-        sizes = its_sizes if sizes is None else sizes.add(its_sizes, fill_value=0)
+class Sections(Sequence[Section]):
+    """Things of which only one is to be in memory at a time. If there is only one, it stays there."""
 
-    ordered = Frames(folder, [*together, *then])
-    if sizes is None or sizes.sum() <= PRICES:
-        for part in unsorted:
-            ordered.add(0, part)
+    def __init__(self, sections: Iterable[Section], folder: Path | None) -> None:
+        self.folder = folder
+        self._spool: Spool | None = None
+        self._held: list[Section] = []
+        self._count = 0
+        for section in sections:
+            self._add(section)
+            del section
+
+    def _add(self, section: Section) -> None:
+        if self._count == 0:
+            self._held.append(section)
+        else:
+            if self._spool is None:
+                self._spool = Spool(self.folder)
+                self._spool.add(0, self._held.pop())
+            self._spool.add(self._count, section)
+        self._count += 1
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __getitem__(self, number: Any) -> Any:
+        if not 0 <= number < self._count:
+            raise IndexError(number)
+        return next(self._spool.each(number)) if self._spool else self._held[0]
+
+
+def filled(sizes: Iterable[int]) -> np.ndarray:
+    """Give things of so many prices, in turn, the numbers of their parts. Only one alone makes a part too large."""
+    parts = []
+    part = -1
+    room = 0
+    for size in sizes:
+        if size > room:
+            part += 1
+            room = PRICES
+        room -= size
+        parts.append(max(part, 0))
+    return np.array(parts, int)
+
+
+def in_order(parts: Iterable[pd.DataFrame], together: list[str], order: list[str], folder: Path | None) -> Frames:
+    """Sort on disk. Rows that agree in `together` come out in one part, and each part is sorted by `order`."""
+    unsorted = Sections(parts, folder)
+    ordered = Frames(folder, order)
+    if len(unsorted) == 1 and len(unsorted[0]) <= PRICES:
+        ordered.add(0, unsorted[0])
         return ordered
+    sizes = unsorted[0][together].value_counts(dropna=False)
+    for number in range(1, len(unsorted)):
+        sizes = sizes.add(unsorted[number][together].value_counts(dropna=False), fill_value=0)
     keys = sizes.rename("size").reset_index().sort_values(together, na_position="first")
-    keys["part"] = (keys["size"].cumsum() - keys["size"]) // PRICES
+    keys["part"] = filled(keys["size"])
     for part in unsorted:
         ordered.deal(part[together].merge(keys, how="left")["part"], part)
+    if not ordered.keys():  # An empty table still has columns to pass on.
+        ordered.add(0, unsorted[0])
     return ordered
 
 
 def first_of_each(parts: Iterable[pd.DataFrame], columns: list[str]) -> pd.DataFrame:
     """Return the first row of each distinct value of some columns, as the whole would have them by store and product.
 
-    Each part is sorted so, and has whole products.
+    Each part is sorted so.
     """
-    firsts = [part.drop_duplicates(columns) for part in parts]
-    if len(firsts) == 1:
-        return joined(firsts)
-    return joined(firsts).sort_values(["store", "product"]).drop_duplicates(columns, ignore_index=True)
+    found: list[pd.DataFrame] = []
+    for part in parts:
+        rows = joined([*found, part.drop_duplicates(columns)])
+        found = [rows.sort_values(SERIES).drop_duplicates(columns, ignore_index=True) if found else rows]
+    return found[0]

@@ -26,11 +26,11 @@ from fairshelf._shop.pricing.batch import price_batch
 from fairshelf._shop.pricing.plan import Plan
 from fairshelf._shop.pricing.pledging import plan_under_a_book, plan_with_no_book
 from fairshelf._shop.pricing.price_list import price_list
-from fairshelf._shop.pricing.proposal import Origin, Proposal
+from fairshelf._shop.pricing.proposal import Origin, Proposal, Summary
 from fairshelf._shop.review.book_review import review_book
 from fairshelf._shop.review.review import review
 from fairshelf._shop.review.trial_length import trial_length
-from fairshelf._shop.spool import joined
+from fairshelf._shop.spool import Frames, joined
 
 
 @dataclass(frozen=True)
@@ -47,23 +47,24 @@ class Made:
 def run_steps(shelf: Shelf, choice: Choice, glpsol: str | None) -> Made:
     files = shop_sources(shelf)
     origin = origin_of(files, shelf, choice) if shelf.book else None
-    shop, account = read(shelf, choice)
+    shop, account = read(shelf, choice, by_month=bool(shelf.book))
     facts = account.facts
     settings = PricingSettings.of(shelf)
     pledge: dict[str, Any] = {}
     if shelf.book and origin:
         entries = [Path(file.path) for file in files["book"]]
         memory = recall(
-            book_folder(shelf.book), entries, shop.catalogue, shop.calendar, facts, origin.checksums["items"]
+            book_folder(shelf.book), entries, shop.catalogues, shop.calendar, facts, origin.checksums["items"]
         )
-        assortment, demand = fitted(shop, shelf, memory.approved)
+        assortment, demand = fitted(shop, shelf, joined(memory.approved))
         terms = PledgeSettings.of(shelf)
-        plan, pledging, facts = plan_under_a_book(assortment, memory.rows, memory.facts, facts, terms, settings)
+        plan, pledging, facts = plan_under_a_book([assortment], memory.rows, memory.facts, facts, terms, settings)
     else:
         assortment, demand = fitted(shop, shelf)
-        plan, pledge, facts = plan_with_no_book(assortment, facts, CeilingSettings.of(shelf), settings)
-    rows, tables = priced(plan, demand.elasticities, facts, glpsol)
-    proposal = Proposal.of(rows, tables, pledging, origin) if origin else None
+        plan, pledge_file, facts = plan_with_no_book([assortment], facts, CeilingSettings.of(shelf), settings)
+        pledge = pledge_file.contents()
+    proposed, tables = priced(plan, demand.elasticities, facts, glpsol)
+    proposal = Proposal(joined(proposed), Summary.of(tables["shelf_totals"], pledging, origin)) if origin else None
     sales = list(account.sales)
     if shelf.trial:
         lengths = TrialLengthSettings.of(shelf)
@@ -82,10 +83,12 @@ def origin_of(files: dict[str, list[Source]], shelf: Shelf, choice: Choice) -> O
 
 def priced(
     plan: Plan, elasticities: pd.DataFrame, facts: ShopFacts, glpsol: str | None
-) -> tuple[pd.DataFrame, dict[str, pd.DataFrame]]:
-    """Return `PRICED`, and the tables of `pricing/`."""
+) -> tuple[Frames, dict[str, pd.DataFrame]]:
+    """Return the rows of a book's proposal, and the tables of `pricing/`."""
     rows, solved = price_batch(plan.rows, elasticities, plan.settings, glpsol)
-    return rows, price_list(rows, elasticities, facts, plan.settings) | plan.tables | {"shelf_solver": solved}
+    listed = price_list(rows, elasticities, facts, plan.settings)
+    planned = {name: joined(parts) for name, parts in plan.tables.items()}
+    return listed.proposed, {"price_list": joined(listed.prices), **listed.tables, **planned, "shelf_solver": solved}
 
 
 def reviewed(earlier: Path | None, shelf: Shelf, choice: Choice) -> dict[str, pd.DataFrame]:

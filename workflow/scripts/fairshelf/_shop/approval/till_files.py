@@ -48,7 +48,7 @@ def staged(folder: Path, header: Header, rows: pd.DataFrame, till: Till) -> Iter
     hidden = folder.with_name(f".{uuid.uuid4().hex}")
     try:
         tags, *items = files_in(hidden, till)
-        write_tags(rows, tags)
+        write_tags([rows], tags)
         write_till_files(till.exports, till.cells, rows, items)
         write_floor_pages(rows, period_in_words(header.period, header.period_unit), header.currency, hidden)
         yield

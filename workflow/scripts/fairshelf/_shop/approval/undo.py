@@ -17,8 +17,9 @@ from fairshelf._shop.book.frames import NAMES, PRICES, STATUS
 from fairshelf._shop.pricing.proposal import Proposal
 from fairshelf._shop.read.catalogue.frames import TILL_CELLS
 from fairshelf._shop.read.catalogue.items import read_items
-from fairshelf._shop.read.catalogue.till_prices import till_prices
+from fairshelf._shop.read.catalogue.till_prices import TillPrices
 from fairshelf._shop.read.ledger import Ledger
+from fairshelf._shop.spool import Frames
 
 
 def undo(folder: Path, items: Sequence[ProductFile], decimal: str | None, newest: Proposal | None) -> Approval:
@@ -79,5 +80,9 @@ def _till(rows: pd.DataFrame, items: Sequence[ProductFile], decimal: str | None)
     if not items:
         return Till([], TILL_CELLS.empty())
     exports = [read_items(file, decimal) for file in items]
-    _, cells = till_prices(rows.assign(revenue=1.0), exports, {}, Ledger([], []))
+    sold = rows.assign(revenue=1.0)
+    unread = Ledger([], [])
+    till = TillPrices(Frames.of([sold]), exports, {}, unread)
+    _, cells = till.of(sold)
+    till.note_matches(unread)
     return Till([Path(file.path) for file in items], cells)

@@ -4,6 +4,7 @@ import hashlib
 import io
 import os
 import zipfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Literal
 
@@ -13,6 +14,7 @@ import pyarrow.parquet as pq
 from pydantic import BaseModel
 
 from fairshelf._files import atomic
+from fairshelf._shop import spool
 from fairshelf._shop.book.folder import BOOK_FORMAT, HEADER, entry_name, mark_as_newest
 from fairshelf._shop.book.frames import TABLES
 from fairshelf._shop.schema import Schema
@@ -61,14 +63,28 @@ def write_entry(folder: Path, header: Header, tables: dict[str, pd.DataFrame]) -
 
 def read_tables(files: dict[int, Path], schema: Schema) -> pd.DataFrame:
     """Return one table of some entries, end to end, with each row's `entry`: the number that `files` has it under."""
-    parts = [_arrow_schema(schema).append(pa.field("entry", pa.int64())).empty_table()]
+    return pa.concat_tables(_batches(files, schema)).to_pandas()
+
+
+def read_tables_in_parts(files: dict[int, Path], schema: Schema) -> Iterator[pd.DataFrame]:
+    """Yield the same rows a part at a time. The last part may be empty."""
+    held = []
+    for batch in _batches(files, schema):
+        held.append(batch)
+        if sum(map(len, held)) >= spool.PRICES:
+            yield pa.concat_tables(held).to_pandas()
+            held = [batch.slice(0, 0)]
+    yield pa.concat_tables(held).to_pandas()
+
+
+def _batches(files: dict[int, Path], schema: Schema) -> Iterator[pa.Table]:
+    yield _arrow_schema(schema).append(pa.field("entry", pa.int64())).empty_table()
     member = f"{schema.name}.parquet"
     for number, file in files.items():
         with zipfile.ZipFile(file) as archive:
             if member in archive.namelist():
-                part = pq.ParquetFile(pa.BufferReader(archive.read(member))).read(use_threads=False)
-                parts.append(part.append_column("entry", pa.repeat(number, len(part))))
-    return pa.concat_tables(parts).to_pandas()
+                for batch in pq.ParquetFile(pa.BufferReader(archive.read(member))).iter_batches(use_threads=False):
+                    yield pa.table(batch).append_column("entry", pa.repeat(number, len(batch)))
 
 
 def _as_parquet(rows: pd.DataFrame, schema: Schema) -> bytes:

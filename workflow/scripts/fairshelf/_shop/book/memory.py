@@ -1,6 +1,6 @@
 """The stage's entry: sets the book against this week's products. See docs/book.md, "What the next list knows"."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,23 +9,18 @@ import pandas as pd
 from pydantic import BaseModel
 
 from fairshelf._errors import InputError
-from fairshelf._shop.book.book import Book, latest
-from fairshelf._shop.book.frames import (
-    APPROVED,
-    ARMS,
-    DECISIONS,
-    NAMES,
-    PLEDGE,
-    PRICES,
-    REMEMBERED,
-    STATUS,
-    WEIGHTS,
-)
+from fairshelf._shop.book.book import Book
+from fairshelf._shop.book.frames import APPROVED, REMEMBERED
 from fairshelf._shop.book.index import extended
-from fairshelf._shop.book.pledged_names import partly_matched, places_in_pledge
+from fairshelf._shop.book.pledged_names import KEYS, PresentNames, partly_matched
+from fairshelf._shop.book.state import Tables
 from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.names import SERIES
+from fairshelf._shop.spool import Frames, Sections, joined
 from fairshelf._tables import as_records
+
+_NO_PART = -1
+"""Where a product goes that the export lacks."""
 
 
 class BookFacts(BaseModel):
@@ -50,50 +45,43 @@ class BookFacts(BaseModel):
 
 @dataclass(frozen=True)
 class Memory:
-    rows: pd.DataFrame
-    """`REMEMBERED`."""
-    approved: pd.DataFrame
-    """`APPROVED`."""
+    rows: Frames
+    approved: Frames
+    """`REMEMBERED` and `APPROVED`, in the parts of the catalogue."""
     facts: BookFacts
 
 
 def recall(
     folder: Path,
     entries: Sequence[Path],
-    catalogue: pd.DataFrame,
+    catalogue: Iterable[pd.DataFrame],
     calendar: pd.DataFrame,
     facts: ShopFacts,
     item_exports: Collection[str],
+    scratch: Path | None = None,
 ) -> Memory:
-    """`entries` have been checked. `item_exports` are the checksums of this week's."""
+    """`entries` have been checked, and `item_exports` are the checksums of this week's.
+
+    The `catalogue` is in parts of whole products.
+    """
     book = Book.of(entries)
     day = f"{calendar['date'].iloc[-1]:%Y-%m-%d}"
     _refuse_an_earlier_period(book, day, facts)
-    names = latest(book.everything(NAMES))
-    status = latest(book.standing(STATUS))
-    found, vanished, warnings = _matched(catalogue, names, status, facts, folder)
+    tables = Tables(book, scratch)
+    parts = Sections((part[[*SERIES, *KEYS, "unpriced"]] for part in catalogue), scratch)
+    booked = _Booked(tables, parts, facts, scratch)
 
-    prices = book.everything(PRICES)
-    weights = book.standing(WEIGHTS)
-    weights = weights[weights["entry"] == weights["entry"].max()]
-    parts = [
-        latest(book.standing(PLEDGE)).astype({"was_fresh": float}),
-        names["family"].rename("book_family"),
-        status["cost"].rename("book_cost"),
-        status["is_on_sale"].astype(float).rename("was_on_sale"),
-        latest(weights)[["weight", "link"]],
-        latest(prices)[["price", "shelf_price"]].set_axis(["approved_price", "replaced_price"], axis=1),
-        _last_moves(book, prices),
-        _last_decisions(book),
-        _arms(book),
-    ]
-    rows = found
-    for part in parts:
-        rows = rows.join(part, on="id")
+    remembered = Frames(scratch)
+    approved = Frames(scratch)
+    for number, part in enumerate(parts):
+        rows, prices = booked.matched(number, part)
+        remembered.add(number, REMEMBERED.typed(rows))
+        steps = _by_step(rows[[*SERIES, "id", "file_price"]], prices, book, calendar).assign(
+            items_were_seen=book.item_exports.issuperset(item_exports), pledge_stands=bool(book.approvals)
+        )
+        approved.add(number, APPROVED.typed(steps))
+    vanished, warnings = booked.left_over(folder)
 
-    approved = _by_step(found, prices, book, calendar).join(status["file_price"], on="id")
-    approved["items_were_seen"] = book.item_exports.issuperset(item_exports)
-    approved["pledge_stands"] = bool(book.approvals)
     cpi = extended(book.cpi, facts.cpi, day[:7], folder)
     approvals = book.approvals
     known = BookFacts(
@@ -103,11 +91,17 @@ def recall(
         pledge_day=approvals[0].day if approvals else None,
         last_day=approvals[-1].day if approvals else None,
         last_settings=approvals[-1].settings if approvals else {},
-        weights_day=book.headers[weights["entry"].iloc[0]].day if len(weights) else None,
-        vanished=as_records(vanished[[*SERIES, "name"]].join(latest(prices)["price"].rename("approved_price"))),
+        weights_day=book.headers[tables.weights_entry].day if tables.weights_entry else None,
+        vanished=as_records(vanished[[*SERIES, "name", "approved_price"]]),
         warnings=warnings,
     )
-    return Memory(REMEMBERED.select(rows).astype(REMEMBERED.empty().dtypes), APPROVED.select(approved), known)
+    return Memory(remembered, approved, known)
+
+
+def in_whole_months(approved: pd.DataFrame, calendar: pd.DataFrame) -> pd.DataFrame:
+    """Return the `APPROVED` prices of a calendar's periods, with nothing that a later approval could change."""
+    earlier = approved[approved["step"] < len(calendar) - 1]
+    return earlier.assign(file_price=float("nan"), items_were_seen=True, pledge_stands=True)
 
 
 def _refuse_an_earlier_period(book: Book, day: str, facts: ShopFacts) -> None:
@@ -119,50 +113,67 @@ def _refuse_an_earlier_period(book: Book, day: str, facts: ShopFacts) -> None:
         )
 
 
-def _matched(
-    catalogue: pd.DataFrame, names: pd.DataFrame, status: pd.DataFrame, facts: ShopFacts, folder: Path
-) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
-    """Return the store, product and id of each row that the book has, the names that have vanished, and any warning."""
-    if names.empty:
-        return catalogue.iloc[:0][SERIES].assign(id=pd.Series(dtype=int)), names, []
-    booked = names.reset_index()
-    place = places_in_pledge(catalogue, booked, facts.former_names)
-    is_booked = place >= 0
-    if not is_booked.any():
-        raise InputError(
-            f"{folder}: the price book has none of this export's stores and products. Is it another shop's?"
-        )
-    found = catalogue.loc[is_booked, SERIES].assign(id=booked["id"].to_numpy()[place[is_booked]])
+class _Booked:
+    """The book's rows, sorted on disk into the catalogue's parts by the names that their products have now."""
 
-    # Products come and go. Only those that go in the very week in which others come may be the same ones.
-    was_on_sale = booked["id"].isin(status.index[status["is_on_sale"]])
-    vanished = booked[was_on_sale & ~booked["id"].isin(found["id"])]
-    can_be_priced = catalogue["unpriced"].isna().to_numpy()
-    warnings = partly_matched(catalogue[can_be_priced], is_booked[can_be_priced], vanished, folder)
-    return found.sort_values(SERIES, ignore_index=True), vanished.set_index("id"), warnings if len(vanished) else []
+    def __init__(self, tables: Tables, parts: Sequence[pd.DataFrame], facts: ShopFacts, scratch: Path | None) -> None:
+        states = Sections(tables.states(), scratch)
+        self._names = PresentNames.of(_distinct(parts), _distinct(state.rows for state in states), facts.former_names)
+        part_of_product = {name: number for number, part in enumerate(parts) for name in part["product"].unique()}
+        self._rows = Frames(scratch, ["entry", "id"])
+        self._prices = Frames(scratch)
+        for state in states:
+            part = state.rows["product"].map(self._names.products).map(part_of_product).fillna(_NO_PART).astype(int)
+            self._rows.deal(part, state.rows)
+            self._prices.deal(state.prices["id"].map(part.set_axis(state.rows["id"])), state.prices)
+        self._no_rows = state.rows.iloc[:0]
+        self._no_prices = state.prices.iloc[:0]
+        self._gone = [_on_sale(self._rows.read(_NO_PART))] if _NO_PART in self._rows else []
+        self._new: list[pd.DataFrame] = []
+        self._found = 0
+        self._can_be_priced = 0
+
+    def matched(self, number: int, part: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Return the book's rows for one part, under their present names, and their prices."""
+        if not self._rows.keys():
+            return self._no_rows, self._no_prices
+        booked = self._rows.read(number) if number in self._rows else self._no_rows
+        place = self._names.places(part, booked)
+        is_booked = place >= 0
+        found = booked.iloc[place[is_booked]].assign(**{key: part[key].array[is_booked] for key in SERIES})
+        can_be_priced = part["unpriced"].isna()
+        self._gone.append(_on_sale(booked.drop(index=place[is_booked])))
+        self._new.append(part.loc[can_be_priced & ~is_booked, SERIES])
+        self._found += len(found)
+        self._can_be_priced += can_be_priced.sum()
+        prices = self._prices.read(number) if number in self._prices else self._no_prices
+        return found.sort_values(SERIES, ignore_index=True), prices
+
+    def left_over(self, folder: Path) -> tuple[pd.DataFrame, list[str]]:
+        """Return the rows that were on the last list and have vanished, and any warning."""
+        if not self._rows.keys():
+            return self._no_rows, []
+        if not self._found:
+            raise InputError(
+                f"{folder}: the price book has none of this export's stores and products. Is it another shop's?"
+            )
+        # Products come and go. Only those that go in the very week in which others come may be the same ones.
+        vanished = joined(self._gone).sort_values(["entry", "id"])
+        new = joined(self._new).sort_values(SERIES)
+        return vanished, partly_matched(new, self._can_be_priced, vanished, folder) if len(vanished) else []
 
 
-def _last_moves(book: Book, prices: pd.DataFrame) -> pd.DataFrame:
-    stands = prices["entry"].isin([header.number for header in book.approvals])
-    moves = latest(prices[stands & (prices["direction"] != 0)])
-    return pd.DataFrame(
-        {
-            "last_changed": book.of_entries(moves["entry"], "period"),
-            "last_direction": moves["direction"],
-            "cost_when_changed": moves["cost"],
-        }
-    )
+def _on_sale(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.loc[rows["was_on_sale"] == 1, ["entry", "id", *SERIES, "name", "approved_price"]]
 
 
-def _last_decisions(book: Book) -> pd.DataFrame:
-    decisions = latest(book.standing(DECISIONS))
-    return decisions[["price", "until", "cost", "note"]].add_prefix("decision_").assign(decision=decisions["decision"])
-
-
-def _arms(book: Book) -> pd.Series:
-    arms = book.standing(ARMS)
-    is_of_this_trial = arms["entry"] >= book.trial_start.number if book.trial_start else arms["entry"] < 0
-    return latest(arms[is_of_this_trial])["arm"].rename("drawn_arm")
+def _distinct(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Return enough rows to show every store, and every product with each of its keys."""
+    found: list[pd.DataFrame] = []
+    for part in parts:
+        rows = joined([*found, part[[*SERIES, *KEYS]]])
+        found = [rows[~rows.duplicated("store") | ~rows.duplicated(["product", *KEYS])]]
+    return found[0]
 
 
 def _by_step(found: pd.DataFrame, prices: pd.DataFrame, book: Book, calendar: pd.DataFrame) -> pd.DataFrame:

@@ -1,7 +1,9 @@
 """Finds a pledge's stores and products in an export, in which some may have other names by now."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -14,32 +16,47 @@ MAX_NEW_SHARE = 0.1
 """A pledge that lacks more than this share of the prices on sale gets a warning."""
 
 
+@dataclass(frozen=True)
+class PresentNames:
+    """The name that each pledged store and product has in the export, if it is found there."""
+
+    stores: dict[str, str]
+    products: dict[str, str]
+
+    @classmethod
+    def of(cls, rows: pd.DataFrame, pledged: pd.DataFrame, former_names: dict[str, dict[str, str]]) -> Self:
+        """Both have store, product and `KEYS`, and show every one of their names."""
+        stores = _present_names(pledged["store"], rows["store"], former_names.get("store", {}))
+        stores |= _one_to_one(*_unmatched(stores, pledged["store"], rows["store"]), are_alike)
+        products = _present_names(pledged["product"], rows["product"], former_names.get("product", {}))
+        for key in KEYS:
+            products |= _by_key(products, pledged, rows, key)
+        return cls(stores, products)
+
+    def places(self, rows: pd.DataFrame, pledged: pd.DataFrame) -> np.ndarray:
+        """Return the place of each row among the pledged ones, or -1."""
+        store = pledged["store"].map(self.stores)
+        product = pledged["product"].map(self.products)
+        # Where an old name and its new one were both pledged, the old one has the base that must hold.
+        is_as_written = product.eq(pledged["product"]) & store.eq(pledged["store"])
+        renamed = pd.DataFrame({"store": store, "product": product})
+        renamed = renamed.loc[is_as_written.sort_values(kind="stable").index].dropna().drop_duplicates()
+        place = pd.MultiIndex.from_frame(renamed).get_indexer(pd.MultiIndex.from_frame(rows[["store", "product"]]))
+        return np.append(renamed.index, -1)[place]
+
+
 def places_in_pledge(rows: pd.DataFrame, pledged: pd.DataFrame, former_names: dict[str, dict[str, str]]) -> np.ndarray:
-    """Return the place of each row among the pledged ones, or -1. Both have store, product and `KEYS`."""
-    stores = _present_names(pledged["store"], rows["store"], former_names.get("store", {}))
-    stores |= _one_to_one(*_unmatched(stores, pledged["store"], rows["store"]), are_alike)
-    products = _present_names(pledged["product"], rows["product"], former_names.get("product", {}))
-    for key in KEYS:
-        products |= _by_key(products, pledged, rows, key)
-
-    # Where an old name and its new one were both pledged, the old one has the base that must hold.
-    is_as_written = pledged["product"].map(products).eq(pledged["product"]) & pledged["store"].map(stores).eq(
-        pledged["store"]
-    )
-    renamed = pd.DataFrame({"store": pledged["store"].map(stores), "product": pledged["product"].map(products)})
-    renamed = renamed.loc[is_as_written.sort_values(kind="stable").index].dropna().drop_duplicates()
-    place = pd.MultiIndex.from_frame(renamed).get_indexer(pd.MultiIndex.from_frame(rows[["store", "product"]]))
-    return np.append(renamed.index, -1)[place]
+    """Return the place of each of a whole shop's rows among the pledged ones, or -1."""
+    return PresentNames.of(rows, pledged, former_names).places(rows, pledged)
 
 
-def partly_matched(rows: pd.DataFrame, is_pledged: np.ndarray, absent: pd.DataFrame, path: Path) -> list[str]:
-    """A few new products are usual. Many, or any beside pledged ones that are gone, may be old ones under new names."""
-    new = rows[~is_pledged]
-    if new.empty or (absent.empty and len(new) <= MAX_NEW_SHARE * len(rows)):
+def partly_matched(new: pd.DataFrame, on_sale: int, absent: pd.DataFrame, path: Path) -> list[str]:
+    """A few `new` products are usual. Many, or any beside pledged ones that are gone, may be old ones renamed."""
+    if new.empty or (absent.empty and len(new) <= MAX_NEW_SHARE * on_sale):
         return []
     gone = f" It has {len(absent):,} that the export lacks: {_examples(absent)}." if len(absent) else ""
     return [
-        f"{path}: the pledge matches only {is_pledged.sum():,} of the {len(rows):,} prices on sale. The others start "
+        f"{path}: the pledge matches only {on_sale - len(new):,} of the {on_sale:,} prices on sale. The others start "
         f"with new ceilings: {_examples(new)}.{gone} If they were only renamed, give them their pledged names"
     ]
 

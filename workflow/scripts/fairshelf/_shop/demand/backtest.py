@@ -46,7 +46,7 @@ def split_of(calendar: pd.DataFrame, holdout_weeks: int) -> Split:
 def forecast_errors(sample: Sample, trained: StagedFit, holdout_periods: int, products: pd.Index) -> pd.DataFrame:
     """Return `FORECAST_ERRORS`. The baseline is brought up to date each week, as a weekly run would have it."""
     periods = len(sample.dates)
-    lift = lifts(sample, trained, sample.nominal_price[..., -1])
+    lift = lifts(sample, trained.coefficients, trained.persistence, sample.nominal_price[..., -1])
     forecast = np.zeros(sample.units.shape)
     for start in range(periods - holdout_periods, periods, sample.week):
         past = np.s_[..., :start]

@@ -8,8 +8,7 @@ import numpy as np
 from fairshelf._numerics.gaps import nanmean, nanmedian, ratio
 from fairshelf._shop.demand.estimates import MAX_PERSISTENCE
 from fairshelf._shop.demand.sample import Sample
-from fairshelf._shop.demand.stages import StagedFit
-from fairshelf._shop.demand.terms import PRICE
+from fairshelf._shop.demand.terms import PRICE, Coefficients
 
 PRICE_LIFT_BOUNDS = (-0.7, 0.7)
 """An old price may have halved or doubled the units, in logs. A poor elasticity can then do only so much harm."""
@@ -37,16 +36,16 @@ ERROR_WEEKS = 13
 """The baseline's error is measured over the last quarter: recent, and with enough periods for a mean square."""
 
 
-def lifts(sample: Sample, fit: StagedFit, regular_price: np.ndarray) -> np.ndarray:
+def lifts(sample: Sample, coefficients: Coefficients, persistence: np.ndarray, regular_price: np.ndarray) -> np.ndarray:
     """Return each period's units as a multiple of those that `regular_price` would settle at, with no offer.
 
-    `regular_price` is by product and store. `fit` may be of fewer periods than `sample` has.
+    `regular_price` is by product and store. The coefficients may have been fitted to fewer periods than `sample` has.
     """
-    elasticity = fit.coefficients[PRICE].clip(max=0)[:, None, None]
+    elasticity = coefficients[PRICE].clip(max=0)[:, None, None]
     from_price = np.nan_to_num(elasticity * np.log(sample.nominal_price / regular_price[..., None]))
-    from_offers = sample.offer_terms.effect(fit.coefficients)
+    from_offers = sample.offer_terms.effect(coefficients)
 
-    carried_over = fit.persistence.clip(-MAX_PERSISTENCE, MAX_PERSISTENCE)[:, None]
+    carried_over = persistence.clip(-MAX_PERSISTENCE, MAX_PERSISTENCE)[:, None]
     if carried_over.any():
         # The first price is taken to have stood for long, and no offer to have run before the export.
         from_price = _with_carry_over(from_price, carried_over, before=from_price[..., 0] / (1 - carried_over))

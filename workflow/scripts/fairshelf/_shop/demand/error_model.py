@@ -34,6 +34,10 @@ class ErrorModel:
     shared: SharedVariances | None
     """None without `drift`."""
 
+    def of_products(self, products: slice) -> "ErrorModel":
+        shared = self.shared and SharedVariances(self.shared.shock[products], self.shared.level[products])
+        return ErrorModel(self.idiosyncratic[products], shared)
+
     def period_precision(self, weights: np.ndarray) -> np.ndarray:
         """Return the precision of each period's mean over the stores, about the level."""
         total = weights.sum(axis=1)

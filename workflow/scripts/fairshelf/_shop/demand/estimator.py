@@ -4,6 +4,7 @@ With `counts`, `drift` and `category_effect` off and no diversion, it is one pas
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from fairshelf._shop.demand.error_model import ErrorModel
 from fairshelf._shop.demand.generated import Generated, generate, nothing_generated
 from fairshelf._shop.demand.model import Model
 from fairshelf._shop.demand.priors import prior_for
-from fairshelf._shop.demand.regression import Prior, Regression
+from fairshelf._shop.demand.regression import Prior, Regression, Whitened
 from fairshelf._shop.demand.terms import Coefficients, Terms
 from fairshelf._shop.demand.variances import estimate_variances, starting_variances
 
@@ -27,6 +28,8 @@ MAX_LOG_DEVIATION = 5
 """A fitted log mean stays this near to the log of the store's mean units, so that an iteration cannot diverge."""
 MIN_MEAN_UNITS = 0.001
 """A stand-in for the mean of a store that sold nothing, which has no log."""
+_CELLS_AT_ONCE = 30_000
+"""Products are whitened so many cells at a time, which a processor's cache can hold. It changes no result."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,7 @@ class Fit:
     prior: Prior
     coefficients: Coefficients
     generated: Generated
-    terms: Terms
+    terms: dict[str, np.ndarray]
     """Before whitening, as are the arrays below."""
     weights: np.ndarray
     store_effects: np.ndarray
@@ -89,7 +92,7 @@ def _regress(model: Model, state: State) -> Fit:
         generated = nothing_generated(model)
     else:
         generated = generate(model, state.coefficients, state.errors, working_response, weights)
-    terms = Terms.of(model.terms | generated.terms, weights.shape)
+    terms = model.terms | generated.terms
 
     response = working_response - generated.offset
     store_effects = mean_over_time(response - state.level, weights)
@@ -115,21 +118,43 @@ def _working_response(model: Model, state: State) -> tuple[np.ndarray, np.ndarra
 
 
 def _whitened_regression(
-    model: Model, errors: ErrorModel, terms: Terms, response: np.ndarray, weights: np.ndarray
+    model: Model, errors: ErrorModel, terms: dict[str, np.ndarray], response: np.ndarray, weights: np.ndarray
 ) -> Regression:
     instruments = model.sample.instruments
-    return Regression(
-        terms=terms.with_values(errors.whiten(terms.values, weights, demean=True)),
-        response=errors.whiten(response[:, None], weights, demean=False)[:, 0],
-        instruments=instruments.with_values(errors.whiten(instruments.values, weights, demean=True)),
-        periods=model.is_observed.any(axis=1).sum(axis=1),
-        error_lags=model.error_lags,
-    )
+    spread = {name: np.broadcast_to(term, weights.shape) for name, term in terms.items()}
+    at_once = max(1, _CELLS_AT_ONCE // weights[0].size)
+
+    def whitened(first: int) -> Whitened:
+        products = slice(first, first + at_once)
+        own_errors = errors.of_products(products)
+        own_weights = weights[products]
+        stacked = Terms.of({name: term[products] for name, term in spread.items()}, own_weights.shape)
+        return Whitened(
+            products=products,
+            terms=stacked.with_values(own_errors.whiten(stacked.values, own_weights, demean=True)),
+            response=own_errors.whiten(response[products, None], own_weights, demean=False)[:, 0],
+            instruments=instruments.with_values(
+                own_errors.whiten(instruments.values[products], own_weights, demean=True)
+            ),
+        )
+
+    # Each rival's standard error goes through the data again, so with rivals they are worth keeping.
+    part = cache(whitened) if model.rival_terms or at_once >= len(weights) else whitened
+    periods = model.is_observed.any(axis=1).sum(axis=1)
+    return Regression.of(tuple(terms), lambda: map(part, range(0, len(weights), at_once)), periods, model.error_lags)
+
+
+def _effect(terms: dict[str, np.ndarray], coefficients: Coefficients, shape: tuple[int, ...]) -> np.ndarray:
+    """Return the sum of the terms, each times its coefficient. Those that all stores share are added up first."""
+    total = np.zeros(1)
+    for name in sorted(terms, key=lambda name: terms[name].shape == shape):
+        total = total + coefficients[name][:, None, None] * terms[name]
+    return total if total.shape == shape else np.broadcast_to(total, shape).copy()
 
 
 def _next_state(model: Model, state: State, fit: Fit, reestimate_variances: bool) -> State:
     """Take steps 5 and 6 of the manual."""
-    explained = fit.terms.effect(fit.coefficients)
+    explained = _effect(fit.terms, fit.coefficients, fit.weights.shape)
     explained -= mean_over_time(explained, fit.weights)
     residuals = fit.response - explained
 

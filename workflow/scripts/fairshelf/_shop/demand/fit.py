@@ -2,20 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
-from fairshelf._settings.shelf_fitting import Demand, FitSettings, RegularPriceSettings
+from fairshelf._settings.shelf_fitting import BasePeriod, Demand, FitSettings, RegularPriceSettings
 from fairshelf._shop.demand import backtest, baseline
 from fairshelf._shop.demand.estimator import fit_model
 from fairshelf._shop.demand.frames import FORECAST_ERRORS
 from fairshelf._shop.demand.model import specify
 from fairshelf._shop.demand.nests import nests_of
 from fairshelf._shop.demand.sample import Sample, sample_of
-from fairshelf._shop.demand.stages import StagedFit, fit_lines, fit_stages
+from fairshelf._shop.demand.stages import fit_lines, fit_stages
 from fairshelf._shop.demand.terms import PRICE, Terms
+from fairshelf._shop.names import SERIES
 from fairshelf._shop.panel import Batch, Panel, panels
 from fairshelf._shop.periods import periods_in
 from fairshelf._shop.prices.find import Prices, find_prices
@@ -23,21 +24,33 @@ from fairshelf._shop.prices.patterns import PricingPatterns
 
 MIN_TAGS_SEEN = 0.75
 """A deal that sold nothing leaves no trace, so deals seem to sell far more where fewer of a product's tags are seen."""
+_COEFFICIENT = "coefficient "
 
 
 @dataclass(frozen=True)
 class BatchFit:
     """Each field is the frame that frames.py declares under that name."""
 
-    baselines: pd.DataFrame
     estimates: pd.DataFrame
     rival_estimates: pd.DataFrame
     forecast_errors: pd.DataFrame
+    coefficients: pd.DataFrame
 
     @classmethod
     def concat(cls, fits: Sequence[Self]) -> Self:
         names = [field.name for field in fields(cls)]
         return cls(**{name: pd.concat([getattr(fit, name) for fit in fits], ignore_index=True) for name in names})
+
+
+class Today(NamedTuple):
+    """Where a batch stands at the end of its sales."""
+
+    baselines: pd.DataFrame
+    price_history: pd.DataFrame
+
+    @classmethod
+    def concat(cls, parts: Sequence[Self]) -> Self:
+        return cls(*(pd.concat(frames, ignore_index=True) for frames in zip(*parts, strict=True)))
 
 
 def fit_batch(
@@ -46,15 +59,46 @@ def fit_batch(
     price_settings: RegularPriceSettings,
     settings: FitSettings,
     approved: pd.DataFrame | None = None,
-) -> tuple[BatchFit, pd.DataFrame]:
-    """Return the fit and the `PRICE_HISTORY`. A panel's prices are found just before its fit, which bounds memory."""
+) -> tuple[BatchFit, Today]:
+    """A panel's prices are found just before its fit, which bounds memory."""
     fits = []
-    histories = []
+    todays = []
     for panel in panels(batch):
         prices = find_prices(panel, patterns, price_settings, approved)
-        fits.append(_fit_panel(panel, prices, settings.demand))
-        histories.append(prices.history)
-    return BatchFit.concat(fits), pd.concat(histories, ignore_index=True)
+        sample = sample_of(panel, prices.regular, settings.demand)
+        fits.append(_fit_panel(panel, prices, sample, settings.demand))
+        todays.append(_today(panel, prices, sample, fits[-1].coefficients))
+    return BatchFit.concat(fits), Today.concat(todays)
+
+
+def fit_whole_months(
+    batch: Batch, patterns: PricingPatterns, settings: FitSettings, approved: pd.DataFrame | None
+) -> BatchFit:
+    """`batch` is of a shop's `whole_months`, and `approved` are the book's prices `in_whole_months`."""
+    sold_by_then = None if approved is None else approved.merge(batch.catalogue[SERIES])
+    any_base = RegularPriceSettings(base_period=BasePeriod())  # The user's may lie beyond these months.
+    fits = []
+    for panel in panels(batch):
+        prices = find_prices(panel, patterns, any_base, sold_by_then)
+        fits.append(_fit_panel(panel, prices, sample_of(panel, prices.regular, settings.demand), settings.demand))
+    return BatchFit.concat(fits)
+
+
+def bring_up_to_date(
+    batch: Batch,
+    patterns: PricingPatterns,
+    price_settings: RegularPriceSettings,
+    settings: FitSettings,
+    approved: pd.DataFrame,
+    coefficients: pd.DataFrame,
+) -> Today:
+    """Go by all of a batch's sales, and by the whole shop's `COEFFICIENTS` from its whole months."""
+    coefficients = _with_new_products(coefficients, batch.catalogue)
+    todays = []
+    for panel in panels(batch):
+        prices = find_prices(panel, patterns, price_settings, approved)
+        todays.append(_today(panel, prices, sample_of(panel, prices.regular, settings.demand), coefficients))
+    return Today.concat(todays)
 
 
 def compile_loops() -> None:
@@ -75,8 +119,7 @@ def compile_loops() -> None:
     fit_model(specify(sample, Demand()))
 
 
-def _fit_panel(panel: Panel, prices: Prices, settings: Demand) -> BatchFit:
-    sample = sample_of(panel, prices.regular, settings)
+def _fit_panel(panel: Panel, prices: Prices, sample: Sample, settings: Demand) -> BatchFit:
     nests = nests_of(panel, prices, settings)
     fit = fit_stages(sample, nests, panel.products, settings)
 
@@ -98,19 +141,39 @@ def _fit_panel(panel: Panel, prices: Prices, settings: Demand) -> BatchFit:
     estimates = pd.concat(by_sample, ignore_index=True)
     is_hidden = np.tile(has_hidden_deals[nests.line], len(by_sample))
     estimates.loc[is_hidden, ["deal_variance", "within_deal_variance"]] = np.inf
-    return BatchFit(_baselines(panel, prices, sample, fit), estimates, fit.rival_estimates, forecast_errors)
+    coefficients = pd.DataFrame(
+        {
+            "product": panel.products,
+            "category": panel.catalogue.groupby("product")["category"].first()[panel.products].array,
+            "persistence": fit.persistence,
+            **{f"{_COEFFICIENT}{term}": values for term, values in fit.coefficients.items()},
+        }
+    )
+    return BatchFit(estimates, fit.rival_estimates, forecast_errors, coefficients)
 
 
-def _baselines(panel: Panel, prices: Prices, sample: Sample, fit: StagedFit) -> pd.DataFrame:
+def _with_new_products(coefficients: pd.DataFrame, catalogue: pd.DataFrame) -> pd.DataFrame:
+    """Return those of the catalogue's products. One that was not fitted takes its category's means, or the shop's."""
+    category = catalogue.groupby("product")["category"].first()
+    fitted = coefficients.set_index("product").drop(columns="category")
+    of_categories = fitted.groupby(coefficients["category"].array).mean()
+    stand_ins = of_categories.reindex(category).set_axis(category.index).fillna(fitted.mean())
+    return fitted.reindex(category.index).fillna(stand_ins).reset_index()
+
+
+def _today(panel: Panel, prices: Prices, sample: Sample, fitted: pd.DataFrame) -> Today:
+    own = fitted.set_index("product").loc[panel.products]
+    coefficients = {term: own[f"{_COEFFICIENT}{term}"].to_numpy() for term in sample.own_terms.names}
     is_part_period = panel.calendar["part"].to_numpy()[: panel.periods]
     in_whole_periods = panel.on_sale & ~is_part_period
     on_sale = np.where(in_whole_periods.any(axis=2, keepdims=True), in_whole_periods, panel.on_sale)
 
     current_price = panel.by_product_and_store(prices.current["current_price"])
-    lift = baseline.lifts(sample, fit, current_price)
+    lift = baseline.lifts(sample, coefficients, own["persistence"].to_numpy(), current_price)
     units = baseline.baseline_units(panel.units, on_sale, lift, sample.periods_per_week)
     error_periods = periods_in(panel.calendar, baseline.ERROR_WEEKS)
     error = baseline.relative_error(panel.units, on_sale, units[..., None] * lift, error_periods)
 
-    columns = {"units": units, "units_error": error} | {name: fit.coefficients[name] for name in panel.promotions}
-    return prices.current.assign(**{name: panel.by_catalogue_row(values) for name, values in columns.items()})
+    columns = {"units": units, "units_error": error} | {name: coefficients[name] for name in panel.promotions}
+    baselines = prices.current.assign(**{name: panel.by_catalogue_row(values) for name, values in columns.items()})
+    return Today(baselines, prices.history)

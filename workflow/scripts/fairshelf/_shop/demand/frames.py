@@ -72,6 +72,17 @@ RIVAL_ESTIMATES = Schema(
     (*_PAIR, Column("variance", "number", "The elasticity's variance")),
 )
 
+COEFFICIENTS = Schema(
+    "coefficients",
+    "each product, with what its baseline needs of the fit",
+    (
+        _PRODUCT,
+        Column("category", "text", "Its category, if it has one"),
+        Column("persistence", "number", "The share of a price's effect that is carried into the next period"),
+        Column("coefficient NAME", "number", "What that term of its own does to its log units", optional=True),
+    ),
+)
+
 FORECAST_ERRORS = Schema("forecast errors", "each product that was backtested", (_PRODUCT, *_FORECAST_ERRORS))
 
 # From the pooling to the later stages, and to the user.

@@ -28,7 +28,7 @@ GROUP_SD_MULTIPLE = 4
 
 
 def prior_for(regression: Regression, group: np.ndarray, settings: Demand) -> Prior:
-    standard_deviation = np.array([PRIOR_SD[kind_of(name)] for name in regression.terms.names])
+    standard_deviation = np.array([PRIOR_SD[kind_of(name)] for name in regression.names])
     precision = standard_deviation**-2.0
     if settings.borrow:
         return Prior(_group_means(regression, precision, group), precision)

@@ -3,8 +3,10 @@
 See "Step 4: the regression" and "Standard errors" in docs/demand.md.
 """
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -35,15 +37,13 @@ class Posterior:
 
 
 @dataclass(frozen=True)
-class Regression:
-    """Least squares, or two-stage least squares if there are instruments for the price. Errors have variance 1."""
+class Whitened:
+    """Some products' data, transformed so that their errors are independent and have variance 1."""
 
+    products: slice
     terms: Terms
     response: np.ndarray
     instruments: Terms
-    periods: np.ndarray
-    """By product, the number in which any store has an observation."""
-    error_lags: int
 
     @cached_property
     def second_stage_terms(self) -> Terms:
@@ -53,13 +53,31 @@ class Regression:
         exogenous = self.instruments.followed_by(self.terms.without(PRICE))
         return self.terms.with_term(PRICE, projection(self.terms[PRICE], exogenous))
 
-    @cached_property
-    def gram(self) -> np.ndarray:
-        return self.second_stage_terms.gram()
 
-    @cached_property
-    def moments(self) -> np.ndarray:
-        return self.second_stage_terms.moments(self.response)
+@dataclass(frozen=True)
+class Regression:
+    """Least squares, or two-stage least squares if there are instruments for the price."""
+
+    names: tuple[str, ...]
+    """Of its terms."""
+    data: Callable[[], Iterable[Whitened]]
+    """Yields a few products at a time. In a thousand stores, all of them would be most of a job's memory."""
+    gram: np.ndarray
+    moments: np.ndarray
+    periods: np.ndarray
+    """By product, the number in which any store has an observation."""
+    error_lags: int
+
+    @classmethod
+    def of(
+        cls, names: tuple[str, ...], data: Callable[[], Iterable[Whitened]], periods: np.ndarray, error_lags: int
+    ) -> Self:
+        gram = np.empty((len(periods), len(names), len(names)))
+        moments = np.empty((len(periods), len(names)))
+        for part in data():
+            gram[part.products] = part.second_stage_terms.gram()
+            moments[part.products] = part.second_stage_terms.moments(part.response)
+        return cls(names, data, gram, moments, periods, error_lags)
 
     @property
     def degrees_of_freedom(self) -> np.ndarray:
@@ -69,11 +87,11 @@ class Regression:
 
     def posterior(self, prior: Prior, flat_for: str | None = None) -> Posterior:
         """The term `flat_for` gets no prior, so that its coefficient is what the product's own sales say."""
-        is_flat = np.array([name == flat_for for name in self.terms.names])
+        is_flat = np.array([name == flat_for for name in self.names])
         precision = np.where(is_flat, FLAT_PRECISION, prior.precision)
         covariance = np.linalg.inv(self.gram + np.diag(precision))
         mean = times(covariance, self.moments + precision * prior.mean)
-        return Posterior(self.terms.named(mean), covariance)
+        return Posterior(dict(zip(self.names, mean.T, strict=True)), covariance)
 
     def variances(self, posterior: Posterior, gradient: Coefficients) -> tuple[np.ndarray, np.ndarray]:
         """Return the model-based and the robust variance of a function of the coefficients, by the delta method.
@@ -81,29 +99,36 @@ class Regression:
         `gradient` has its derivative by each coefficient on which it depends.
         """
         zero = np.zeros(len(self.periods))
-        slopes = np.stack([gradient.get(name, zero) for name in self.terms.names], axis=1)
+        slopes = np.stack([gradient.get(name, zero) for name in self.names], axis=1)
         direction = times(posterior.covariance, slopes)
         model_based = np.vecdot(slopes, direction)
 
-        residuals = self.response - self.terms.effect(posterior.mean)
-        influence = self.second_stage_terms.effect(self.terms.named(direction)) * residuals
-        return model_based, self._driscoll_kraay(influence)
+        scores = []
+        for part in self.data():
+            mean = {name: values[part.products] for name, values in posterior.mean.items()}
+            residuals = part.response - part.terms.effect(mean)
+            influence = part.second_stage_terms.effect(part.terms.named(direction[part.products])) * residuals
+            scores.append(influence.sum(axis=1))
+        return model_based, self._driscoll_kraay(np.concatenate(scores))
 
     def first_stage_f(self) -> np.ndarray:
         """Return the robust F of the instruments, given the other terms."""
-        fitted_price = self.second_stage_terms[PRICE]
-        from_instruments = fitted_price - projection(fitted_price, self.terms.without(PRICE))
-        explained = np.square(from_instruments).sum(axis=(1, 2))
-        variance = self._driscoll_kraay(from_instruments * (self.terms[PRICE] - fitted_price))
+        explained = np.empty(len(self.periods))
+        scores = []
+        for part in self.data():
+            fitted_price = part.second_stage_terms[PRICE]
+            from_instruments = fitted_price - projection(fitted_price, part.terms.without(PRICE))
+            explained[part.products] = np.square(from_instruments).sum(axis=(1, 2))
+            scores.append((from_instruments * (part.terms[PRICE] - fitted_price)).sum(axis=1))
+        variance = self._driscoll_kraay(np.concatenate(scores))
         wald = ratio(explained**2, np.maximum(variance, _RELATIVE_TOLERANCE * explained**2))
-        return np.where(explained > FLAT_PRECISION, wald / len(self.instruments), 0)
+        return np.where(explained > FLAT_PRECISION, wald / len(part.instruments), 0)
 
-    def _driscoll_kraay(self, scores: np.ndarray) -> np.ndarray:
-        """Return the variance of the scores' sum. They may be correlated across stores, and a few periods apart.
+    def _driscoll_kraay(self, by_period: np.ndarray) -> np.ndarray:
+        """Return the variance of the scores' sum, from their sums over the stores. Near periods may be correlated.
 
         For one store and no lags it is HC1.
         """
-        by_period = scores.sum(axis=1)
         lags = min(self.error_lags, by_period.shape[1] - 1)
         variance = long_run_outer(by_period[..., None], lags)[:, 0, 0]
         return variance * self.periods / self.degrees_of_freedom.clip(1)

@@ -66,14 +66,17 @@ class Allowed(NamedTuple):
         return (count > 0) | (self.off_grid_price > 0)
 
 
-def candidate_prices(constraints: Constraints) -> tuple[np.ndarray, np.ndarray]:
-    """Return each row's variable, and each variable's candidates, rising. The last is repeated to fill the array."""
+def candidate_prices(constraints: Constraints, share: float = 1) -> tuple[np.ndarray, np.ndarray]:
+    """Return each row's variable, and each variable's candidates, rising. The last is repeated to fill the array.
+
+    The rows are this `share` of their problem's, and get as much of `MOST_CELLS`.
+    """
     by_row, missed_sides = _allowed(_in_common(constraints))
     variable, by_variable = _shared(by_row, constraints)
     _, first_rows = np.unique(variable, return_index=True)
     grid = constraints.on_grid.grid.take(first_rows)  # A variable's rows have one step.
 
-    columns = _thinned(by_variable, grid)
+    columns = _thinned(by_variable, grid, round(share * MOST_CELLS))
     # Thinning must not take today's prices away.
     for today in _least_and_greatest(constraints.current, variable):
         columns.append(np.where(by_variable.has(today, grid), today, 0))
@@ -175,10 +178,10 @@ def _shared(allowed: Allowed, constraints: Constraints) -> tuple[np.ndarray, All
     return variable, in_common.take(ends_variable)
 
 
-def _thinned(allowed: Allowed, grid: PriceGrid) -> list[np.ndarray]:
+def _thinned(allowed: Allowed, grid: PriceGrid, most_cells: int) -> list[np.ndarray]:
     """Return columns of evenly spread prices from each range, with both of its ends. An empty range has zeros."""
     first, count = allowed.first_and_count(grid)
-    affordable = np.clip(MOST_CELLS // len(count), FEWEST_CANDIDATES, MOST_CANDIDATES)
+    affordable = np.clip(most_cells // len(count), FEWEST_CANDIDATES, MOST_CANDIDATES)
     width = min(count.max(initial=1), affordable)
     stride = np.maximum((count - 1) / max(width - 1, 1), 1)
     columns = []

@@ -57,11 +57,13 @@ class Objective:
         return _gains(
             np.ascontiguousarray(candidates),
             variable,
+            np.argsort(variable, kind="stable"),
             np.array(prices),
             self.units(prices),
             self.unit_values(prices),
             np.array(self.price_coefficient),
             SparseColumns.of(self.elasticities),
+            int(np.diff(self.elasticities.indptr).max()),
         )
 
     def take(self, rows: np.ndarray) -> Self:
@@ -82,26 +84,60 @@ class Objective:
 def _gains(
     candidates: np.ndarray,
     variable: np.ndarray,
+    order: np.ndarray,
     prices: np.ndarray,
     units: np.ndarray,
     unit_values: np.ndarray,
     price_coefficient: np.ndarray,
     elasticities: SparseColumns,
+    widest: int,
 ) -> np.ndarray:
-    """The gains of a variable's rows add up exactly if they are in different stores, and otherwise to first order."""
+    """The gains of a variable's rows add up exactly if they are in different stores, and otherwise to first order.
+
+    Rows come in the `order` of their variables. A zone's stores mostly have the same price and elasticities, so such
+    rows are added up before the candidates are tried. `widest` is the most entries that a column has.
+    """
     gains = np.zeros(candidates.shape)
-    for row, its_variable in enumerate(variable):
+    # By entry of a column: what the units that it moves are worth, and what a rise in the price adds to that.
+    worth = np.zeros(widest)
+    worth_of_rise = np.zeros(widest)
+    direct = 0.0
+    for position, row in enumerate(order):
+        first = elasticities.starts[row]
+        entries = elasticities.starts[row + 1] - first
+        direct += units[row] * price_coefficient[row]
+        for entry in range(entries):
+            affected = elasticities.rows[first + entry]
+            worth[entry] += units[affected] * unit_values[affected]
+            worth_of_rise[entry] += (affected == row) * units[row] * price_coefficient[row]
+        if position + 1 < len(order) and _are_alike(row, order[position + 1], variable, prices, elasticities):
+            continue
+
         gain = 0.0
-        for place, price in enumerate(candidates[its_variable]):
-            is_padding = place > 0 and price == candidates[its_variable, place - 1]
+        own = candidates[variable[row]]
+        for place, price in enumerate(own):
+            is_padding = place > 0 and price == own[place - 1]
             if not is_padding:
                 change = price - prices[row]
                 log_change = math.log(price / prices[row])
-                gain = units[row] * price_coefficient[row] * change
-                for entry in range(elasticities.starts[row], elasticities.starts[row + 1]):
-                    affected = elasticities.rows[entry]
-                    more_units = units[affected] * math.expm1(elasticities.entries[entry] * log_change)
-                    new_unit_value = unit_values[affected] + (affected == row) * price_coefficient[row] * change
-                    gain += more_units * new_unit_value
-            gains[its_variable, place] += gain
+                gain = direct * change
+                for entry in range(entries):
+                    growth = math.expm1(elasticities.entries[first + entry] * log_change)
+                    gain += growth * (worth[entry] + worth_of_rise[entry] * change)
+            gains[variable[row], place] += gain
+        direct = 0.0
+        for entry in range(entries):
+            worth[entry] = 0.0
+            worth_of_rise[entry] = 0.0
     return gains
+
+
+@compiled
+def _are_alike(row: int, other: int, variable: np.ndarray, prices: np.ndarray, elasticities: SparseColumns) -> bool:
+    starts = elasticities.starts
+    entries = starts[row + 1] - starts[row]
+    are_alike = variable[row] == variable[other] and prices[row] == prices[other]
+    are_alike = are_alike and entries == starts[other + 1] - starts[other]
+    for entry in range(entries if are_alike else 0):
+        are_alike &= elasticities.entries[starts[row] + entry] == elasticities.entries[starts[other] + entry]
+    return are_alike

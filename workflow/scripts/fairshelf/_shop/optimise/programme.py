@@ -11,10 +11,12 @@ from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
-from fairshelf._shop.constraints import TOLERANCE, Cap, Constraints, Linear, Pair
+from fairshelf._shop.constraints import TOLERANCE, Cap, Linear, Pair
 from fairshelf._shop.optimise.candidates import candidate_prices
+from fairshelf._shop.optimise.whole import WholeConstraints
 
 _TIE_BREAK = 1e3
 """A relative change in price is divided by this, so that it decides only between equal numbers of changed rows."""
@@ -49,8 +51,14 @@ class Programme:
     @cached_property
     def changes(self) -> np.ndarray:
         """By variable and candidate: the number of rows whose price would change."""
-        columns = [np.bincount(self.variable, prices[self.variable] != self.current) for prices in self.candidates.T]
-        return np.column_stack(columns)
+        price_code, prices = pd.factorize(self.current)
+        # A zone's many rows have few prices today, so each variable's are counted once.
+        keys, counts = np.unique(self.variable * len(prices) + price_code, return_counts=True)
+        variable = keys // len(prices)
+        today = prices[keys % len(prices)]
+        return np.column_stack(
+            [np.bincount(variable, counts * (each[variable] != today)) for each in self.candidates.T]
+        )
 
     @property
     def linear(self) -> list[Linear]:
@@ -115,6 +123,8 @@ class Programme:
 
     def take(self, variables: np.ndarray, most_changes: float) -> "Programme":
         """Return the programme of some variables, in rising order, that no pair or cap ties to the rest."""
+        if len(variables) == len(self.candidates) and most_changes == self.most_changes:
+            return self
         new_index = np.full(len(self.candidates), -1)
         new_index[variables] = np.arange(len(variables))
         rows = new_index[self.variable] >= 0
@@ -129,10 +139,24 @@ class Programme:
         )
 
 
-def programme_of(constraints: Constraints) -> Programme:
+def programme_of(constraints: WholeConstraints) -> Programme:
     """Drop each pair that cannot hold with those before it, and loosen each cap to what the pairs leave possible."""
-    variable, candidates = candidate_prices(constraints)
-    pairs, least_choice = _consistent_pairs(_reindexed(constraints.pairs, variable), candidates)
+    variable = np.empty(len(constraints.current), int)
+    tables: list[np.ndarray] = []
+    pairs = []
+    least_choices = []
+    for section, rows in constraints:
+        own_variable, table = candidate_prices(section, share=len(section.current) / len(variable))
+        own_pairs, least_choice = _consistent_pairs(_reindexed(section.pairs, own_variable), table)
+        first = sum(map(len, tables))
+        variable[rows] = first + own_variable
+        pairs += [replace(pair, indices=first + pair.indices) for pair in own_pairs]
+        tables.append(table)
+        least_choices.append(least_choice)
+
+    width = max(table.shape[1] for table in tables)
+    candidates = np.concatenate([np.pad(table, ((0, 0), (0, width - table.shape[1])), "edge") for table in tables])
+    least_choice = np.concatenate(least_choices)
     least_prices = chosen(candidates, least_choice)
     caps = [_attainable(cap, least_prices) for cap in _reindexed(constraints.caps, variable)]
     most_changes = constraints.change_limit.most

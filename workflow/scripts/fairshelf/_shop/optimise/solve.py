@@ -12,12 +12,11 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
-from fairshelf._shop.constraints import Constraints
 from fairshelf._shop.optimise.annealing import anneal
 from fairshelf._shop.optimise.mixed_integer import Glpk
-from fairshelf._shop.optimise.objective import Objective
 from fairshelf._shop.optimise.programme import Programme, chosen, programme_of
 from fairshelf._shop.optimise.relaxation import Lagrangian, relax
+from fairshelf._shop.optimise.whole import WholeConstraints, WholeObjective
 
 LINEARISATIONS = 2
 """The gains are measured from today's prices, and then once more from the first answer."""
@@ -56,7 +55,9 @@ class _Merit(NamedTuple):
     value: float
 
 
-def optimise(objective: Objective, constraints: Constraints, blocks: np.ndarray, settings: SolverSettings) -> Solution:
+def optimise(
+    objective: WholeObjective, constraints: WholeConstraints, blocks: np.ndarray, settings: SolverSettings
+) -> Solution:
     """`blocks` numbers the rows, so that nothing but the limit on changes ties one block to another."""
     programme = programme_of(constraints)
     block = np.empty(len(programme.candidates), int)
@@ -86,7 +87,7 @@ def optimise(objective: Objective, constraints: Constraints, blocks: np.ndarray,
 
 @dataclass(frozen=True)
 class _Problem:
-    objective: Objective
+    objective: WholeObjective
     programme: Programme
     menu_cost: float
 
@@ -164,10 +165,11 @@ def _improved(problem: _Problem, start: np.ndarray, gains: np.ndarray, scores: n
         exact = solver.best_under_all(programme, gains, around, _core(programme, scores, free))
         if exact is not None:
             best = problem.best_of(best, exact)
-    if 0 < len(free) <= MOST_ANNEALED:
+    if 0 < len(free) <= MOST_ANNEALED and len(problem.objective.sections) == 1:
         largest_step = np.abs(np.diff(gains)).max()
         if largest_step:
-            annealed = anneal(problem.objective, programme, best, problem.menu_cost, first_temperature=largest_step)
+            (objective,) = problem.objective.sections
+            annealed = anneal(objective, programme, best, problem.menu_cost, first_temperature=largest_step)
             best = problem.best_of(best, annealed)
     return best
 

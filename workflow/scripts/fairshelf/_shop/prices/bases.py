@@ -1,5 +1,7 @@
 """Gives each product its base, the first time that a book sees it. See docs/book.md, "The base"."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +12,8 @@ from fairshelf._shop.book.index import highest_since
 from fairshelf._shop.book.memory import BookFacts
 from fairshelf._shop.book.pledged_names import partly_matched
 from fairshelf._shop.facts import ShopFacts
-from fairshelf._shop.prices.pledge import matched_pledge
+from fairshelf._shop.names import SERIES
+from fairshelf._shop.prices.pledge import matched_pledge, names_of
 from fairshelf._shop.prices.tax import before_tax
 
 LEAST_OF_USUAL_MARGIN = 0.5
@@ -23,16 +26,35 @@ COST_KNOWN = "cost known"
 CORRECTED = "corrected"
 
 
-def with_bases(
-    rows: pd.DataFrame, facts: ShopFacts, book: BookFacts, settings: PledgeSettings
-) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
-    """Return the rows with `BASES`, `cause` and `growth`, a pledge file's products not on sale, and warnings."""
+@dataclass(frozen=True)
+class Seeds:
+    """What a pledge file gives to a new book."""
+
+    bases: pd.DataFrame
+    """By store and product."""
+    dormant: pd.DataFrame
+    """Those of the products that are not on sale."""
+    warnings: list[str]
+
+
+def seeds_of(assortment: Iterable[pd.DataFrame], path: Path, facts: ShopFacts, book: BookFacts) -> Seeds:
+    names = names_of(assortment)
+    pledged, place = matched_pledge(path, names, facts)
+    is_pledged = place >= 0
+    is_on_sale = names["is_on_sale"].to_numpy()
+    seeds = _from_earlier(pledged, SEEDED, book)
+    bases = seeds.iloc[place[is_pledged]].assign(**{key: names[key].array[is_pledged] for key in SERIES})
+    dormant = pledged.join(seeds).drop(index=place[is_pledged & is_on_sale])  # A product may come back.
+    absent = pledged.drop(index=place[is_pledged])
+    return Seeds(bases, dormant, partly_matched(names[is_on_sale & ~is_pledged], is_on_sale.sum(), absent, path))
+
+
+def with_bases(rows: pd.DataFrame, book: BookFacts, settings: PledgeSettings, seeds: Seeds | None) -> pd.DataFrame:
+    """Add `BASES`, `cause` and `growth`."""
     bases = _from_today(rows, book)
-    dormant = pd.DataFrame()
-    warnings: list[str] = []
-    if book.pledge_day is None and settings.pledge:
-        path = Path(settings.pledge).expanduser()
-        bases, dormant, warnings = _seeded(bases, rows, path, facts, book)
+    if seeds:
+        taken = rows[SERIES].merge(seeds.bases, how="left").drop(columns=SERIES)
+        bases = bases.assign(**{name: bases[name].mask(taken["cause"].notna(), taken[name]) for name in taken})
     elif book.pledge_day is None and (settings.base_period.start or settings.base_period.end):
         bases = bases.assign(**_from_earlier(rows, BACKDATED, book))
 
@@ -40,7 +62,7 @@ def with_bases(
     rows = rows.assign(cause=pd.Series(index=rows.index, dtype="str"))
     rows = rows.assign(**{name: rows[name].mask(is_new, bases[name]) for name in bases})
     rows["growth"] = growth_of(rows, book.cpi)
-    return completed(rows), dormant, warnings
+    return completed(rows)
 
 
 def growth_of(rows: pd.DataFrame, cpi: dict[str, float]) -> pd.Series:
@@ -100,18 +122,3 @@ def _from_earlier(bases: pd.DataFrame, cause: str, book: BookFacts) -> pd.DataFr
             "cause": cause,
         }
     )
-
-
-def _seeded(
-    bases: pd.DataFrame, rows: pd.DataFrame, path: Path, facts: ShopFacts, book: BookFacts
-) -> tuple[pd.DataFrame, pd.DataFrame, list[str]]:
-    pledged, place = matched_pledge(path, rows, facts)
-    is_pledged = pd.Series(place >= 0, rows.index)
-    seeds = _from_earlier(pledged, SEEDED, book)
-    taken = seeds.iloc[place].set_axis(rows.index)
-    bases = bases.assign(**{name: bases[name].mask(is_pledged, taken[name]) for name in taken})
-
-    is_on_sale = ~rows["discontinued"] & rows["unpriced"].isna()
-    dormant = pledged.join(seeds).drop(index=place[is_pledged & is_on_sale])  # A product may come back.
-    absent = pledged.drop(index=place[is_pledged])
-    return bases, dormant, partly_matched(rows[is_on_sale], is_pledged[is_on_sale].to_numpy(), absent, path)

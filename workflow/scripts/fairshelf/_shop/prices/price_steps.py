@@ -89,15 +89,21 @@ def _sales_need(panel: Panel, step: float) -> np.ndarray:
     paid = panel.price_paid
     needs_it = _needs(paid, step)
     repeats = needs_it & _is_repeated(paid)
-    # Fuel's price may change each day, but keeps its nine tenths.
-    ends_in_nine = needs_it & (step == _TENTH_OF_A_CENT) & (np.round(in_steps(paid, step)) % 10 == 9)
-    sightings = (repeats | ends_in_nine).sum(axis=(1, 2))
+    sightings = repeats.sum(axis=(1, 2))
+    if step == _TENTH_OF_A_CENT:  # Fuel's price may change each day, but keeps its nine tenths.
+        product, *cell = np.nonzero(needs_it & ~repeats)
+        ends_in_nine = np.round(in_steps(paid[product, *cell], step)) % 10 == 9
+        sightings += np.bincount(product[ends_in_nine], minlength=len(paid))
 
     is_usual = 2 * sightings > (~np.isnan(paid)).sum(axis=(1, 2))
+    # Few series repeat such a price, and only those are looked at further.
+    product, store = np.nonzero(repeats.any(axis=2))
+    series = paid[product, store][:, None]
     # Discounts only pull a price down, so one that repeats at the top is a tag.
-    is_highest = (repeats & np.isclose(paid, np.fmax.reduce(paid, axis=(1, 2), keepdims=True))).any(axis=(1, 2))
-    has_lasted = (repeats & (_periods_held(paid) >= periods_in(panel.calendar, LASTING_WEEKS))).any(axis=(1, 2))
-    return (sightings >= MIN_FINE_SIGHTINGS) & (is_usual | is_highest | has_lasted)
+    is_highest = np.isclose(series, np.fmax.reduce(paid, axis=(1, 2))[product, None, None])
+    has_lasted = _periods_held(series) >= periods_in(panel.calendar, LASTING_WEEKS)
+    shows_a_tag = (repeats[product, store][:, None] & (is_highest | has_lasted)).any(axis=(1, 2))
+    return (sightings >= MIN_FINE_SIGHTINGS) & (is_usual | np.isin(np.arange(len(paid)), product[shows_a_tag]))
 
 
 def _periods_held(paid: np.ndarray) -> np.ndarray:
@@ -117,4 +123,4 @@ def _is_repeated(paid: np.ndarray) -> np.ndarray:
     """Mark the prices that a store's last or next sale had too. A tag repeats, and a mean seldom does."""
     previous = shifted(forward_fill(paid), 1)
     following = shifted(backward_fill(paid), -1)
-    return np.isclose(paid, previous, rtol=_SAME_PRICE, atol=0) | np.isclose(paid, following, rtol=_SAME_PRICE, atol=0)
+    return (np.abs(paid - previous) <= _SAME_PRICE * previous) | (np.abs(paid - following) <= _SAME_PRICE * following)

@@ -33,8 +33,11 @@ def with_recent_moves(rows: pd.DataFrame, book: BookFacts, last_period: str) -> 
     )
 
 
-def with_decisions(rows: pd.DataFrame, book: BookFacts, has_same_settings: bool) -> pd.DataFrame:
-    """Add `decided_price`, `decided_why` and `is_decided`."""
+def with_decisions(rows: pd.DataFrame, book: BookFacts, is_as_approved: bool) -> pd.DataFrame:
+    """Add `decided_price`, `decided_why` and `is_decided`.
+
+    `is_as_approved` says that this period has been approved, and that nothing has been learnt or changed since.
+    """
     has_same_cost = ~has_moved(rows["given_cost"], rows["decision_cost"])
     has_date = rows["decision_until"].notna()
     is_held = rows["decision"].isin([KEEP, SET]) & (rows["decision_until"] >= book.day).where(has_date, has_same_cost)
@@ -47,14 +50,13 @@ def with_decisions(rows: pd.DataFrame, book: BookFacts, has_same_settings: bool)
     waits = rows["cost_is_a_slip"] & ~is_held
     price = price.mask(waits, rows["current_price"])
     why = why.mask(waits, "Unchanged, until you decide on its new cost.")
-    if has_same_settings and _is_as_approved(rows, book):
+    if is_as_approved:
         price = rows["current_price"]
         why = why.fillna("Unchanged: this period's price is already approved.")
         is_decided = ~waits
     return rows.assign(decided_price=price, decided_why=why, is_decided=is_decided)
 
 
-def _is_as_approved(rows: pd.DataFrame, book: BookFacts) -> bool:
-    """Say whether this period has been approved, and nothing has been learnt since."""
-    is_news = rows["cause"].notna() | rows["difference"].notna() | (rows["cost_change"] != 0)
-    return book.last_day == book.day and not book.has_new_cpi and not is_news.any()
+def has_news(rows: pd.DataFrame) -> bool:
+    """Say whether any of these rows has a base, a price or a cost that the book lacks."""
+    return bool((rows["cause"].notna() | rows["difference"].notna() | (rows["cost_change"] != 0)).any())

@@ -1,6 +1,7 @@
 """Targets and ceilings under a price book. `with_pledge` is the entry. See docs/book.md, "The pledge"."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,18 +11,18 @@ from fairshelf._settings.shelf_pricing import PledgeSettings
 from fairshelf._shop.book.memory import BookFacts
 from fairshelf._shop.constraints import TOLERANCE
 from fairshelf._shop.facts import ShopFacts
-from fairshelf._shop.names import SERIES
-from fairshelf._shop.prices.bases import growth_of, with_bases
+from fairshelf._shop.prices.bases import growth_of, seeds_of, with_bases
 from fairshelf._shop.prices.ceiling import DECIMALS, ceilings
 from fairshelf._shop.prices.cost_moves import with_believed_costs
-from fairshelf._shop.prices.standing import with_decisions, with_recent_moves
+from fairshelf._shop.prices.standing import has_news, with_decisions, with_recent_moves
 from fairshelf._shop.prices.tax import before_tax, with_tax
-from fairshelf._shop.prices.weights import key_items, with_weights
+from fairshelf._shop.prices.weights import Weights
+from fairshelf._shop.spool import Frames, Spool
 
 
 @dataclass(frozen=True)
 class Pledged:
-    assortment: pd.DataFrame
+    assortment: Frames
     """With `CEILINGS` and `PLEDGED`, which are empty where a row gets no price."""
     dormant: pd.DataFrame
     """The bases that a pledge file has for products that are not on sale."""
@@ -29,19 +30,40 @@ class Pledged:
 
 
 def with_pledge(
-    assortment: pd.DataFrame, remembered: pd.DataFrame, book: BookFacts, facts: ShopFacts, settings: PledgeSettings
+    assortment: Frames, products: pd.Series, book: BookFacts, facts: ShopFacts, settings: PledgeSettings
 ) -> Pledged:
-    rows = assortment.merge(remembered, how="left", on=SERIES)
-    rows = with_believed_costs(_with_margins_of_the_base(rows, book))
-    rows, dormant, warnings = with_bases(rows, facts, book, settings)
-    is_on_sale = ~rows["discontinued"] & rows["unpriced"].isna()
-    others = rows[~is_on_sale]
+    """The `assortment` is in parts of whole products, and has the columns of `REMEMBERED` too."""
+    seeds = None
+    if book.pledge_day is None and settings.pledge:
+        seeds = seeds_of(assortment, Path(settings.pledge).expanduser(), facts, book)
+    weights = Weights(book)
+    is_as_approved = book.last_day == book.day and not book.has_new_cpi and recorded(settings) == book.last_settings
+    based = Spool(assortment.folder)
+    for key, rows in assortment.items():
+        rows = with_bases(with_believed_costs(_with_margins_of_the_base(rows, book)), book, settings, seeds)
+        is_on_sale = ~rows["discontinued"] & rows["unpriced"].isna()
+        on_sale = weights.weighed(with_targets(rows[is_on_sale].assign(headroom=0.0), settings.pass_on_costs))
+        on_sale = with_recent_moves(on_sale, book, facts.last_period)
+        is_as_approved &= not has_news(on_sale)
+        based.add(key, (on_sale, rows[~is_on_sale]))
 
-    rows = with_targets(rows[is_on_sale].assign(headroom=0.0), settings.pass_on_costs)
-    rows = with_weights(rows, book)
-    rows["is_key_item"] = key_items(rows, settings.rules.key_items, assortment["product"], facts)
-    rows["headroom"] = settings.headroom * ~rows["is_key_item"]
-    rows = with_targets(rows, settings.pass_on_costs)
+    links = weights.links()
+    key_items = weights.key_items(settings.rules.key_items, products, facts)
+    flags = dict.fromkeys(["is_key_item", "weights_are_new", "is_decided"], False)
+    pledged = Frames(assortment.folder)
+    for key in based.keys():  # noqa: SIM118 - it is no mapping
+        ((rows, others),) = based.each(key)
+        rows = rows.assign(link=rows["store"].map(links), is_key_item=rows["product"].isin(key_items))
+        rows = with_decisions(_with_headroom(rows, settings), book, is_as_approved)
+        pledged.add(key, pd.concat([rows, others.assign(**flags)]).sort_index())
+    if seeds:
+        return Pledged(pledged, seeds.dormant, [*book.warnings, *seeds.warnings])
+    return Pledged(pledged, pd.DataFrame(), book.warnings)
+
+
+def _with_headroom(rows: pd.DataFrame, settings: PledgeSettings) -> pd.DataFrame:
+    """Complete the rows, now that the key items are known."""
+    rows = with_targets(rows.assign(headroom=settings.headroom * ~rows["is_key_item"]), settings.pass_on_costs)
     as_given = with_targets(rows.assign(believed_cost=rows["given_cost"]), settings.pass_on_costs)
     rows["target_at_given_cost"] = as_given["target"]
     if settings.margin is not None:
@@ -49,11 +71,7 @@ def with_pledge(
     # A family that was found in the prices stays as it was found, since the book's own changes are no evidence of one.
     rows["family"] = rows["family"].where(rows["family_is_given"] | rows["id"].isna(), rows["book_family"])
     rows["is_fresh"] |= rows["was_fresh"] == 1
-    rows = with_recent_moves(rows, book, facts.last_period)
-    rows = with_decisions(rows, book, has_same_settings=recorded(settings) == book.last_settings)
-
-    flags = dict.fromkeys(["is_key_item", "weights_are_new", "is_decided"], False)
-    return Pledged(pd.concat([rows, others.assign(**flags)]).sort_index(), dormant, [*book.warnings, *warnings])
+    return rows
 
 
 def with_targets(rows: pd.DataFrame, pass_on_costs: bool) -> pd.DataFrame:

@@ -16,28 +16,43 @@ KEY_SHARE = 0.1
 _ROUNDING = 1e-7
 
 
-def with_weights(rows: pd.DataFrame, book: BookFacts) -> pd.DataFrame:
-    """Set `weight` and `link` at the first approval, and each year after. `rows` are on sale, and have `target`."""
-    age = pd.Timestamp(book.day) - pd.Timestamp(book.weights_day or book.day)
-    if book.weights_day and age < pd.Timedelta(weeks=WEIGHTS_WEEKS):
-        link = rows.groupby("store")["link"].transform("first").fillna(1)
-        return rows.assign(link=link, weights_are_new=False)
+class Weights:
+    """Sets `weight` and `link` at the first approval, and each year after. Every row is seen before any is linked."""
 
-    # A link keeps each store as far from its cap under the new weights as it is under the old.
-    weight = rows["year_units"].where(rows["year_units"] > 0)
-    old_ratio = _bill_over_target(rows, rows["weight"]) / rows.groupby("store")["link"].transform("first")
-    link = (_bill_over_target(rows, weight) / old_ratio).fillna(1).clip(upper=1)
-    return rows.assign(weight=weight, link=link, weights_are_new=True)
+    def __init__(self, book: BookFacts) -> None:
+        age = pd.Timestamp(book.day) - pd.Timestamp(book.weights_day or book.day)
+        self.are_new = not book.weights_day or age >= pd.Timedelta(weeks=WEIGHTS_WEEKS)
+        self._by_store: list[pd.DataFrame] = []
+        self._takings: list[pd.Series] = []
 
+    def weighed(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """`rows` are some whole products that are on sale, and have `target`."""
+        weight = rows["year_units"].where(rows["year_units"] > 0) if self.are_new else rows["weight"]
+        old = _bill_and_target(rows, rows["weight"]).add_prefix("old_")
+        new = _bill_and_target(rows, weight).add_prefix("new_")
+        self._by_store.append(old.join(new).assign(link=rows.groupby("store")["link"].first()))
+        self._takings.append((weight * rows["pledged_price"]).groupby(rows["product"]).sum())
+        return rows.assign(weight=weight, weights_are_new=self.are_new)
 
-def key_items(rows: pd.DataFrame, named: list[str] | None, every_product: pd.Series, facts: ShopFacts) -> pd.Series:
-    """Mark the key items. They go by the weights and the base prices, and so stay the same all year."""
-    if named is not None:
-        present = {old.casefold(): new for old, new in facts.former_names.get("product", {}).items()}
-        spelled = Names(every_product)
-        return rows["product"].isin([spelled(present.get(name.casefold(), name), "rules.key_items") for name in named])
-    takings = (rows["weight"] * rows["pledged_price"]).groupby(rows["product"]).sum()
-    return rows["product"].isin(takings.nlargest(math.ceil(round(KEY_SHARE * len(takings), 6))).index)
+    def links(self) -> pd.Series:
+        """By store. A link keeps it as far from its cap under the new weights as it is under the old."""
+        stores = pd.concat(self._by_store).groupby("store")
+        link = stores["link"].first()
+        if not self.are_new:
+            return link.fillna(1)
+        sums = stores.sum()
+        old_ratio = sums["old_current_price"] / sums["old_target"].where(sums["old_target"] > 0) / link
+        new_ratio = sums["new_current_price"] / sums["new_target"].where(sums["new_target"] > 0)
+        return (new_ratio / old_ratio).fillna(1).clip(upper=1)
+
+    def key_items(self, named: list[str] | None, every_product: pd.Series, facts: ShopFacts) -> list[str]:
+        """They go by the weights and the base prices, and so stay the same all year."""
+        if named is not None:
+            present = {old.casefold(): new for old, new in facts.former_names.get("product", {}).items()}
+            spelled = Names(every_product)
+            return [spelled(present.get(name.casefold(), name), "rules.key_items") for name in named]
+        takings = pd.concat(self._takings).sort_index()
+        return takings.nlargest(math.ceil(round(KEY_SHARE * len(takings), 6))).index.tolist()
 
 
 def bills(rows: pd.DataFrame, prices: pd.Series, max_bill_rise: float | None) -> pd.DataFrame:
@@ -52,8 +67,6 @@ def is_over_its_cap(by_store: pd.DataFrame) -> pd.Series:
     return by_store["bill"] > by_store["cap"] * (1 + _ROUNDING)
 
 
-def _bill_over_target(rows: pd.DataFrame, weight: pd.Series) -> pd.Series:
-    """Return it for each row's store, at today's prices."""
-    amounts = rows[["current_price", "target"]].mul(before_tax(weight, rows), axis=0)
-    totals = amounts.groupby(rows["store"]).transform("sum")
-    return totals["current_price"] / totals["target"].where(totals["target"] > 0)
+def _bill_and_target(rows: pd.DataFrame, weight: pd.Series) -> pd.DataFrame:
+    """Return what each store's basket costs at its `current_price` and at its `target`."""
+    return rows[["current_price", "target"]].mul(before_tax(weight, rows), axis=0).groupby(rows["store"]).sum()

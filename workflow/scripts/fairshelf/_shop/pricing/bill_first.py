@@ -7,6 +7,7 @@ import pandas as pd
 
 from fairshelf._shop.constraints import TOLERANCE, Constraints
 from fairshelf._shop.optimise.programme import programme_of
+from fairshelf._shop.optimise.whole import WholeConstraints
 from fairshelf._shop.rules.bill import Bill
 from fairshelf._shop.rules.family import Family
 from fairshelf._shop.rules.ranking import RULES
@@ -18,8 +19,8 @@ BISECTIONS = 14
 
 
 def with_room_for_the_bill(
-    constraints: Constraints, rows: pd.DataFrame, zone: np.ndarray, prices: np.ndarray
-) -> Constraints | None:
+    constraints: WholeConstraints, rows: pd.DataFrame, zone: np.ndarray, prices: np.ndarray
+) -> WholeConstraints | None:
     """Return looser constraints under which the bills that these `prices` break can hold, or None if there are none.
 
     In each such zone no lower rule may hold a price above a share of its target. That share is the highest possible.
@@ -35,13 +36,16 @@ def with_room_for_the_bill(
             by_zone[zone[cap.indices[0]]] |= cap.weights @ (prices - owners_excess)[cap.indices] > cap.limit + TOLERANCE
         return by_zone
 
-    def loosened(share: np.ndarray) -> Constraints:
-        most = share[zone] * target
-        bounds = [
-            replace(each, lower=np.minimum(each.lower, most)) if RULES[each.rule].rank > Family.rank else each
-            for each in constraints.bounds
-        ]
-        return replace(constraints, bounds=bounds)
+    def loosened(share: np.ndarray) -> WholeConstraints:
+        def loosen(section: Constraints, span: slice) -> Constraints:
+            most = share[zone[span]] * target[span]
+            bounds = [
+                replace(each, lower=np.minimum(each.lower, most)) if RULES[each.rule].rank > Family.rank else each
+                for each in section.bounds
+            ]
+            return replace(section, bounds=bounds)
+
+        return constraints.changed(loosen)
 
     def cannot_hold(share: np.ndarray) -> np.ndarray:
         programme = programme_of(loosened(share))

@@ -1,10 +1,11 @@
 """Sorts the changes of a list by their cause. See docs/price-list.md, "Why a tag changes"."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
 from fairshelf._shop.prices.ceiling import is_above
-from fairshelf._shop.prices.weights import bills, is_over_its_cap
 from fairshelf._shop.pricing.trial import CONTROL
 from fairshelf._shop.rules.rule import has_book
 
@@ -15,13 +16,13 @@ RULE = "rule"
 BETTER_PRICE = "better price"
 
 
-def change_causes(rows: pd.DataFrame, max_bill_rise: float | None) -> pd.Series:
-    """Return `change_cause`. `rows` are `PRICED`."""
+def change_causes(rows: pd.DataFrame, over_their_caps: Collection[str]) -> pd.Series:
+    """Return `change_cause` for a section's prices. The stores `over_their_caps` are so at today's prices."""
     direction = np.sign(rows["price"] - rows["current_price"])
     is_too_dear = is_above(rows["current_price"], rows["ceiling"])
     applies = {CEILING: is_too_dear & (direction < 0), RULE: rows["must_move"]}
     if has_book(rows):
-        is_over = rows["store"].map(is_over_its_cap(bills(rows, rows["current_price"], max_bill_rise)))
+        is_over = rows["store"].isin(over_their_caps)
         is_decided = rows["decided_price"].notna()
         applies = {
             COST: (direction * rows["cost_change"] > 0) & ~is_decided,

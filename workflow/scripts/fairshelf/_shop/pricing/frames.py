@@ -26,10 +26,11 @@ PLANNED = Schema(
     (
         *ASSORTMENT.columns,
         *CEILINGS.columns,
-        Column("row", "integer", "Its place in the finished list"),
+        Column("row", "integer", "It rises through the finished list"),
         _ZONE,
         Column("price_group", "integer", "Rows with the same number share a price"),
         Column("problem", "integer", "Rows with the same number are optimised together"),
+        Column("section", "integer", "The part of its problem that it is held with"),
         _ARM,
         *PLEDGED.as_optional(),
         Column(
@@ -58,6 +59,7 @@ PRICED = Schema(
         Column("own_elasticity", "number", "0 for a product that is held"),
         Column("ceiling_cut", "number", "The share of today's price that the ceiling takes off"),
         Column("must_move", "boolean", "Whether today's price breaks a rule that the new one keeps"),
+        Column("change_cause", "text", "As the list has it"),
         *_REASONS,
     ),
 )

@@ -1,7 +1,8 @@
 """Sets the ceilings, from a price book or with none, and then plans the list."""
 
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from pathlib import Path
 
 import pandas as pd
 
@@ -9,39 +10,46 @@ from fairshelf._settings.shelf_pricing import CeilingSettings, PledgeSettings, P
 from fairshelf._shop.book.frames import NAMES, PLEDGE
 from fairshelf._shop.book.memory import BookFacts
 from fairshelf._shop.facts import ShopFacts
-from fairshelf._shop.prices.pledge import with_ceilings
+from fairshelf._shop.prices.pledge import PledgeFile, with_ceilings
 from fairshelf._shop.prices.targets import recorded, with_pledge
-from fairshelf._shop.pricing.contradictions import difference_warnings
 from fairshelf._shop.pricing.events import events_of
-from fairshelf._shop.pricing.families import family_warnings
 from fairshelf._shop.pricing.frames import EVENTS
-from fairshelf._shop.pricing.plan import Plan, nothing_to_price, plan_prices
+from fairshelf._shop.pricing.plan import Plan, plan_prices, refuse_nothing_to_price
 from fairshelf._shop.pricing.proposal import Pledging
+from fairshelf._shop.pricing.sections import in_sections
 from fairshelf._tables import as_records
 
 
 def plan_with_no_book(
-    assortment: pd.DataFrame, facts: ShopFacts, ceilings: CeilingSettings, settings: PricingSettings
-) -> tuple[Plan, dict[str, Any], ShopFacts]:
-    """Return the plan, the contents of price_pledge.json, and the facts with all warnings."""
-    rows, pledge, warnings = with_ceilings(assortment, facts, ceilings)
-    plan = plan_prices(rows, facts, settings)
+    assortment: Iterable[pd.DataFrame],
+    facts: ShopFacts,
+    ceilings: CeilingSettings,
+    settings: PricingSettings,
+    scratch: Path | None = None,
+) -> tuple[Plan, PledgeFile, ShopFacts]:
+    """Return the plan, the pledge, and the facts with all warnings. `assortment` is as `in_sections` takes it."""
+    whole = in_sections(assortment, facts, settings.rules, None, scratch)
+    sections, pledge, warnings = with_ceilings(whole.sections, facts, ceilings)
+    whole = replace(whole, sections=sections)
+    plan = plan_prices(whole, facts, settings)
     return plan, pledge, facts.with_warnings([*warnings, *plan.warnings])
 
 
 def plan_under_a_book(
-    assortment: pd.DataFrame,
-    remembered: pd.DataFrame,
+    assortment: Iterable[pd.DataFrame],
+    remembered: Iterable[pd.DataFrame],
     book: BookFacts,
     facts: ShopFacts,
     terms: PledgeSettings,
     settings: PricingSettings,
+    scratch: Path | None = None,
 ) -> tuple[Plan, Pledging, ShopFacts]:
     """Return the plan, what an approval will need, and the facts with the pledge and all warnings."""
-    if (assortment["discontinued"] | assortment["unpriced"].notna()).all():
-        raise nothing_to_price(assortment)
-    pledged = with_pledge(assortment, remembered, book, facts, terms)
-    plan = plan_prices(pledged.assortment, facts, settings)
+    whole = in_sections(assortment, facts, settings.rules, remembered, scratch)
+    refuse_nothing_to_price(whole)
+    pledged = with_pledge(whole.sections, whole.products["product"], book, facts, terms)
+    whole = replace(whole, sections=pledged.assortment)
+    plan = plan_prices(whole, facts, settings)
     plan = replace(plan, tables=plan.tables | {EVENTS.name: events_of(pledged.assortment, book)})
     pledging = Pledging(
         book=book,
@@ -59,10 +67,4 @@ def plan_under_a_book(
         "headroom": terms.headroom,
         "max_bill_rise": terms.rules.max_bill_rise,
     }
-    warnings = [
-        *pledged.warnings,
-        *plan.warnings,
-        *difference_warnings(plan.rows, facts.currency),
-        *family_warnings(plan.rows),
-    ]
-    return plan, pledging, replace(facts, pledge=pledge).with_warnings(warnings)
+    return plan, pledging, replace(facts, pledge=pledge).with_warnings([*pledged.warnings, *plan.warnings])

@@ -8,11 +8,9 @@ from typing import Any, Self
 import pandas as pd
 from pydantic import BaseModel
 
-from fairshelf._files import write_text
 from fairshelf._shop.book.memory import BookFacts
 from fairshelf._shop.prices.frames import PLEDGED
-from fairshelf._shop.pricing.frames import PRICE_LIST, TOTALS
-from fairshelf._tables import as_records, read, write
+from fairshelf._tables import as_records, read
 
 _OF_PRICED = [
     *("store", "product", "name", "category", "item_id", "code", "family", "pack_size"),
@@ -53,6 +51,10 @@ class Summary(BaseModel):
     expected: list[dict[str, Any]]
     """`TOTALS`."""
 
+    @classmethod
+    def of(cls, totals: pd.DataFrame, pledging: Pledging, origin: Origin) -> Self:
+        return cls(origin=origin, pledging=pledging, expected=as_records(totals))
+
     @property
     def list_id(self) -> str:
         return hashlib.sha256(self.origin.model_dump_json().encode()).hexdigest()
@@ -63,21 +65,15 @@ class Summary(BaseModel):
         return f"{self.pledging.book.day}_{self.list_id[:8]}"
 
 
+def proposed_rows(priced: pd.DataFrame, listed: pd.DataFrame) -> pd.DataFrame:
+    """`listed` is what `price_list` made of `priced`."""
+    return priced[_OF_PRICED].join(listed.reindex(columns=[*_OF_THE_LIST, *_OF_A_TRIAL]).astype({"arm": "str"}))
+
+
 @dataclass(frozen=True)
 class Proposal:
     rows: pd.DataFrame
     summary: Summary
-
-    @classmethod
-    def of(cls, priced: pd.DataFrame, tables: dict[str, pd.DataFrame], pledging: Pledging, origin: Origin) -> Self:
-        """`tables` are those that `price_list` made of `priced`."""
-        listed = tables[PRICE_LIST.name].reindex(columns=[*_OF_THE_LIST, *_OF_A_TRIAL]).astype({"arm": "str"})
-        rows = priced.sort_values("row", ignore_index=True)[_OF_PRICED].join(listed)
-        return cls(rows, Summary(origin=origin, pledging=pledging, expected=as_records(tables[TOTALS.name])))
-
-    def write(self, rows: Path, summary: Path) -> None:
-        write(self.rows, rows)
-        write_text(summary, self.summary.model_dump_json(indent=2) + "\n")
 
     @classmethod
     def read(cls, rows: Path, summary: Path) -> Self:

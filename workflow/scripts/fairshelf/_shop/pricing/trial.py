@@ -8,7 +8,8 @@ import pandas as pd
 
 from fairshelf._errors import InputError
 from fairshelf._settings.shelf_pricing import Trial
-from fairshelf._shop.constraints import Cap, Constraints
+from fairshelf._shop.constraints import Cap
+from fairshelf._shop.optimise.whole import WholeConstraints
 from fairshelf._shop.pricing.components import joined_by
 
 LIST = "list"
@@ -110,7 +111,9 @@ def _random_splits(stores: int, control_share: float, random: np.random.Generato
     return random.uniform(size=(DRAWS, stores)).argsort(axis=1) < counts
 
 
-def with_caps_as_drawn(constraints: Constraints, is_control: np.ndarray, control_prices: np.ndarray) -> Constraints:
+def with_caps_as_drawn(
+    constraints: WholeConstraints, is_control: np.ndarray, control_prices: np.ndarray
+) -> WholeConstraints:
     """Add each cap again, over the rows that take the list, with the slack that the control's prices leave them."""
     caps: list[Cap] = []
     for _, of_one_rule in groupby(constraints.caps, key=lambda cap: cap.rule):

@@ -1,6 +1,8 @@
 """Which stores charge one price. See docs/optimiser.md, "Zones"."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,22 +13,47 @@ from fairshelf._shop.names import Names
 from fairshelf._shop.pricing.components import joined, joined_by
 from fairshelf._shop.rules.rule import has_book
 from fairshelf._shop.rules.zone import is_tied
+from fairshelf._shop.spool import Sections
 
 LEAST_SHARED = 0.8
 """Stores are a zone if this share of their common products have one price today. The rest allows for local prices."""
 
 
-def zones_of(rows: pd.DataFrame, settings: Rules, every_store: pd.Series) -> pd.DataFrame:
+class _Prices(NamedTuple):
+    """A section's, by store and product."""
+
+    today: np.ndarray
+    bases: np.ndarray | None
+    """With a book. A trial or a decision parts prices for a while, but stores that were pledged alike still are."""
+
+
+def zones_of(
+    sections: Iterable[pd.DataFrame], settings: Rules, every_store: pd.Series, scratch: Path | None
+) -> pd.DataFrame:
     """Return `ZONES`, with each store's `own_zone` and `own_source` from before the till's prices joined any."""
-    zones = _named_or_found(rows, settings, every_store)
+    stores = pd.Index(every_store)
+    till_links: list[pd.DataFrame] = []
+
+    def prices_of(rows: pd.DataFrame) -> _Prices:
+        till_links.append(_till_links(rows[rows["shared_price"].notna()], stores).assign(section=len(till_links)))
+        product, products = pd.factorize(rows["product"])
+
+        def laid_out(column: str) -> np.ndarray:
+            table = np.full((len(stores), len(products)), np.nan)
+            table[stores.get_indexer(rows["store"]), product] = rows[column]
+            return table
+
+        return _Prices(laid_out("current_price"), laid_out("index_ceiling") if has_book(rows) else None)
+
+    zones = _named_or_found(Sections(map(prices_of, sections), scratch), settings, every_store)
     zones = zones.assign(own_zone=zones["zone"], own_source=zones["source"])
-    shared = rows[rows["shared_price"].notna()]
+    shared = pd.concat(till_links)
     if shared.empty:
         return zones
     sharing_stores = shared["store"].unique()
     own_zone, _ = pd.factorize(zones["zone"])
-    zone_of_row = shared["store"].map(pd.Series(own_zone, zones["store"])).to_numpy()
-    zone = joined(len(zones), zone_of_row, _till_groups(shared))[own_zone]
+    zone_of_link = shared["store"].map(pd.Series(own_zone, zones["store"])).to_numpy()
+    zone = joined(len(zones), zone_of_link, shared.groupby(["section", "link"]).ngroup().to_numpy())[own_zone]
     for _, members in zones.groupby(zone):
         is_as_named = members["zone"].nunique() == 1 and (members["source"] == "named").all()
         if members["store"].isin(sharing_stores).sum() > 1 and not is_as_named:
@@ -35,22 +62,31 @@ def zones_of(rows: pd.DataFrame, settings: Rules, every_store: pd.Series) -> pd.
     return zones
 
 
-def _named_or_found(rows: pd.DataFrame, settings: Rules, every_store: pd.Series) -> pd.DataFrame:
+def _till_links(shared: pd.DataFrame, stores: pd.Index) -> pd.DataFrame:
+    """Return the stores of some rows, each with a `link` that is the same for those that the till ties together."""
+    if shared.empty:
+        return pd.DataFrame({"store": stores[:0], "link": 0})
+    store = stores.get_indexer(shared["store"])
+    sharing = np.unique(store)
+    return pd.DataFrame({"store": stores[sharing], "link": joined(len(stores), store, _till_groups(shared))[sharing]})
+
+
+def _named_or_found(sections: Sequence[_Prices], settings: Rules, every_store: pd.Series) -> pd.DataFrame:
     """Of the stores in no named zone, the one with most products gathers those like it, and so on."""
     spelled = Names(every_store)
     named = {spelled(store, "rules.zones"): zone.name for zone in settings.zones for store in zone.stores}
-    prices = rows.pivot(index="store", columns="product", values="current_price")
-    # A trial or a decision parts prices for a while. Stores that were pledged at one price still belong together.
-    bases = rows.pivot(index="store", columns="product", values="index_ceiling") if has_book(rows) else None
-    zones = pd.DataFrame({"zone": prices.index.map(named).astype("str"), "source": "named"}, prices.index)
+    stores = pd.Index(every_store)
+    zones = pd.DataFrame({"zone": stores.map(named).astype("str"), "source": "named"}, stores)
 
-    unplaced = prices[zones["zone"].isna()]
-    unplaced = unplaced.loc[unplaced.count(axis=1).sort_values(ascending=False, kind="stable").index]
+    counts = np.sum([(~np.isnan(prices.today)).sum(axis=1) for prices in sections], axis=0)
+    unplaced = np.flatnonzero(zones["zone"].isna() & (counts > 0))
+    unplaced = unplaced[np.argsort(-counts[unplaced], kind="stable")]
     while len(unplaced):
-        members = _like_the_first(unplaced, bases) if settings.find_zones else unplaced.index[:1]
+        is_member = _is_like_the_first(unplaced, sections) if settings.find_zones else unplaced == unplaced[0]
+        members = stores[np.sort(unplaced[is_member])]
         zones.loc[members] = _name_of(members, named.values()), "found" if len(members) > 1 else "alone"
-        unplaced = unplaced.drop(members)
-    return zones.reset_index()
+        unplaced = unplaced[~is_member]
+    return zones[counts > 0].reset_index()
 
 
 def _name_of(stores: pd.Index, taken: Collection[str]) -> str:
@@ -60,14 +96,18 @@ def _name_of(stores: pd.Index, taken: Collection[str]) -> str:
     return name
 
 
-def _like_the_first(prices: pd.DataFrame, bases: pd.DataFrame | None) -> pd.Index:
-    """Return the stores that share the first one's prices, or its bases. Both are by store and product."""
-    first = prices.iloc[0]
-    common = (prices.notna() & first.notna()).sum(axis=1)
-    is_equal = (prices - first).abs() < TOLERANCE
-    if bases is not None:
-        is_equal |= (bases.loc[prices.index] - bases.loc[first.name]).abs() < TOLERANCE
-    return prices.index[is_equal.sum(axis=1) >= LEAST_SHARED * common.clip(lower=1)].sort_values()
+def _is_like_the_first(stores: np.ndarray, sections: Iterable[_Prices]) -> np.ndarray:
+    """Say which of some stores share the first one's prices, or its bases."""
+    common = np.zeros(len(stores), int)
+    equal = np.zeros(len(stores), int)
+    for prices in sections:
+        gaps = np.abs(prices.today[stores] - prices.today[stores[0]])
+        is_equal = gaps < TOLERANCE
+        if prices.bases is not None:
+            is_equal |= np.abs(prices.bases[stores] - prices.bases[stores[0]]) < TOLERANCE
+        common += (~np.isnan(gaps)).sum(axis=1)
+        equal += is_equal.sum(axis=1)
+    return equal >= LEAST_SHARED * common.clip(1)
 
 
 def price_groups(rows: pd.DataFrame, zones: pd.DataFrame) -> np.ndarray:
@@ -75,7 +115,7 @@ def price_groups(rows: pd.DataFrame, zones: pd.DataFrame) -> np.ndarray:
 
     With a book, so are those that share a base.
     """
-    placed = rows[["store", "product"]].merge(zones, how="left")
+    placed = rows[["store", "product"]].merge(zones[["store", "own_zone", "own_source"]], how="left")
 
     def sharing(column: str) -> pd.Series:
         price_apart = np.where(placed["own_source"] == "found", rows[column], 0)

@@ -3,7 +3,6 @@
 Nothing here may depend on the sales since, or else the fit would have to run again each week.
 """
 
-import numpy as np
 import pandas as pd
 
 from fairshelf._shop.names import SERIES
@@ -32,6 +31,6 @@ def calendar_of_whole_months(calendar: pd.DataFrame, unit: str, last_cpi_month: 
 def catalogue_for_the_fit(catalogue: pd.DataFrame, sold: pd.DataFrame) -> pd.DataFrame:
     """Return the rows of what had been `SOLD` by then, without the prices, costs and names that are today's."""
     rows = sold[SERIES].merge(catalogue)
-    unpriced = np.where(rows["unpriced"].isna(), None, "it can be given no price")
+    unpriced = rows["unpriced"].mask(rows["unpriced"].notna(), "it can be given no price")
     lasting = rows[_FOR_THE_FIT].assign(unpriced=unpriced, tax_rate=0.0)
     return CATALOGUE.typed(lasting.reindex(columns=CATALOGUE.names))

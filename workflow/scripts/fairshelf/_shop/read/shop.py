@@ -168,7 +168,7 @@ def _up_to(calendar: pd.DataFrame, shop: Shop, lines: CleanLines, ledger: Ledger
 
 
 def _public_availability(shop: Shop, labels: pd.Series) -> Iterator[pd.DataFrame]:
-    for spells in in_order(chain([shop.closures], shop.availability), ["store"], ["product", "first"], shop.scratch):
+    for spells in in_order(chain([shop.closures], shop.availability), ["store"], [*SERIES, "first"], shop.scratch):
         table = spells.replace({"store": {"": None}}).assign(
             first_period=labels.array.take(spells["first"].to_numpy()),
             last_period=labels.array.take(spells["last"].to_numpy()),

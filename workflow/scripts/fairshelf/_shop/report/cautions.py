@@ -3,9 +3,9 @@
 from fairshelf._errors import some
 from fairshelf._pages.finding import Finding, counted, share
 from fairshelf._pages.results import Results
-from fairshelf._shop.prices.tax import before_tax
-from fairshelf._shop.report.tags import to_type_in
+from fairshelf._shop.report.figures import figures_of
 from fairshelf._shop.report.wording import labels, where_sold
+from fairshelf._shop.spool import first_of_each
 
 _MOST_TAGS_NAMED = 50
 
@@ -16,13 +16,12 @@ def cautions(results: Results) -> list[Finding]:
 
 
 def _assumed_margin(results: Results) -> Finding | None:
-    rows = results["price_list"]
-    assumed = rows[rows["cost_source"] == "assumed"]
-    if assumed.empty:
+    figures = figures_of(results)
+    if figures.assumed_margin is None:
         return None
-    margin = (1 - assumed["cost"] / before_tax(assumed["target"].fillna(assumed["current_price"]), assumed)).iloc[0]
+    assumed = share(figures.count("is_assumed"), figures.count("prices"))
     return Finding(
-        f"The margin is assumed to be {100 * margin:.3g}% for {share(len(assumed), len(rows))} prices",
+        f"The margin is assumed to be {100 * figures.assumed_margin:.3g}% for {assumed} prices",
         "They have no cost, so their new prices and their profit rest on shelf.margin. Check it, or give the costs.",
     )
 
@@ -32,7 +31,7 @@ def _blind_to_profit(results: Results) -> Finding | None:
     if objective == "profit":
         return None
     text = "A cut that sells more can still earn less. "
-    if results["price_list"]["cost"].isna().all():
+    if "cost" not in figures_of(results).filled_columns:
         text += "With no costs the list cannot see that. Give costs or a shelf.margin, and set "
     else:
         text += "To weigh the costs, set "
@@ -40,7 +39,7 @@ def _blind_to_profit(results: Results) -> Finding | None:
 
 
 def _unpriced(results: Results) -> Finding | None:
-    rows = results["shelf_unpriced"].drop_duplicates("product")
+    rows = first_of_each(results.in_parts("shelf_unpriced"), ["product"])
     if rows.empty:
         return None
     examples = some(labels(rows) + " (" + rows["reason"].str.removesuffix(".") + ")", 3)
@@ -51,11 +50,11 @@ def _unpriced(results: Results) -> Finding | None:
 
 
 def _altered_tags(results: Results) -> Finding | None:
-    listed = results["price_list"]
-    rows = to_type_in(listed)
+    figures = figures_of(results)
+    rows = figures.to_type_in
     if rows.empty:
         return None
-    named = some(labels(rows) + where_sold(rows, listed), _MOST_TAGS_NAMED)
+    named = some(labels(rows) + where_sold(rows, figures.by_store.reset_index()), _MOST_TAGS_NAMED)
     return Finding(
         f"Type in {counted(len(rows), 'price')} by hand",
         "A spreadsheet could run these names as formulas, so price_tags.csv has an apostrophe before them, and the "

@@ -9,29 +9,24 @@ from fairshelf._shop.endings import rounded
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.prices.ceiling import bases_of_list, ceilings
 from fairshelf._shop.prices.tax import with_tax
-from fairshelf._shop.report.page_rows import foremost
 from fairshelf._tables import Paths, read_in_parts
-
-MOST_CHARTS = 2000
-"""Each adds a kilobyte or two to the page. The prices that do not change and that sell least have none."""
 
 Trace = tuple[list[int], list[float]]
 """Steps of the calendar, and the value at each."""
 
 
 def charts_of(
-    shown: pd.DataFrame,
+    charted: pd.DataFrame,
     sold: Path,
     history: list[Path],
     calendar: pd.DataFrame,
     pass_on_costs: bool,
     has_book: bool = False,
 ) -> dict[int, dict[str, Trace]]:
-    """Return what was paid, and each change of regular price, cost and ceiling, by place among the `shown_rows`.
+    """Return what was paid, and each change of regular price, cost and ceiling, by the index of the list's rows.
 
     All have the tag's tax.
     """
-    charted = foremost(shown.reset_index(drop=True).drop(columns="line"), MOST_CHARTS)
     sales = _rows_of(charted, sold)
     sales["step"] = pd.Index(calendar["date"]).get_indexer(pd.to_datetime(sales["period"].astype("str")))
     costs = sales.dropna(subset="cost")
@@ -59,9 +54,10 @@ def charts_of(
 def _rows_of(charted: pd.DataFrame, files: Paths) -> pd.DataFrame:
     """Return the rows of a long table that are of these stores and products, each with its `place`."""
     keys = pd.MultiIndex.from_frame(charted[SERIES])
+    products = charted["product"].unique()
     found = []
     for part in read_in_parts(files):
-        rows = part[part["product"].isin(charted["product"])]
+        rows = part[part["product"].isin(products)]
         if rows["store"].hasnans:
             rows = rows.assign(store="")
         place = keys.get_indexer(pd.MultiIndex.from_frame(rows[SERIES]))

@@ -5,6 +5,7 @@ import pandas as pd
 from fairshelf._errors import some
 from fairshelf._pages.finding import Finding, counted, money, share
 from fairshelf._pages.results import Results
+from fairshelf._shop.report.figures import ListFigures, figures_of
 from fairshelf._shop.report.wording import decimals_of_sums, facts_of
 
 LIMITS = [
@@ -21,10 +22,10 @@ _SMALLEST_GAP_SHOWN = 1e-4
 
 
 def evidence(results: Results) -> list[Finding]:
-    rows = results["price_list"]
-    products = results["shelf_accuracy"].merge(rows[["product"]].drop_duplicates())
+    figures = figures_of(results)
+    products = results["shelf_accuracy"].merge(figures.products.reset_index()[["product"]])
     backtest = _backtest(results["shelf_backtest"].iloc[0])
-    findings = [backtest, _held(products, results), _gave_way(rows), _accuracy(products), _optimality(results)]
+    findings = [backtest, _held(products, results), _gave_way(figures), _accuracy(products), _optimality(results)]
     return [finding for finding in findings if finding]
 
 
@@ -40,14 +41,12 @@ def _held(products: pd.DataFrame, results: Results) -> Finding | None:
     )
 
 
-def _gave_way(rows: pd.DataFrame) -> Finding | None:
-    names = rows["gave_way"].dropna()
-    if names.empty:
+def _gave_way(figures: ListFigures) -> Finding | None:
+    if not figures.gave_way:
         return None
-    counts = names.str.split(", ").explode().value_counts()
-    listed = some((f"{rule} ({count:,})" for rule, count in counts.items()), len(counts))
+    listed = some((f"{rule} ({count:,})" for rule, count in figures.gave_way.most_common()), len(figures.gave_way))
     return Finding(
-        f"A rule gives way in {counted(len(names), 'row')}",
+        f"A rule gives way in {counted(figures.count('gave_way'), 'row')}",
         f"A rule gives way only to one that ranks higher: {listed}.",
     )
 

@@ -1,14 +1,12 @@
 """What a price list comes to against today, in a few figures for the person who signs it."""
 
-import pandas as pd
-
 from fairshelf._pages.finding import counted, share
 from fairshelf._pages.results import Results
 from fairshelf._shop.endings import HALF_A_CENT
-from fairshelf._shop.prices.ceiling import is_above
 from fairshelf._shop.pricing.attention import BELOW_COST, COST_IN_DOUBT, CUT_STEEPLY, IN_DOUBT
+from fairshelf._shop.report.figures import ListFigures, figures_of
 from fairshelf._shop.report.pledge import model_headline, pledge_headline
-from fairshelf._shop.report.wording import Headline, amount, facts_of, gave_way, measure_of, percent, total_of
+from fairshelf._shop.report.wording import Headline, amount, facts_of, measure_of, percent, total_of
 from fairshelf._shop.rules.bill import Bill
 
 
@@ -23,7 +21,7 @@ def _shoppers(results: Results) -> Headline:
     change = bill["change"]
     then = f"{amount(results, abs(change))} {'more' if change > 0 else 'less'}" if change else "the same"
     text = f"The last 52 weeks' purchases, {amount(results, bill['now'])} at today's regular prices, would cost {then}."
-    if gave_way(results["price_list"], Bill).any():
+    if figures_of(results).gave_way[Bill.name]:
         text += f" {Bill.gave_way}"
     return Headline("Shoppers pay", percent(change, bill["now"]), text)
 
@@ -34,26 +32,27 @@ def _earnings(results: Results) -> Headline:
     now = total["now"]
     text = f"{amount(results, total['change'], '+')} a {facts_of(results).period_unit} on {amount(results, now)}. "
     text += f"The 95% range is {percent(total['change_low'], now)} to {percent(total['change_high'], now)}."
-    without_cost = results["price_list"]["profit_now"].isna().sum()
+    figures = figures_of(results)
+    without_cost = figures.count("has_no_profit")
     if measure == "profit" and without_cost:
         text += f" That leaves out {counted(without_cost, 'price')} with no usable cost."
-    if assumed := (results["price_list"]["cost_source"] == "assumed").sum():
+    if assumed := figures.count("is_assumed"):
         text += f" The margin of {counted(assumed, 'price')} is assumed."
-    if results["price_list"]["tax_rate"].any():
+    if figures.count("is_taxed"):
         text += " It is net of tax."
     return Headline(f"The shop's {measure}", percent(total["change"], now), text)
 
 
 def _ceiling(results: Results) -> Headline:
-    rows = results["price_list"]
-    above = is_above(rows["current_price"], rows["ceiling"]).sum()
+    figures = figures_of(results)
+    above = figures.count("above_ceiling_today")
     if not above:
         return Headline("The ceiling costs", "nothing", "No price is above its ceiling today.")
     total = total_of(results, measure_of(results))
     from_cuts = total["change_from_cuts"]
     regained = total["change"] - from_cuts
     unit = facts_of(results).period_unit
-    text = f"A {unit}, from cutting the {share(above, len(rows))} prices that have outrun inflation. "
+    text = f"A {unit}, from cutting the {share(above, figures.count('prices'))} prices that have outrun inflation. "
     if regained > HALF_A_CENT and from_cuts < 0:
         part = f"{regained / -from_cuts:.0%}" if regained < -from_cuts else "more than all"
         text += f"The list wins back {amount(results, regained)}, {part} of it."
@@ -64,23 +63,24 @@ def _ceiling(results: Results) -> Headline:
 
 
 def _tags(results: Results) -> Headline:
-    rows = results["price_list"]
-    raised = (rows["price"] > rows["current_price"]).sum()
-    lowered = (rows["price"] < rows["current_price"]).sum()
-    return Headline("Tags to change", share(raised + lowered, len(rows)), f"{raised:,} up, and {lowered:,} down.")
+    figures = figures_of(results)
+    raised = figures.count("up")
+    lowered = figures.count("down")
+    changes = share(raised + lowered, figures.count("prices"))
+    return Headline("Tags to change", changes, f"{raised:,} up, and {lowered:,} down.")
 
 
 def _decisions(results: Results) -> Headline:
     """Count the rows of the list that have a note. A row may have several causes."""
-    rows = results["price_list"]
-    alarming = rows.dropna(subset="attention")
-    products = counted(alarming["product"].nunique(), "product")
-    if alarming.empty:
-        return Headline("Needs a decision", products, _all_clear(rows))
+    figures = figures_of(results)
+    products = counted(len(figures.alarming), "product")
+    if figures.alarming.empty:
+        return Headline("Needs a decision", products, _all_clear(figures))
 
-    causes = alarming["attention_causes"]
+    prices = figures.attention_causes["prices"]
+    causes = figures.attention_causes["attention_causes"]
     is_below_cost = causes.str.contains(BELOW_COST)
-    is_assumed = alarming["cost_source"] == "assumed"
+    is_assumed = figures.attention_causes["is_assumed"]
     kinds = {
         "would sell below cost": is_below_cost & ~is_assumed,
         "would sell below an assumed cost": is_below_cost & is_assumed,
@@ -90,18 +90,19 @@ def _decisions(results: Results) -> Headline:
         "sold lately at another price than the file gives": causes.str.contains(IN_DOUBT),
         "would wait on a cost that may be a slip": causes.str.contains(COST_IN_DOUBT),
     }
-    text = ", and ".join(f"{applies.sum():,} {kind}" for kind, applies in kinds.items() if applies.any()) + "."
-    if overlap := causes.str.contains(",").sum():
+    text = ", and ".join(f"{prices[applies].sum():,} {kind}" for kind, applies in kinds.items() if applies.any()) + "."
+    if overlap := prices[causes.str.contains(",")].sum():
         text += f" That counts {overlap:,} more than once."
-    if alarming["product"].is_unique:
+    if len(figures.alarming) == prices.sum():
         return Headline("Needs a decision", products, text)
-    return Headline("Needs a decision", counted(len(alarming), "price"), f"They are of {products}. {text}")
+    return Headline("Needs a decision", counted(prices.sum(), "price"), f"They are of {products}. {text}")
 
 
-def _all_clear(rows: pd.DataFrame) -> str:
+def _all_clear(figures: ListFigures) -> str:
     """Only a real cost can show that a price is above it."""
-    unknown = (rows["cost"].isna() | (rows["cost_source"] == "assumed")).sum()
+    unknown = figures.count("has_no_real_cost")
+    prices = figures.count("prices")
     if not unknown:
         return "None is below cost, or cut steeply."
-    which = "any price" if unknown == len(rows) else f"{share(unknown, len(rows))} prices"
+    which = "any price" if unknown == prices else f"{share(unknown, prices)} prices"
     return f"None is cut steeply. No real cost is known for {which}, so a loss could go unseen."

@@ -2,6 +2,7 @@
 
 import hashlib
 import shlex
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,30 +12,33 @@ from markupsafe import Markup
 from fairshelf._agency.members import notice
 from fairshelf._errors import some
 from fairshelf._pages.finding import printable
-from fairshelf._pages.page import as_json, by_column, records, without_folders, write_page
+from fairshelf._pages.page import as_json, by_column, by_column_in_pieces, records, without_folders, write_page
 from fairshelf._pages.results import Results
 from fairshelf._settings.shelf_pricing import PageSettings
 from fairshelf._shop.prices.cost_moves import SLIP_FACTOR
 from fairshelf._shop.pricing.contradictions import DIFFERENCES
-from fairshelf._shop.pricing.proposal import Proposal
+from fairshelf._shop.pricing.proposal import Summary
 from fairshelf._shop.report.cautions import cautions
 from fairshelf._shop.report.charts import charts_of
 from fairshelf._shop.report.decisions import first_decisions
 from fairshelf._shop.report.evidence import LIMITS, evidence
+from fairshelf._shop.report.figures import figures_of
 from fairshelf._shop.report.headlines import headlines_of
 from fairshelf._shop.report.page_rows import (
+    MOST_PRICES,
+    Shown,
     doubted_costs,
     elasticities_of,
     price_columns,
     products_of,
     sales_columns,
-    shown_rows,
     store_totals,
 )
 from fairshelf._shop.report.pledge import pledge_findings
 from fairshelf._shop.report.summaries import by_category, reconciliation, shared_zones
 from fairshelf._shop.report.trial import trial_findings
 from fairshelf._shop.report.wording import decimals_of_sums, facts_of, labels, measure_of, period_of
+from fairshelf._shop.spool import joined
 
 _OF_DEMAND = [
     "product",
@@ -57,34 +61,21 @@ def write_shop_page(
     history: list[Path],
     settings: PageSettings,
     path: Path,
-    proposal: Proposal | None,
+    proposal: tuple[Path, Path] | None,
     configfiles: list[str],
 ) -> None:
-    """`history` are the files of each change of regular price. With a `proposal`, the page takes decisions."""
+    """`history` are the files of each change of regular price. With those of a `proposal`, the page takes decisions."""
     facts = facts_of(results)
-    measure = measure_of(results)
-    rows = shown_rows(results["price_list"])
-    products = products_of(rows)
+    shown = Shown.of(results.files["price_list"])
+    products = products_of(shown, results)
     discontinued = _discontinued(results)
     unpriced = _unpriced(results)
-    prices = by_column(price_columns(rows, measure, proposal))
-    first = as_json(
-        measure=measure,
-        currency=facts.currency,
-        unit=facts.period_unit,
-        period=period_of(results),
-        decimals=decimals_of_sums(results),
-        stores=records(store_totals(results)),
-        products=by_column(products),
-        prices=prices,
-        events=_events(results),
-        approval=proposal and _approval(results, rows, prices, proposal, configfiles),
-    )
-    charts = charts_of(rows, results.files["shelf_sales"], history, calendar, settings.pass_on_costs, bool(proposal))
+    sold = results.files["shelf_sales"]
+    charts = charts_of(shown.charted(), sold, history, calendar, settings.pass_on_costs, bool(proposal))
     # Each of these is parsed only when it is needed.
-    stored = {
-        "prices-data": first,
-        "sales-data": by_column(sales_columns(rows)),
+    stored: dict[str, Markup | Iterator[Markup]] = {
+        "prices-data": _prices_data(results, shown, products, proposal, configfiles),
+        "sales-data": by_column_in_pieces(sales_columns(shown)),
         "charts-data": as_json(dates=calendar["date"].dt.strftime("%Y-%m-%d").tolist(), charts=charts),
         "evidence-data": as_json(
             products=by_column(_own_elasticities(results)), gone=by_column(discontinued), unpriced=by_column(unpriced)
@@ -112,7 +103,7 @@ def write_shop_page(
         evidence=evidence(results),
         categories=by_category(results),
         zones=shared_zones(results),
-        unshown=len(results["price_list"]) - len(rows),
+        unshown=figures_of(results).count("prices") - len(shown.lines),
         any_gone=len(discontinued) > 0,
         any_unpriced=len(unpriced) > 0,
         reconciliation=reconciliation(results),
@@ -123,47 +114,84 @@ def write_shop_page(
     )
 
 
+def _prices_data(
+    results: Results, shown: Shown, products: pd.DataFrame, proposal: tuple[Path, Path] | None, configfiles: list[str]
+) -> Iterator[Markup]:
+    """Yield one JSON object, in pieces."""
+    facts = facts_of(results)
+    measure = measure_of(results)
+    digest = hashlib.sha256()
+    yield Markup('{"prices":')
+    for piece in by_column_in_pieces(price_columns(shown, measure, proposal[0] if proposal else None)):
+        digest.update(piece.encode())
+        yield piece
+    others = as_json(
+        measure=measure,
+        currency=facts.currency,
+        unit=facts.period_unit,
+        period=period_of(results),
+        decimals=decimals_of_sums(results),
+        stores=records(store_totals(results)),
+        products=by_column(products),
+        events=_events(results),
+        approval=proposal and _approval(results, shown, digest.hexdigest(), proposal, configfiles),
+    )
+    yield Markup(",") + others[1:]
+
+
 def _approval(
-    results: Results, rows: pd.DataFrame, prices: str, proposal: Proposal, configfiles: list[str]
+    results: Results, shown: Shown, digest: str, proposal: tuple[Path, Path], configfiles: list[str]
 ) -> dict[str, Any]:
     """Return what the page needs to write a file of decisions, and to flag what `approve` would refuse."""
+    proposed, summary_file = proposal
+    summary = Summary.model_validate_json(summary_file.read_bytes())
     return {
-        "list": proposal.summary.list_name,
+        "list": summary.list_name,
         # Decisions are remembered by their rows' places, which another version of fairshelf could order otherwise.
-        "digest": hashlib.sha256(prices.encode()).hexdigest()[:16],
-        "day": proposal.summary.pledging.book.day,
-        "has_begun": proposal.summary.pledging.book.last_day is not None,
+        "digest": digest[:16],
+        "day": summary.pledging.book.day,
+        "has_begun": summary.pledging.book.last_day is not None,
         "decimal": results.provenance["settings"]["shelf"]["decimal"] or ".",
         "flags": f" --configfile {shlex.join(configfiles)}" if configfiles else "",
         "slip_factor": SLIP_FACTOR,
-        "doubted_costs": doubted_costs(rows, proposal),
+        "doubted_costs": doubted_costs(shown, proposed, summary),
     }
 
 
 def _events(results: Results) -> Markup | None:
+    """The page has no more of them than it has prices."""
     if "shelf_events" not in results:
         return None
-    events = results["shelf_events"]
-    step = results["price_list"]["price_step"].min()
+    parts: list[pd.DataFrame] = []
+    for part in results.in_parts("shelf_events"):
+        parts.append(part[: MOST_PRICES - sum(map(len, parts))])
+    events = joined(parts)
+    step = figures_of(results).price_steps.min()
     return by_column(events.assign(product=labels(events), price_step=step).drop(columns="name"))
 
 
 def _own_elasticities(results: Results) -> pd.DataFrame:
     """Return a row for each product that is on the list."""
-    names = results["price_list"][["product", "name"]].drop_duplicates("product")
+    names = figures_of(results).products["name"].reset_index()
     own = results["shelf_elasticities"].query("product == price_of").merge(results["shelf_accuracy"]).merge(names)
     return own.assign(product=labels(own))[_OF_DEMAND]
 
 
 def _unpriced(results: Results) -> pd.DataFrame:
     """Return a row for each product and reason."""
-    by_reason = results["shelf_unpriced"].groupby(["product", "reason"], as_index=False)
-    rows = by_reason.agg(name=("name", "first"), stores=("product", "size"))
-    return rows.assign(product=labels(rows))
+    return _by_product(results.in_parts("shelf_unpriced"), ["product", "reason"], {})
 
 
 def _discontinued(results: Results) -> pd.DataFrame:
     """Return a row for each product that some store no longer sells."""
-    by_product = results["shelf_discontinued"].groupby("product", as_index=False)
-    rows = by_product.agg(name=("name", "first"), stores=("product", "size"), weeks=("weeks_unsold", "min"))
-    return rows.assign(product=labels(rows))
+    parts = (part.rename(columns={"weeks_unsold": "weeks"}) for part in results.in_parts("shelf_discontinued"))
+    return _by_product(parts, ["product"], {"weeks": "min"})
+
+
+def _by_product(parts: Iterable[pd.DataFrame], keys: list[str], more: dict[str, str]) -> pd.DataFrame:
+    """Return each product's label and its count of `stores`, with `more` columns aggregated so."""
+    found: list[pd.DataFrame] = []
+    for part in parts:
+        grouped = joined([*found, part.assign(stores=1)]).groupby(keys, as_index=False)
+        found = [grouped.agg({"name": "first", "stores": "sum"} | more)]
+    return found[0].assign(product=labels(found[0]))

@@ -2,8 +2,8 @@
 
 from fairshelf._pages.finding import Finding, counted
 from fairshelf._pages.results import Results
-from fairshelf._shop.prices.ceiling import is_above
 from fairshelf._shop.prices.weights import is_over_its_cap
+from fairshelf._shop.report.figures import figures_of
 from fairshelf._shop.report.wording import Headline, amount, facts_of, measure_of, total_of
 
 _SMALLEST_ROOM_SHOWN = 5e-5
@@ -11,9 +11,8 @@ _SMALLEST_ROOM_SHOWN = 5e-5
 
 def pledge_headline(results: Results) -> Headline:
     """Say whether the new prices keep the pledge."""
-    rows = results["price_list"]
     bills = results["shelf_bills"].dropna(subset="cap")
-    above = is_above(rows["price"], rows["ceiling"]).sum()
+    above = figures_of(results).count("above_ceiling")
     prices = f"{counted(above, 'price')} would pass the ceiling, by your decision or for want of it." if above else ""
     if bills.empty:
         return Headline("The pledge", "has no cap on the bill", prices or "No price is above its ceiling.")
@@ -32,9 +31,8 @@ def pledge_headline(results: Results) -> Headline:
 def model_headline(results: Results) -> Headline:
     """Set the list against the plain rule, which needs no model."""
     total = total_of(results, measure_of(results))
-    rows = results["price_list"]
     plain_rule = "the plain rule, which puts each price at its target"
-    if (rows["price"] == rows["plain_price"]).all():
+    if not figures_of(results).count("off_the_plain_rule"):
         return Headline("The model adds", "nothing", f"This list is that of {plain_rule}.")
     gain, low, high = (total[f"gain_over_plain_rule{end}"] for end in ("", "_low", "_high"))
     text = (
@@ -62,7 +60,7 @@ def next_step(results: Results) -> list[str]:
     if facts_of(results).pledge is None:
         return []
     command = "fairshelf approve"
-    if results["price_list"]["attention"].notna().any():
+    if figures_of(results).count("flagged"):
         command += " --decisions FILE, or --all to take the list as it is"
     return [
         "Nothing goes to the till until you approve it. Decide on the page or in the workbook, and then with the same "
@@ -89,15 +87,16 @@ def _terms(pledge: dict) -> Finding:
 
 
 def _costs_not_passed_on(results: Results) -> Finding:
-    rows = results["price_list"]
-    absorbed = (rows["units_now"] * rows["excess_from_cost"]).dropna()
+    figures = figures_of(results)
+    absorbed = figures.total("absorbed")
+    rises = figures.total("absorbed_rises")
     headline = "Suppliers' prices are not passed on"
-    if absorbed.empty:
+    if not figures.count("has_cost_moves"):
         return Finding(headline, "With no real costs, the list cannot say what that costs the shop.")
     unit = facts_of(results).period_unit
-    verb = "costs" if absorbed.sum() >= 0 else "earns"
+    verb = "costs" if absorbed >= 0 else "earns"
     return Finding(
-        f"{headline}, which {verb} the shop {amount(results, abs(absorbed.sum()))} a {unit}",
+        f"{headline}, which {verb} the shop {amount(results, abs(absorbed))} a {unit}",
         f"That is how far costs have moved against the index since the base, on a {unit}'s sales. Those that have "
-        f"outrun it come to {amount(results, absorbed.clip(lower=0).sum())}. Set pass_on_costs: true to pass them on.",
+        f"outrun it come to {amount(results, rises)}. Set pass_on_costs: true to pass them on.",
     )

@@ -6,9 +6,9 @@ their XML, and that is put in under the headings.
 
 import io
 import zipfile
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,8 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from fairshelf._files import atomic
 
 _ROWS_AT_ONCE = 20_000
+_MOST_ROWS_IN_A_PLAIN_ZIP = 500_000
+"""The XML of more may pass the 2 GiB that a zip without its extensions can hold."""
 _NARROWEST = 13
 _WIDEST = 90
 """Columns' widths, in characters."""
@@ -32,45 +34,67 @@ _TOP = Alignment(wrap_text=True, vertical="top")
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", r"[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]": "\ufffd"}
 
 
+class _Outline(NamedTuple):
+    rows: int
+    dtypes: pd.Series
+    longest: pd.Series
+    """By column of text, in characters."""
+
+    @classmethod
+    def of(cls, parts: Iterable[pd.DataFrame]) -> Self:
+        rows = 0
+        lengths = []
+        for part in parts:
+            rows += len(part)
+            lengths.append({name: values.str.len().max() for name, values in part.items() if values.dtype == "str"})
+        return cls(rows, part.dtypes, pd.DataFrame(lengths).max().fillna(0))
+
+
 def write_sheets(
-    sheets: dict[str, pd.DataFrame],
+    sheets: Mapping[str, Iterable[pd.DataFrame]],
     wrapped: Collection[str],
     formats: Mapping[str, str],
     path: Path,
     choices: Mapping[str, list[str]] | None = None,
 ) -> None:
-    """The `wrapped` sheets are of prose.
+    """Each sheet's table is in parts, which are gone through twice. The `wrapped` sheets are of prose.
 
     `formats` are by heading, for numbers that are not to have two decimals. So are `choices`, for drop-down lists.
     """
     workbook = Workbook(write_only=True)
     bodies = {}
-    for number, (title, table) in enumerate(sheets.items(), 1):
+    large = set()
+    for number, (title, parts) in enumerate(sheets.items(), 1):
         sheet = workbook.create_sheet(title)
-        styles = _begin(sheet, table, title in wrapped, formats)
-        _offer(sheet, table, choices or {})
-        bodies[f"xl/worksheets/sheet{number}.xml"] = _rows(table, styles)
+        outline = _Outline.of(parts)
+        styles = _begin(sheet, outline, title in wrapped, formats)
+        _offer(sheet, outline, choices or {})
+        name = f"xl/worksheets/sheet{number}.xml"
+        bodies[name] = _rows(parts, styles)
+        if outline.rows > _MOST_ROWS_IN_A_PLAIN_ZIP:
+            large.add(name)
     skeleton = io.BytesIO()
     workbook.save(skeleton)
     with (
-        zipfile.ZipFile(skeleton) as parts,
+        zipfile.ZipFile(skeleton) as members,
         atomic(path) as scratch,
         zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as whole,
     ):
-        for name in parts.namelist():
-            start, mark, end = parts.read(name).partition(b"</sheetData>")
-            with whole.open(name, "w") as part:
+        for name in members.namelist():
+            start, mark, end = members.read(name).partition(b"</sheetData>")
+            with whole.open(name, "w", force_zip64=name in large) as part:
                 part.write(start)
                 part.writelines(bodies.get(name, ()))
                 part.write(mark + end)
 
 
-def _begin(sheet: Any, table: pd.DataFrame, wrap: bool, formats: Mapping[str, str]) -> list[int]:
+def _begin(sheet: Any, table: _Outline, wrap: bool, formats: Mapping[str, str]) -> list[int]:
     """Lay the sheet out and write its heading. Return each column's style."""
     styles = []
     heading = []
-    for place, (name, values) in enumerate(table.items(), 1):
-        longest = np.nan_to_num(values.str.len().max()) if values.dtype == "str" else 0
+    names = list(table.dtypes.index)
+    for place, (name, dtype) in enumerate(table.dtypes.items(), 1):
+        longest = table.longest.get(name, 0)
         sheet.column_dimensions[get_column_letter(place)].width = min(max(_NARROWEST, longest + 2), _WIDEST)
         heading.append(WriteOnlyCell(sheet, name))
         heading[-1].font = Font(bold=True)
@@ -78,29 +102,30 @@ def _begin(sheet: Any, table: pd.DataFrame, wrap: bool, formats: Mapping[str, st
         cell = WriteOnlyCell(sheet)
         if wrap:
             cell.alignment = _TOP
-        elif values.dtype in ("str", float):  # The format keeps a name that begins with = text if it is edited.
-            cell.number_format = "@" if values.dtype == "str" else formats.get(str(name), "#,##0.00")
+        elif dtype in ("str", float):  # The format keeps a name that begins with = text if it is edited.
+            cell.number_format = "@" if dtype == "str" else formats.get(str(name), "#,##0.00")
         styles.append(cell.style_id)
-    frozen_columns = list(table).index("Product") + 1 if "Product" in table else 0
+    frozen_columns = names.index("Product") + 1 if "Product" in names else 0
     sheet.freeze_panes = f"{get_column_letter(frozen_columns + 1)}2"
-    sheet.auto_filter.ref = f"A1:{get_column_letter(table.shape[1])}{len(table) + 1}"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(names))}{table.rows + 1}"
     sheet.append(heading)
     return styles
 
 
-def _offer(sheet: Any, table: pd.DataFrame, choices: Mapping[str, list[str]]) -> None:
-    for place, name in enumerate(table, 1):
+def _offer(sheet: Any, table: _Outline, choices: Mapping[str, list[str]]) -> None:
+    for place, name in enumerate(table.dtypes.index, 1):
         if name in choices:
             letter = get_column_letter(place)
-            cells = f"{letter}2:{letter}{len(table) + 1}"
+            cells = f"{letter}2:{letter}{table.rows + 1}"
             words = ",".join(choices[name])
             sheet.data_validations.append(DataValidation("list", formula1=f'"{words}"', allow_blank=True, sqref=cells))
 
 
-def _rows(table: pd.DataFrame, styles: list[int]) -> Iterator[bytes]:
-    for start in range(0, len(table), _ROWS_AT_ONCE):
-        part = table.iloc[start : start + _ROWS_AT_ONCE]
-        numbers = pa.array(np.arange(len(part)) + start + 2).cast(pa.string())
+def _rows(parts: Iterable[pd.DataFrame], styles: list[int]) -> Iterator[bytes]:
+    written = 1
+    for part in (each.iloc[start:][:_ROWS_AT_ONCE] for each in parts for start in range(0, len(each), _ROWS_AT_ONCE)):
+        numbers = pa.array(np.arange(len(part)) + written + 1).cast(pa.string())
+        written += len(part)
         cells = (_cells(part[name], style) for name, style in zip(part, styles, strict=True))
         yield b"".join(_joined('<row r="', numbers, '">', *cells, "</row>").cast(pa.binary()).to_pylist())
 

@@ -5,6 +5,7 @@ import pandas as pd
 from fairshelf._errors import some
 from fairshelf._pages.finding import money
 from fairshelf._pages.results import Results
+from fairshelf._shop.report.figures import figures_of
 from fairshelf._shop.report.wording import decimals_of_sums, facts_of, measure_of, percent
 
 _MOST_STORES_NAMED = 100
@@ -15,15 +16,9 @@ def by_category(results: Results) -> pd.DataFrame:
     facts = facts_of(results)
     measure = measure_of(results)
     digits = decimals_of_sums(results)
-    rows = results["price_list"]
-    rows = rows.assign(changed=rows["price"] != rows["current_price"], category=rows["category"].fillna("None"))
-    totals = rows.groupby("category").agg(
-        prices=("price", "size"),
-        changes=("changed", "sum"),
-        bill_now=("bill_now", "sum"),
-        bill_change=("bill_change", "sum"),
-        now=(f"{measure}_now", "sum"),
-        change=(f"{measure}_change", "sum"),
+    sums = figures_of(results).by_category
+    totals = sums.assign(
+        changes=sums["up"] + sums["down"], now=sums[f"{measure}_now"], change=sums[f"{measure}_change"]
     )
     cells = [
         {

@@ -2,8 +2,8 @@
 
 from fairshelf._pages.finding import Finding, counted, share
 from fairshelf._pages.results import Results
-from fairshelf._shop.pricing.trial import CONTROL
-from fairshelf._shop.report.wording import gave_way
+from fairshelf._shop.report.figures import figures_of
+from fairshelf._shop.report.wording import facts_of
 from fairshelf._shop.rules.zone import Zone
 
 _SMALLEST_PROMISE = 0.05
@@ -47,20 +47,18 @@ def _length(results: Results) -> Finding:
 
 
 def _draw(results: Results) -> Finding:
-    rows = results["price_list"]
-    is_control = rows["arm"] == CONTROL
-    control_share = rows["bill_now"][is_control].sum() / (rows["bill_now"].sum() or 1)
-    headline = f"{share(is_control.sum(), len(rows))} prices are the control"
-    prices = "and follows the plain rule" if "plain_price" in rows else "at today's prices cut to the ceiling"
+    figures = figures_of(results)
+    has_book = facts_of(results).pledge is not None
+    control_share = figures.total("control_bill") / (figures.total("bill_now") or 1)
+    headline = f"{share(figures.count('is_control'), figures.count('prices'))} prices are the control"
+    prices = "and follows the plain rule" if has_book else "at today's prices cut to the ceiling"
     sentences = [
         f"The control has {control_share:.0%} of past sales, {prices}.",
         _WHAT_WAS_DRAWN.get(results["shelf_trial"]["drawn"].iloc[0], _PRODUCTS_WERE_DRAWN),
         "The totals on this page are of the shop as drawn.",
     ]
-    if split := gave_way(rows, Zone).sum():
+    if split := figures.gave_way[Zone.name]:
         headline += ", which splits the zones"
-        rejoin = (
-            "They join again once it ends." if "plain_price" in rows else "To join them again later, name rules.zones."
-        )
+        rejoin = "They join again once it ends." if has_book else "To join them again later, name rules.zones."
         sentences.append(f"{Zone.split_by_trial.format(prices=counted(split, 'price'))} {rejoin}")
     return Finding(headline, " ".join(sentences))

@@ -11,7 +11,7 @@ from fairshelf._shop.endings import rounded_down
 from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.names import decimals_of
 from fairshelf._shop.periods import period_in_words
-from fairshelf._shop.rules.rule import Rule
+from fairshelf._shop.report.figures import figures_of
 
 _NO_CENTS_FROM = 1000
 
@@ -42,7 +42,7 @@ def measure_of(results: Results) -> str:
 
 def decimals_of_sums(results: Results) -> int:
     """Return the decimals of a total: none where the currency has no cents, and otherwise two."""
-    return min(decimals_of(results["price_list"]["price_step"].min()), 2)
+    return min(decimals_of(figures_of(results).price_steps.min()), 2)
 
 
 def total_of(results: Results, measure: str) -> pd.Series:
@@ -71,8 +71,3 @@ def labels(rows: pd.DataFrame) -> pd.Series:
 def where_sold(rows: pd.DataFrame, listed: pd.DataFrame) -> pd.Series | str:
     """Return the words that name the store of some rows, if the list has several."""
     return (", in store " + rows["store"]).fillna("") if listed["store"].nunique() > 1 else ""
-
-
-def gave_way(rows: pd.DataFrame, rule: type[Rule]) -> pd.Series:
-    """Say in which rows of the list a rule gave way."""
-    return rows["gave_way"].str.contains(rf"\b{rule.name}\b")

@@ -1,21 +1,24 @@
 """Writes price_list.xlsx."""
 
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from fairshelf._pages.results import Results
+from fairshelf._shop import spool
 from fairshelf._shop.names import decimals_of
 from fairshelf._shop.prices.standing import ACCEPT, KEEP, SET
 from fairshelf._shop.report.cautions import cautions
-from fairshelf._shop.report.decisions import in_order_of_need
 from fairshelf._shop.report.evidence import LIMITS, evidence
+from fairshelf._shop.report.figures import NEED, figures_of, first_places, in_order_of_need
 from fairshelf._shop.report.headlines import headlines_of
 from fairshelf._shop.report.pledge import pledge_findings
 from fairshelf._shop.report.spreadsheet import write_sheets
 from fairshelf._shop.report.trial import trial_findings
 from fairshelf._shop.report.wording import facts_of, period_of
+from fairshelf._shop.spool import Frames
 
 HEADINGS = {
     "store": "Store",
@@ -88,21 +91,27 @@ _HOW_TO_DECIDE = (
 
 def write_workbook(results: Results, path: Path, list_name: str | None = None) -> None:
     """With a price book the list has a name, and the workbook serves as its file of decisions."""
-    prices = _prices(results["price_list"])
+    figures = figures_of(results)
+    scratch = path.parent
+    prices = _prices(results, list_name, scratch)
+    tables = {title: Frames.of(_first_rows(results.in_parts(name)), scratch) for title, name in TABLES.items()}
     summary = _sheets_cut_short(results) + _summary(results)
     if list_name:
-        prices = _with_room_to_decide(prices, list_name)
         summary.append(("Deciding", _HOW_TO_DECIDE))
-    sheets = {
-        "Price list": prices,
-        "Summary": pd.DataFrame(summary, columns=["Finding", "Detail"]),
-        **{title: results[name] for title, name in TABLES.items()},
-    }
-    if len(results["price_list"]) > MOST_ROWS:
+    sheets = {"Price list": prices, "Summary": Frames.of([pd.DataFrame(summary, columns=["Finding", "Detail"])])}
+    if figures.count("prices") > MOST_ROWS:
         sheets = {"Summary": sheets["Summary"]} | sheets  # The workbook then opens on the note that says so.
-    sheets = {title: table.head(MOST_ROWS) for title, table in sheets.items()}
-    formats = _formats(results["price_list"]["price_step"])
-    write_sheets(sheets, ("Summary", "Data notes"), formats, path, {"Decision": [ACCEPT, KEEP, SET]})
+    formats = _formats(figures.price_steps)
+    write_sheets(sheets | tables, ("Summary", "Data notes"), formats, path, {"Decision": [ACCEPT, KEEP, SET]})
+
+
+def _first_rows(parts: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
+    room = MOST_ROWS
+    for part in parts:
+        yield part[:room]
+        room -= len(part)
+        if room <= 0:
+            return
 
 
 def _formats(steps: pd.Series) -> dict[str, str]:
@@ -115,11 +124,23 @@ def _formats(steps: pd.Series) -> dict[str, str]:
     return formats | {"current_price": of_tags}  # As the sheet of what is no longer sold has it.
 
 
-def _prices(listed: pd.DataFrame) -> pd.DataFrame:
+def _prices(results: Results, list_name: str | None, scratch: Path) -> Frames:
     """An empty column is left out, unless its being empty is good news."""
-    prices = in_order_of_need(listed).filter(list(HEADINGS))
-    empty = [name for name in prices if name not in ("gave_way", "attention") and prices[name].isna().all()]
-    return prices.drop(columns=empty).rename(columns=HEADINGS)
+    shown = figures_of(results).filled_columns | {"gave_way", "attention"}
+    places = first_places(results.in_parts("price_list", NEED), in_order_of_need, MOST_ROWS)
+    by_line = Frames(scratch, ["line"])
+    start = 0
+    for part in results.in_parts("price_list", [name for name in HEADINGS if name in shown]):
+        line = places.get_indexer(range(start, start + len(part)))
+        start += len(part)
+        rows = part.assign(line=line)[line >= 0]
+        by_line.deal(rows["line"] // spool.PRICES, rows)
+
+    def headed(rows: pd.DataFrame) -> pd.DataFrame:
+        prices = rows.drop(columns="line").rename(columns=HEADINGS)
+        return _with_room_to_decide(prices, list_name) if list_name else prices
+
+    return by_line.mapped(headed)
 
 
 def _with_room_to_decide(prices: pd.DataFrame, list_name: str) -> pd.DataFrame:
@@ -143,7 +164,8 @@ def _summary(results: Results) -> list[tuple[str, str]]:
 def _sheets_cut_short(results: Results) -> list[tuple[str, str]]:
     lines = []
     for title, name in {"Price list": "price_list", **TABLES}.items():
-        if len(results[name]) > MOST_ROWS:
-            where = f"This one has the first {MOST_ROWS:,} of {len(results[name]):,}. All are in tables/{name}.csv."
+        rows = sum(map(len, results.in_parts(name, ["product"])))
+        if rows > MOST_ROWS:
+            where = f"This one has the first {MOST_ROWS:,} of {rows:,}. All are in tables/{name}.csv."
             lines.append((f"The sheet '{title}' is cut short", f"A sheet holds only so many rows. {where}"))
     return lines

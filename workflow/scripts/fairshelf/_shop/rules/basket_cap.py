@@ -29,11 +29,11 @@ class BasketCap(CapRule):
                 cost_today = units @ rows["current_price"].to_numpy()[places]
                 yield Cap(self.name, places, units, cap.max_cost or cost_today * (1 + cap.max_rise))
 
-    def resolved(self, assortment: pd.DataFrame, settings: Rules) -> dict[str, Any]:
+    def resolved(self, products: pd.DataFrame, settings: Rules) -> dict[str, Any]:
         cap = settings.basket_cap
         if cap is None or not cap.products:
             return {}
-        spelled = Names(assortment["product"])
+        spelled = Names(products["product"])
         basket = _basket([spelled(name, "rules.basket_cap") for name in cap.products], cap.weights)
         return {"basket_cap": cap.model_dump() | {"products": list(basket), "weights": list(basket.values())}}
 

@@ -20,8 +20,8 @@ class Competitor(Rule):
         if settings.competitor is not None:
             yield self.at_most(rows["competitor_price"] * (1 + settings.competitor.max_gap))
 
-    def resolved(self, assortment: pd.DataFrame, settings: Rules) -> dict[str, Any]:
-        if settings.competitor is not None and assortment["competitor_price"].isna().all():
+    def resolved(self, products: pd.DataFrame, settings: Rules) -> dict[str, Any]:
+        if settings.competitor is not None and products["competitor_price"].isna().all():
             raise InputError(
                 "shelf.rules.competitor: no product that the shop sells has a competitor's price. Give the file "
                 "`shelf.products` a column `competitor_price`, or name its own heading under `shelf.products.columns`, "

@@ -21,8 +21,8 @@ class Locked(Rule):
         if settings.locked:
             yield self.unchanged(rows, where=rows["product"].isin(settings.locked))
 
-    def resolved(self, assortment: pd.DataFrame, settings: Rules) -> dict[str, Any]:
-        spelled = Names(assortment["product"])
+    def resolved(self, products: pd.DataFrame, settings: Rules) -> dict[str, Any]:
+        spelled = Names(products["product"])
         return {"locked": sorted({spelled(name, "rules.locked") for name in settings.locked})}
 
     def reason(self, outcome: Outcome) -> str:

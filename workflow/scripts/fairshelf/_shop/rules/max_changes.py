@@ -19,11 +19,11 @@ class MaxChanges(Rule):
     def constraints(self, rows: pd.DataFrame, settings: Rules) -> Iterator[ChangeLimit]:
         yield ChangeLimit(self.name, np.inf if settings.max_changes is None else settings.max_changes)
 
-    def resolved(self, assortment: pd.DataFrame, settings: Rules) -> dict[str, Any]:
+    def resolved(self, products: pd.DataFrame, settings: Rules) -> dict[str, Any]:
         """Turn a share of the prices into a count."""
         if not isinstance(settings.max_changes, float):
             return {}
-        on_sale = (~assortment["discontinued"] & assortment["unpriced"].isna()).sum()
+        on_sale = products["on_sale"].sum()
         return {"max_changes": int(settings.max_changes * on_sale + TOLERANCE)}
 
     def reason(self, outcome: Outcome) -> str:

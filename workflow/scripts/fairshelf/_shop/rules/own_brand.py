@@ -29,8 +29,11 @@ class OwnBrand(Rule):
                     if brands.gap:
                         yield Pair.of(self.name, own, national, ratio=1 - brands.gap, offset=0.0)
 
-    def resolved(self, assortment: pd.DataFrame, settings: Rules) -> dict[str, Any]:
-        spelled = Names(assortment["product"])
+    def tied_products(self, settings: Rules) -> Iterator[list[str]]:
+        return ([brands.own, brands.national] for brands in settings.own_brands)
+
+    def resolved(self, products: pd.DataFrame, settings: Rules) -> dict[str, Any]:
+        spelled = Names(products["product"])
         pairs = [
             {
                 "own": spelled(brands.own, "rules.own_brands"),

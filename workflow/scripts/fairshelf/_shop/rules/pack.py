@@ -52,8 +52,11 @@ class Pack(Rule):
                     ratio = large.size / small.size
                     yield Pair.of(self.name, row[large.product], row[small.product], ratio, offset=0.0)
 
-    def resolved(self, assortment: pd.DataFrame, settings: Rules) -> dict[str, Any]:
-        spelled = Names(assortment["product"])
+    def tied_products(self, settings: Rules) -> Iterator[list[str]]:
+        return ([pack.product for pack in family] for family in settings.packs)
+
+    def resolved(self, products: pd.DataFrame, settings: Rules) -> dict[str, Any]:
+        spelled = Names(products["product"])
         families = [
             [{"product": spelled(pack.product, "rules.packs"), "size": pack.size} for pack in family]
             for family in settings.packs

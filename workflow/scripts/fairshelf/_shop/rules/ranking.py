@@ -8,8 +8,8 @@ from pkgutil import iter_modules
 import pandas as pd
 
 from fairshelf._settings.shelf_pricing import Rules
-from fairshelf._shop.constraints import Constraints
-from fairshelf._shop.rules.rule import Rule
+from fairshelf._shop.constraints import Cap, Constraints
+from fairshelf._shop.rules.rule import CapRule, Rule
 from fairshelf._shop.rules.zone import with_bounds_in_common
 
 
@@ -28,14 +28,24 @@ RULES = _ranked_rules()
 
 
 def constraints_of(rows: pd.DataFrame, settings: Rules) -> Constraints:
-    """`rows` are some whole zones, `PLANNED` and numbered from 0. `settings` have been `resolved`."""
+    """`rows` are a section of some whole zones, `PLANNED` and numbered from 0. `settings` are `resolved`."""
     ranked = [constraint for rule in RULES.values() for constraint in rule.constraints(rows, settings)]
     return with_bounds_in_common(Constraints.of(rows["current_price"].to_numpy(), ranked), rows)
 
 
-def resolved(assortment: pd.DataFrame, settings: Rules) -> Rules:
+def caps_of(rows: pd.DataFrame, settings: Rules) -> list[Cap]:
+    """Return the caps alone. `rows` need only be some whole stores."""
+    rules = [rule for rule in RULES.values() if isinstance(rule, CapRule)]
+    return [each for rule in rules for each in rule.constraints(rows, settings) if isinstance(each, Cap)]
+
+
+def tied_products(settings: Rules) -> list[list[str]]:
+    return [names for rule in RULES.values() for names in rule.tied_products(settings)]
+
+
+def resolved(products: pd.DataFrame, settings: Rules) -> Rules:
     """Return the settings in the whole shop's terms, such as its own spelling of each product."""
     values = settings.model_dump()
     for rule in RULES.values():
-        values |= rule.resolved(assortment, settings)
+        values |= rule.resolved(products, settings)
     return Rules.model_validate(values)

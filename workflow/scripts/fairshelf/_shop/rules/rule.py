@@ -42,14 +42,22 @@ class Rule(ABC):
 
     @abstractmethod
     def constraints(self, rows: pd.DataFrame, settings: Rules) -> Iterator[Constraint]:
-        """Yield its constraints on some whole zones, or none if it is off. `rows` are `PLANNED`, numbered from 0."""
+        """Yield its constraints, or none if it is off. `rows` are `PLANNED`, numbered from 0.
 
-    def resolved(self, assortment: pd.DataFrame, settings: Rules) -> dict[str, Any]:
+        For caps they are some whole stores, and otherwise some whole categories in all the stores of their zones.
+        """
+
+    def resolved(self, products: pd.DataFrame, settings: Rules) -> dict[str, Any]:
         """Check its settings against the whole shop, and return those that should read otherwise.
 
-        This runs once, before the shop is cut into batches. It is the place to raise `InputError`.
+        This runs once, before the shop is cut into batches. It is the place to raise `InputError`. `products` has
+        each one's `product`, its prices `on_sale`, and a `competitor_price` if it has any.
         """
         return {}
+
+    def tied_products(self, settings: Rules) -> Iterator[list[str]]:
+        """Yield the products of each `Pair` that the settings name. A large zone is priced a section at a time."""
+        return iter(())
 
     def reason(self, outcome: Outcome) -> str:
         """Return the sentence for a price that this rule binds."""

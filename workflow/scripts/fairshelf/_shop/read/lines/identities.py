@@ -30,7 +30,8 @@ class Renaming:
     """For each old name, the place of the new."""
 
     def applied(self, rows: pd.DataFrame) -> pd.Categorical:
-        codes = self.code_of_name[rows[self.column].cat.codes]
+        narrow = self.code_of_name.astype(np.min_scalar_type(-len(self.kind.categories) - 1))
+        codes = narrow.take(rows[self.column].array.codes)
         if len(self.uses):
             place = self.uses.get_indexer(pd.MultiIndex.from_frame(_with_keys(rows)[["table", self.column, *KEYS]]))
             codes = np.where(place >= 0, self.code_of_use[place], codes)

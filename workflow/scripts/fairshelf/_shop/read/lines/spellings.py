@@ -25,7 +25,7 @@ class Spellings:
 
     def kept(self, column: Column) -> pd.Categorical:
         places = np.fromiter(map(self._places.get, column.texts), np.min_scalar_type(-len(self.counts) - 1))
-        return pd.Categorical.from_codes(places[column.codes], dtype=self.kind, validate=False)
+        return pd.Categorical.from_codes(places.take(column.codes), dtype=self.kind, validate=False)
 
     def lines(self) -> np.ndarray:
         """Return the count of each name that is kept."""

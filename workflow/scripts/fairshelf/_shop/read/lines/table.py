@@ -18,7 +18,7 @@ from fairshelf._read.text import clean, fold
 from fairshelf._settings.shelf_reading import Export
 from fairshelf._shop.read.lines.orders import Orders
 from fairshelf._shop.read.lines.row_rules import RowFilter
-from fairshelf._shop.read.tables.columns import Cells, gather, names
+from fairshelf._shop.read.tables.columns import Cells, gather, name_columns
 from fairshelf._shop.read.tables.figures import Figures, Seen
 from fairshelf._shop.read.tables.header import Header
 from fairshelf._shop.spool import Spool
@@ -127,7 +127,7 @@ class Table:
         returned = np.any([none, *(rule.rows(columns) for rule in self._rules["returns"])], axis=0)
         kind = _kinds(columns, excluded, self.where)
         sales = kind == KINDS.index("sale")
-        named = names(columns, sales, self.where)
+        named = name_columns(columns, sales, self.where)
         self.figures.see(columns, sales)
         if "store" in named:
             has_store = named["store"].each(bool)

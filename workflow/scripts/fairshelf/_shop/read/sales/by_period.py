@@ -126,8 +126,9 @@ def _held(
         takings.append(daily_takings(rows))
         if len(takings) > _PARTS_AT_ONCE:
             takings = [joined_takings(takings)]
+        rows = by_series(rows)
         names.append(latest_names(rows))
-        lines.add(number, by_series(rows.drop(columns=_LABELS)))
+        lines.add(number, rows.drop(columns=_LABELS))
         any_sold |= (rows["units"] > 0).any()
     if not any_sold:
         raise InputError(f"{some(ledger.tables, 3)}: no row has both units and a price above zero.")
@@ -162,9 +163,16 @@ def _public_sales(sales: pd.DataFrame, calendar: pd.DataFrame, labels: pd.Series
 
 def latest_names(lines: pd.DataFrame) -> pd.DataFrame:
     """Return, by product, the name and category on the latest line that has one."""
+    product = lines["product"].array.codes
+    dates = lines["date"].to_numpy()
+    is_rising = dates[1:] >= dates[:-1]
     latest = {}
     for label in _LABELS:
-        labelled = lines.loc[(lines[label] != "").to_numpy(), ["product", label, "date"]]
+        # Of a product's lines, only the last of a run with one label and rising dates can be the latest.
+        codes = lines[label].array.codes
+        goes_on = (np.diff(product) == 0) & (np.diff(codes) == 0) & is_rising
+        may_be_latest = np.append(~goes_on, True) & (lines[label] != "").to_numpy()
+        labelled = lines.loc[may_be_latest, ["product", label, "date"]]
         last_used = labelled.groupby(["product", label], as_index=False, sort=False).max()
         last_used = last_used.astype({"product": "str", label: "str"}).sort_values(["date", label])
         latest[label] = last_used.groupby("product")[label].last()

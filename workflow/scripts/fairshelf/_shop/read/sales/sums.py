@@ -63,6 +63,8 @@ def starts_a_series(sales: pd.DataFrame) -> np.ndarray:
 
 
 def _weighted_means(values: pd.Series, weights: np.ndarray, row_of_line: np.ndarray) -> np.ndarray:
+    if row_of_line[-1] + 1 == len(row_of_line):  # An export of weeks mostly has one line for each.
+        return np.where(weights > 0, values, np.nan).round(_MONEY_DIGITS)
     weights = weights * values.notna().to_numpy()
     total_weight = np.bincount(row_of_line, weights)
     means = np.bincount(row_of_line, weights * values.fillna(0)) / np.where(total_weight > 0, total_weight, np.nan)
@@ -78,6 +80,8 @@ def _general_discounts(shares: pd.Series, weights: np.ndarray, row_of_line: np.n
 
 def _netted(sales: pd.DataFrame, series: np.ndarray, ledger: Ledger) -> pd.DataFrame:
     """Take what a period's returns exceed its sales by from the periods before, the latest first."""
+    if not (sales["units"] < 0).any():
+        return sales
     units = sales["units"].to_numpy(copy=True)
     revenue = sales["revenue"].to_numpy(copy=True)
     for row in np.flatnonzero(units < 0):

@@ -56,7 +56,12 @@ def _hashes(texts: list[str]) -> np.ndarray:
     return pd.util.hash_array(np.array(texts, object), categorize=False)
 
 
-def names(columns: Mapping[str, Column], used: np.ndarray, where: str) -> dict[str, Column]:
+def names(columns: Mapping[str, Column], used: np.ndarray, where: str) -> dict[str, pd.Categorical]:
+    """Return the `name_columns`, for a frame."""
+    return {key: as_categorical(column) for key, column in name_columns(columns, used, where).items()}
+
+
+def name_columns(columns: Mapping[str, Column], used: np.ndarray, where: str) -> dict[str, Column]:
     """Return the columns of names. They stay text, leading zeros and all, and a variant joins its product's name."""
     found = {}
     for key in [key for key in ("store", "product", "variant", "name", "category") if key in columns]:

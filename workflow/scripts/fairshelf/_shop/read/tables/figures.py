@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 from pydantic import BaseModel
@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from fairshelf._errors import InputError
 from fairshelf._read.cells import Typed
 from fairshelf._read.column import Column
-from fairshelf._read.numbers import CURRENCY, decimal_marks, is_number, read_number
+from fairshelf._read.numbers import CURRENCY, decimal_marks, is_number, plain_numbers, read_number
 from fairshelf._read.text import clean, fold
 from fairshelf._shop.read.tables.header import Header
 
@@ -88,7 +88,8 @@ class Figures:
         found = {}
         for key, mark in self._marks.items():
             column = self._column(columns, key)
-            found[key] = np.array([_number(text, mark) for text in column.texts])[column.codes]
+            numbers = plain_numbers(column.texts) if mark == "." else None
+            found[key] = np.array(numbers or [_number(text, mark) for text in column.texts])[column.codes]
             if key in SHARES:
                 is_percent = columns[key].each(lambda text: "%" in text) | (key in self._in_percent)
                 found[key] = np.where(is_percent, found[key] / 100, found[key]).round(10)
@@ -145,7 +146,6 @@ class Figures:
             )
 
 
-@lru_cache(maxsize=1 << 17, typed=True)
 def _number(text: str, mark: str) -> float:
     try:
         return read_number(text, mark)

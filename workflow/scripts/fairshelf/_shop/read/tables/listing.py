@@ -5,7 +5,7 @@ from collections.abc import Collection
 import pandas as pd
 
 from fairshelf._read.text import clean, fold
-from fairshelf._shop.read.tables.columns import as_categorical, gather, names
+from fairshelf._shop.read.tables.columns import gather, names
 from fairshelf._shop.read.tables.figures import Figures
 from fairshelf._shop.read.tables.header import Header
 
@@ -26,8 +26,7 @@ def listing(
     for columns, named in blocks:
         texts = {key: columns[key].each(fold, object) for key in words if key in columns}
         texts |= {key: columns[key].each(clean, object) for key in labels if key in columns}
-        labels = {key: as_categorical(column) for key, column in names(columns, named, header.grid.where).items()}
-        frame = pd.DataFrame(labels | texts).astype("str")
+        frame = pd.DataFrame(names(columns, named, header.grid.where) | texts).astype("str")
         frames.append(frame.assign(line=columns["product"].lines, **figures.read(columns, named))[named])
     empty = pd.DataFrame(columns=["product", "line"]).astype({"product": "str", "line": int})
     return pd.concat(frames or [empty], ignore_index=True)

@@ -23,9 +23,18 @@ def write_till_files(
     exports: Sequence[Path], cells: pd.DataFrame, listed: pd.DataFrame, destinations: Sequence[Path]
 ) -> None:
     """Write each item export with the prices of the list. `cells` are `TILL_CELLS`."""
+    write_cells(exports, prices_of_cells(cells, listed), destinations)
+
+
+def prices_of_cells(cells: pd.DataFrame, listed: pd.DataFrame) -> pd.DataFrame:
+    """Return the new `price` of each cell. Both frames have the same whole products, or the list has more."""
     priced = cells.merge(listed[[*SERIES, "price"]].fillna({"store": ""}))
     # The stores that share a cell have one price. If a list gave them several, only the least would keep every ceiling.
-    prices = priced.groupby(["file", *CELL, "till_price"], as_index=False)["price"].min()
+    return priced.groupby(["file", *CELL, "till_price"], as_index=False)["price"].min()
+
+
+def write_cells(exports: Sequence[Path], prices: pd.DataFrame, destinations: Sequence[Path]) -> None:
+    """`prices` are from `prices_of_cells`."""
     changes = prices[prices["price"].map(plain) != prices["till_price"].map(plain)]
     for number, (export, destination) in enumerate(zip(exports, destinations, strict=True)):
         write_till_file(export, changes[changes["file"] == number], destination)
