@@ -97,9 +97,9 @@ def test_todays_prices_go_by_every_week_and_a_new_product_by_its_category(tmp_pa
 
 @pytest.mark.slow
 def test_a_new_week_parses_one_file_fits_nothing_and_equals_a_clean_run(tmp_path):
-    market = Supermarket(Traits(products=200, stores=12))
+    market = Supermarket(Traits(products=240, stores=12))
     for week in range(63):
-        chain.add_a_week(market, tmp_path, "history.csv" if week < 55 else f"week-{week}.csv")
+        chain.add_a_week(market, tmp_path, "history.csv" if week < 50 else f"week-{week}.csv")
     data = [str(tmp_path / "history.csv"), str(tmp_path / "week-*.csv")]
     shelf = {"data": data, "cpi": str(tmp_path / "cpi.csv"), "promotions": ["flyer"], "book": str(tmp_path / "book")}
     config = {"shelf": shelf | {"batch_size": 500}}
@@ -123,6 +123,6 @@ def test_a_new_week_parses_one_file_fits_nothing_and_equals_a_clean_run(tmp_path
     for week in (64, 65):  # The second is in April.
         chain.add_a_week(market, tmp_path, f"week-{week}.csv")
     (tmp_path / "week-63.csv").rename(tmp_path / "week-63b.csv")
-    next_month = snakemake(tmp_path / "weekly", "price_list", config=config)
+    next_month = snakemake(tmp_path / "weekly", "results/tables/shelf_backtest.csv", config=config)
     assert [jobs_of(next_month, rule) for rule in ("read_export", "fit_months")] == [1, 2]
     assert len(list((tmp_path / "weekly" / "results" / "work" / "shop" / "exports").glob("*.arrows"))) == 4

@@ -1,6 +1,6 @@
 """Parquet between jobs, and Parquet with a CSV twin for users."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ KEYS = ["region", "scope", "basis", "basket", "product"]
 
 FORMULA = r"^(\s*[=+\-@]|[\t\r])"
 _ROWS_AT_ONCE = 40_000
+_SAMPLE = 4000
 _VERSION = {"fairshelf.format": str(FORMAT)}
 
 Paths = Path | Iterable[Path]
@@ -91,9 +92,11 @@ def read_at(path: Path, places: pd.Index, columns: Iterable[str]) -> pd.DataFram
     return pd.DataFrame(found, places, copy=False)
 
 
-def read_compact(path: Path) -> pd.DataFrame:
+def read_compact(path: Path, but: Collection[str] = ()) -> pd.DataFrame:
     """Read a table of many rows, with its text as categories."""
-    frame = _compact(path).to_pandas(use_threads=False)
+    file = _opened(path)
+    names = [name for name in file.schema_arrow.names if name not in but]
+    frame = pd.DataFrame({name: file.read([name], use_threads=False)[name].to_pandas() for name in names}, copy=False)
     pa.default_memory_pool().release_unused()  # Arrow would keep the memory of its own copy.
     return frame
 
@@ -172,7 +175,11 @@ def _lines(table: pa.Table) -> pa.Buffer:
     """Return what Arrow's CSV writer would. Each distinct value is spelled once."""
     cells = []
     for column, end in zip(table.columns, [*"," * (table.num_columns - 1), "\n"], strict=True):
-        encoded = column.combine_chunks().dictionary_encode()
+        values = column.combine_chunks()
+        if pa.types.is_floating(values.type) and 2 * len(values[:_SAMPLE].unique()) > _SAMPLE:
+            cells += [values.cast(pa.string()).fill_null(""), end]  # Too few repeat to be worth looking up.
+            continue
+        encoded = values.dictionary_encode()
         texts = encoded.dictionary.cast(pa.string())
         if encoded.dictionary.type in (pa.string(), pa.large_string()):
             # An apostrophe keeps a spreadsheet from running text as a formula.

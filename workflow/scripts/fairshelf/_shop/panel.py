@@ -29,7 +29,8 @@ class Batch:
     def read(cls, folder: Path, calendar: pd.DataFrame, stores: list[str]) -> Self:
         """`folder` is one that `read_shop` wrote."""
         frames = {name: read(folder / f"{name}.parquet") for name in ("catalogue", "availability", "layout")}
-        return cls(sales=read_compact(folder / "sales.parquet"), calendar=calendar, stores=stores, **frames)
+        sales = read_compact(folder / "sales.parquet", but=["revenue"])  # No panel has that.
+        return cls(sales=sales, calendar=calendar, stores=stores, **frames)
 
 
 @dataclass(frozen=True)
@@ -81,8 +82,7 @@ def panels(batch: Batch) -> Iterator[Panel]:
     panel_of_product = layout["panel"]
 
     sold = batch.sales["product"].cat
-    panel_of_sale = panel_of_product.reindex(sold.categories).to_numpy()[sold.codes]
-    sales_rows = batch.sales.groupby(panel_of_sale).indices
+    sales_rows = _rows_by_panel(panel_of_product.reindex(sold.categories).to_numpy(int), sold.codes.to_numpy())
     catalogue_rows = batch.catalogue.groupby(batch.catalogue["product"].map(panel_of_product)).indices
 
     on_sale = batch.availability[batch.availability["state"] == "on sale"]
@@ -95,7 +95,7 @@ def panels(batch: Batch) -> Iterator[Panel]:
     for number, members in layout.groupby("panel"):
         products = members.index
         shape = (len(products), len(stores), periods)
-        figures = _as_arrays(batch.sales.iloc[sales_rows[number]], products, stores, shape)
+        figures = _as_arrays(batch.sales, sales_rows[number], products, stores, shape)
         spells = on_sale.iloc[on_sale_rows[number]]
         is_stocked = _during(spells, products.get_indexer(spells["product"]), stores, shape)
         group = members["group"].to_numpy()
@@ -106,7 +106,7 @@ def panels(batch: Batch) -> Iterator[Panel]:
             catalogue=batch.catalogue.iloc[catalogue_rows[number]].reset_index(drop=True),
             group=group - group[0],
             is_backtested=bool(members["is_backtested"].all()),
-            units=(np.nan_to_num(figures["units"]) - np.nan_to_num(figures.get("odd_units", 0))).clip(0),
+            units=(np.nan_to_num(figures.pop("units")) - np.nan_to_num(figures.get("odd_units", 0))).clip(0),
             on_sale=is_stocked & ~is_shut,
             price_paid=_shelf_prices(figures),
             cost=figures["cost"] if "cost" in figures else np.full(shape, np.nan),
@@ -121,21 +121,28 @@ def _shelf_prices(figures: dict[str, np.ndarray]) -> np.ndarray:
     return np.where(figures["odd_price"] > 0, np.nan, prices) if "odd_price" in figures else prices
 
 
+def _rows_by_panel(panel_of_code: np.ndarray, codes: np.ndarray) -> list[np.ndarray]:
+    panel = panel_of_code.astype(np.min_scalar_type(panel_of_code.max()))[codes]  # NumPy sorts these by radix.
+    rows = panel.argsort(kind="stable").astype(np.min_scalar_type(len(codes)))
+    return np.split(rows, np.bincount(panel).cumsum()[:-1])
+
+
 def _as_arrays(
-    sales: pd.DataFrame, products: pd.Index, stores: pd.Index, shape: tuple[int, int, int]
+    sales: pd.DataFrame, rows: np.ndarray, products: pd.Index, stores: pd.Index, shape: tuple[int, int, int]
 ) -> dict[str, np.ndarray]:
-    product = _positions(sales["product"], products)
-    store = _positions(sales["store"], stores)
-    cells = np.ravel_multi_index((product, store, sales["step"].to_numpy()), shape)
+    rows = rows.astype(np.intp)
+    product = _positions(sales["product"].array[rows], products)
+    store = _positions(sales["store"].array[rows], stores)
+    cells = np.ravel_multi_index((product, store, sales["step"].to_numpy()[rows]), shape)
     arrays = {}
-    for name in sales.columns.drop(["store", "product", "step", "revenue"]):
+    for name in sales.columns.drop(["store", "product", "step", "revenue"], errors="ignore"):
         arrays[name] = np.full(shape, np.nan)
-        arrays[name].ravel()[cells] = sales[name]
+        arrays[name].ravel()[cells] = sales[name].to_numpy()[rows]
     return arrays
 
 
-def _positions(categorical: pd.Series, names: pd.Index) -> np.ndarray:
-    return names.get_indexer(categorical.cat.categories)[categorical.cat.codes]
+def _positions(categorical: pd.Categorical, names: pd.Index) -> np.ndarray:
+    return names.get_indexer(categorical.categories).take(categorical.codes)
 
 
 def _during(

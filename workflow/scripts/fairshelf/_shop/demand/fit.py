@@ -61,13 +61,14 @@ def fit_batch(
     approved: pd.DataFrame | None = None,
 ) -> tuple[BatchFit, Today]:
     """A panel's prices are found just before its fit, which bounds memory."""
-    fits = []
-    todays = []
-    for panel in panels(batch):
+
+    def of_panel(panel: Panel) -> tuple[BatchFit, Today]:
         prices = find_prices(panel, patterns, price_settings, approved)
         sample = sample_of(panel, prices.regular, settings.demand)
-        fits.append(_fit_panel(panel, prices, sample, settings.demand))
-        todays.append(_today(panel, prices, sample, fits[-1].coefficients))
+        fit = _fit_panel(panel, prices, sample, settings.demand)
+        return fit, _today(panel, prices, sample, fit.coefficients)
+
+    fits, todays = zip(*map(of_panel, panels(batch)), strict=True)
     return BatchFit.concat(fits), Today.concat(todays)
 
 
@@ -77,11 +78,12 @@ def fit_whole_months(
     """`batch` is of a shop's `whole_months`, and `approved` are the book's prices `in_whole_months`."""
     sold_by_then = None if approved is None else approved.merge(batch.catalogue[SERIES])
     any_base = RegularPriceSettings(base_period=BasePeriod())  # The user's may lie beyond these months.
-    fits = []
-    for panel in panels(batch):
+
+    def of_panel(panel: Panel) -> BatchFit:
         prices = find_prices(panel, patterns, any_base, sold_by_then)
-        fits.append(_fit_panel(panel, prices, sample_of(panel, prices.regular, settings.demand), settings.demand))
-    return BatchFit.concat(fits)
+        return _fit_panel(panel, prices, sample_of(panel, prices.regular, settings.demand), settings.demand)
+
+    return BatchFit.concat(list(map(of_panel, panels(batch))))
 
 
 def bring_up_to_date(
@@ -94,11 +96,12 @@ def bring_up_to_date(
 ) -> Today:
     """Go by all of a batch's sales, and by the whole shop's `COEFFICIENTS` from its whole months."""
     coefficients = _with_new_products(coefficients, batch.catalogue)
-    todays = []
-    for panel in panels(batch):
+
+    def of_panel(panel: Panel) -> Today:
         prices = find_prices(panel, patterns, price_settings, approved)
-        todays.append(_today(panel, prices, sample_of(panel, prices.regular, settings.demand), coefficients))
-    return Today.concat(todays)
+        return _today(panel, prices, sample_of(panel, prices.regular, settings.demand), coefficients)
+
+    return Today.concat(list(map(of_panel, panels(batch))))
 
 
 def compile_loops() -> None:

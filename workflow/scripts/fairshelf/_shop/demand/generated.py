@@ -43,8 +43,7 @@ def generate(
     price_effect = own_effect + model.rival_terms.effect(coefficients) if model.rival_terms else own_effect
 
     # By product and period: what prices leave unexplained, and how well it is measured.
-    unexplained = response - price_effect
-    residuals = mean_over_stores(unexplained - mean_over_time(unexplained, weights), weights)
+    residuals = _period_means(response - price_effect, weights)
     precision = errors.period_precision(weights)
     precision = precision / (1 + PRODUCT_SHOCK_VARIANCE * precision)
 
@@ -55,7 +54,7 @@ def generate(
         full_effect = full_diversion_effect(exogenous_effect, sample)
         full_effect_by_period = mean_over_stores(full_effect, weights)
         diversion = estimate_diversion(residuals, full_effect_by_period, precision, sample)
-        diverted = diversion.shrunk[:, None, None] * full_effect
+        diverted = np.multiply(diversion.shrunk[:, None, None], full_effect, out=full_effect)
         residuals = residuals - diversion.shrunk[:, None] * full_effect_by_period
 
     terms = {}
@@ -72,6 +71,12 @@ def generate(
     return Generated(terms, offset, diversion)
 
 
+def _period_means(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Return the means over the stores, each about its own mean. The `values` are overwritten."""
+    values -= mean_over_time(values, weights)
+    return mean_over_stores(values, weights)
+
+
 def _leave_one_out_mean(residuals: np.ndarray, precision: np.ndarray, group: np.ndarray) -> np.ndarray:
     """Return, by product and period, the weighted mean residual of the other products in its group."""
     weighted = precision * residuals
@@ -86,8 +91,7 @@ def _lagged_residual(model: Model, price_effect: np.ndarray) -> tuple[np.ndarray
     Units as they are would take over part of the effect of a lasting price.
     """
     is_observed = model.is_observed.astype(float)
-    multiplier = np.exp(price_effect.clip(-MAX_PRICE_EFFECT, MAX_PRICE_EFFECT))
-    expected = multiplier * ratio(model.mean_units, mean_over_time(multiplier, is_observed))
-    residual = is_observed * np.log((model.sample.units + 1) / (expected + 1))
-    derivative = -(is_observed * model.own_terms[PRICE] * expected / (expected + 1))
-    return shifted(residual, 1, 0), shifted(derivative, 1, 0)
+    expected = np.exp(price_effect.clip(-MAX_PRICE_EFFECT, MAX_PRICE_EFFECT))
+    expected *= ratio(model.mean_units, mean_over_time(expected, is_observed))
+    residual = shifted(is_observed * np.log((model.sample.units + 1) / (expected + 1)), 1, 0)
+    return residual, shifted(-(is_observed * model.own_terms[PRICE] * expected / (expected + 1)), 1, 0)

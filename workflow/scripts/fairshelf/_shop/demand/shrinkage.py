@@ -20,6 +20,9 @@ SPREAD_GRID = (0.1, 4, 20)
 """The values of each that are tried: the first, the last and how many, in equal ratios. They span 99% of the prior."""
 DIVERSION_SPREAD_GRID = (0.03, 1, 30)
 """The values tried for the standard deviation of the groups' diversion ratios, which are shares and so under 1."""
+_PRODUCTS_AT_ONCE = 500
+_NEGLIGIBLE = 1e-20
+"""A pair of the grid that is this much less likely than the likeliest changes no digit."""
 
 
 @dataclass(frozen=True)
@@ -48,19 +51,25 @@ def shrunk(
     variance = variances.to_numpy(float)
     estimate = np.where(np.isfinite(variance), estimates, 0)
     within, between = _spread_grid()
-    given = _conditional_posterior(estimate, variance, category, within, between, shop_prior_sd)
 
+    def conditional(pairs: np.ndarray) -> _Conditional:
+        return _conditional_posterior(estimate, variance, category, within[pairs], between[pairs], shop_prior_sd)
+
+    # The whole grid for each product would be most of a chain's memory, and its many products leave few pairs likely.
+    by_turns = np.array_split(np.arange(len(within)), min(1 + len(estimate) // _PRODUCTS_AT_ONCE, len(within)))
     prior_deviance = np.log2(within / SPREAD_PRIOR_MEDIAN) ** 2 + np.log2(between / SPREAD_PRIOR_MEDIAN) ** 2
-    deviance = given.deviance + prior_deviance[:, 0]
+    deviance = np.concatenate([conditional(pairs).deviance for pairs in by_turns]) + prior_deviance[:, 0]
     probability = np.exp((deviance.min() - deviance) / 2)
-    probability /= probability.sum()
+    likely = np.flatnonzero(~(probability < _NEGLIGIBLE))
+    probability = probability[likely] / probability[likely].sum()
+    given = conditional(likely)
 
     shrinkage = 1 - given.own_weight
     conditional_mean = given.own_weight * estimate + shrinkage * given.category_mean
     mean = probability @ conditional_mean
     category_mean = probability @ given.category_mean
     # By the law of total variance, the spread of a mean over the grid adds to its variance.
-    own_variance = shrinkage * within**2 + (conditional_mean - mean) ** 2
+    own_variance = shrinkage * within[likely] ** 2 + (conditional_mean - mean) ** 2
     category_mean_variance = given.category_variance + given.shop_variance + (given.category_mean - category_mean) ** 2
     posterior = pd.DataFrame(
         {

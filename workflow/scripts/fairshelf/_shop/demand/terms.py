@@ -59,6 +59,8 @@ class Terms:
         return self.of({name: self[name] for name in names}, self.shape)
 
     def without(self, name: str) -> Self:
+        if self.names[0] == name:  # The price comes first, and so the others need no copy.
+            return type(self)(self.names[1:], self.values[:, 1:])
         return self.only(other for other in self.names if other != name)
 
     def with_term(self, name: str, values: np.ndarray) -> Self:

@@ -35,4 +35,5 @@ def _changes(listed: pd.DataFrame) -> pd.DataFrame:
 
 
 def _could_run(names: pd.Series) -> pd.Series:
-    return names.str.match(_STARTS_A_FORMULA) & ~names.str.fullmatch(_IS_ONLY_A_NUMBER)
+    distinct = names.drop_duplicates()
+    return names.isin(distinct[distinct.str.match(_STARTS_A_FORMULA) & ~distinct.str.fullmatch(_IS_ONLY_A_NUMBER)])

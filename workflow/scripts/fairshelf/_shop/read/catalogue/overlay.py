@@ -57,10 +57,10 @@ def values_for(catalogue: pd.DataFrame, given: pd.DataFrame, path: str) -> pd.Da
     is_for_every_store = given["store"] == ""
     for rows, amount_keys in ((given[is_for_every_store], ["product"]), (given[~is_for_every_store], SERIES)):
         layer = {}
-        for column in DTYPES:
+        for column in (column for column in DTYPES if rows[column].notna().any()):
             keys = ["product"] if column in OF_THE_PRODUCT else amount_keys
             layer[column] = catalogue[keys].merge(_one_value_each(rows, keys, column, path), how="left")[column]
-        values = laid_over(values, pd.DataFrame(layer))
+        values = laid_over(values, pd.DataFrame(layer)) if layer else values
     return values
 
 
