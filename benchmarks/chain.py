@@ -17,7 +17,7 @@ from fairshelf._settings.shelf import Shelf
 from fairshelf._settings.shelf_reading import ReadSettings
 from fairshelf._shop.fitting_steps import fitted
 from fairshelf._shop.read.shop import read_shop
-from measure import jobs_by_rule, measure, report, snakemake
+from measure import costs_of_jobs, jobs_by_rule, measure, report, snakemake
 from score import score
 from supermarket import YEAR, Supermarket, Traits
 
@@ -81,10 +81,31 @@ def weekly_files(folder: Path) -> None:
 
     measure(folder, sys.executable, "-m", "fairshelf", "approve", "--all")
     add_a_week(market, folder, f"week-{2 * YEAR}.csv")
+    shutil.rmtree(folder / "results" / "logs")
     again = snakemake(folder, {"shelf": shelf}, "price_list")
-    report("One more week / the first run, CPU", again.cpu / first.cpu, "<= 0.55", f"{again.cpu:.0f} s")
+    report(
+        "One more week in the same month / the first run, CPU", again.cpu / first.cpu, "<= 0.55", f"{again.cpu:.0f} s"
+    )
     report("Peak memory of any job, MB", max(first.megabytes, again.megabytes), "<= 1200", "in either run")
     print(jobs_by_rule(folder))
+
+
+def thousand_stores(folder: Path) -> None:
+    """Weekly files with a book, for 250 products and for 500."""
+    peaks = []
+    for products in (250, 500):
+        own = folder / str(products)
+        own.mkdir(parents=True)
+        market = Supermarket(Traits(products=products, stores=1000))
+        for week in range(2 * YEAR):
+            add_a_week(market, own, f"week-{week:03d}.csv")
+        shelf = {"data": "week-*.csv", "cpi": "cpi.csv", "promotions": ["flyer"], "book": "book"}
+        cost = snakemake(own, {"shelf": shelf}, "price_list")
+        peaks.append(pd.Series({rule: max(peak for _, peak in jobs) for rule, jobs in costs_of_jobs(own).items()}))
+        print(f"{products} products: {cost.cpu:.0f} CPU s, wall {cost.wall:.0f} s\n{jobs_by_rule(own)}", flush=True)
+    report("Peak memory of any job, 500 products in 1,000 stores, MB", cost.megabytes, "<= 1200", peaks[1].idxmax())
+    growth = peaks[1] / peaks[0]
+    report("The greatest rise in a job's peak, for twice the products", growth.max(), "<= 1.2", growth.idxmax())
 
 
 def _read_by_pandas(folder: Path, files: list[Path]) -> float:

@@ -60,14 +60,18 @@ def copy_of_project(folder: Path) -> Path:
     return folder
 
 
-def jobs_by_rule(folder: Path) -> str:
-    """Tabulate what the jobs' own logs say they took."""
+def costs_of_jobs(folder: Path) -> dict[str, list[tuple[float, float]]]:
+    """Return, by rule, the CPU seconds and the megabytes that each job's own log says it took."""
     rules: dict[str, list[tuple[float, float]]] = {}
     for log in folder.glob("results/logs/**/*.log"):
         if took := re.search(r"took ([\d.]+) CPU seconds and (\d+) MB", text := log.read_text()):
             rules.setdefault(text.split()[0], []).append((float(took[1]), float(took[2])))
+    return rules
+
+
+def jobs_by_rule(folder: Path) -> str:
     lines = [f"    {'rule':24}{'jobs':>5}{'CPU s':>9}{'longest':>9}{'peak MB':>9}"]
-    for rule, jobs in sorted(rules.items()):
+    for rule, jobs in sorted(costs_of_jobs(folder).items()):
         seconds, megabytes = zip(*jobs, strict=True)
         lines.append(f"    {rule:24}{len(jobs):5}{sum(seconds):9.1f}{max(seconds):9.1f}{max(megabytes):9.0f}")
     return "\n".join(lines)

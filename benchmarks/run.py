@@ -18,7 +18,7 @@ import pandas as pd
 import fairshelf
 import plain
 import synthetic
-from chain import chain, fitting, weekly_files
+from chain import chain, fitting, thousand_stores, weekly_files
 from fairshelf._settings.data import ROLES
 from fairshelf._settings.study import Annealing, Ceiling, Model, SalesBand
 from fairshelf._study.models.estimates import estimate
@@ -206,6 +206,7 @@ SECTIONS = [
     workbook,
     chain,
     weekly_files,
+    thousand_stores,
     fitting,
     ten_times_the_series,
 ]

@@ -129,11 +129,14 @@ def test_the_default_study_runs_each_job_once_and_a_revised_price_reruns_only_it
 
 
 @on_cluster
-def test_a_price_list_retries_a_cancelled_fit_with_more_memory_and_keeps_the_settings_it_began_with(tmp_path):
-    config = {"shelf": chain.export(tmp_path, products=240, stores=8)[1] | {"batch_size": 1000}}
+def test_a_chain_parsed_in_ranges_retries_a_cancelled_fit_with_more_memory_and_keeps_the_settings_it_began_with(
+    tmp_path,
+):
+    _, shelf = chain.export(tmp_path, products=240, stores=8)
+    config = {"shelf": shelf | {"batch_size": 1000, "book": str(tmp_path / "book")}}
     run = SlurmRun(tmp_path / "cluster", "price_list", config=config)
     victim = slurm.wait_for(
-        lambda: [job for job in submissions("RUNNING") if "fit_demand" in job.comment], "a fit", 300
+        lambda: [job for job in submissions("RUNNING") if "fit_months" in job.comment], "a fit", 400
     )[0]
     slurm.slurm("scancel", victim.id)
     edited = {"shelf": config["shelf"] | {"rules": {"max_change": 0.01}}}
@@ -143,8 +146,10 @@ def test_a_price_list_retries_a_cancelled_fit_with_more_memory_and_keeps_the_set
     first, retry = sorted((job for job in run.submitted if job.comment == victim.comment), key=lambda job: int(job.id))
     assert (first.state, retry.state) == ("CANCELLED", "COMPLETED")
     assert retry.megabytes == pytest.approx(2 * first.megabytes, rel=0.01)
-    assert [sum(rule in job.comment for job in run.submitted) for rule in ("fit_demand", "price_zones")] == [3, 2]
-    assert_same_tables(run.log.tables(), snakemake(tmp_path / "local", "price_list", config=config).tables(), rtol=0)
+    jobs = {"cut_export": 1, "read_export": 2, "fit_months": 3, "update_baselines": 1, "price_zones": 2}
+    assert {rule: sum(rule in job.comment for job in run.submitted) for rule in jobs} == jobs
+    whole = {"shelf": shelf | {"book": str(tmp_path / "book")}}
+    assert_same_tables(run.log.tables(), snakemake(tmp_path / "local", "price_list", config=whole).tables(), rtol=0)
 
 
 @on_cluster

@@ -8,10 +8,11 @@ from array import array
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from fairshelf._shop.names import SERIES
 
@@ -42,6 +43,23 @@ class Spool:
             yield pickle.load(self._file)
 
 
+class _Packed(NamedTuple):
+    """An array that is compressed. A chain's lines take a third of the disk so, which is quicker to write too."""
+
+    dtype: str
+    size: int
+    content: bytes
+
+    @classmethod
+    def of(cls, values: np.ndarray) -> Self:
+        content = pa.compress(np.ascontiguousarray(values).view(np.uint8), "lz4_raw", asbytes=True)
+        return cls(values.dtype.str, len(values), content)
+
+    def values(self) -> np.ndarray:
+        dtype = np.dtype(self.dtype)
+        return np.frombuffer(pa.decompress(self.content, self.size * dtype.itemsize, "lz4_raw"), dtype)
+
+
 class Parts:
     """A long frame of numbers and categories, in parts. Its categorical columns have the same categories throughout.
 
@@ -53,7 +71,7 @@ class Parts:
         self._kinds: dict[str, pd.CategoricalDtype] = {}
 
     def add(self, key: Hashable, rows: pd.DataFrame) -> None:
-        self._spool.add(key, self._arrays(rows))
+        self._spool.add(key, {name: _Packed.of(values) for name, values in self._arrays(rows).items()})
 
     def deal(self, keys: np.ndarray, rows: pd.DataFrame, under: Hashable = None) -> None:
         """Add each row to the part of its number, keeping their order. With `under`, a part's key is that pair."""
@@ -65,7 +83,7 @@ class Parts:
         ends = np.bincount(keys).cumsum()
         for key, (start, end) in enumerate(zip([0, *ends], ends, strict=False)):
             if end > start:
-                piece = {name: values[start:end] for name, values in arrays.items()}
+                piece = {name: _Packed.of(values[start:end]) for name, values in arrays.items()}
                 self._spool.add(key if under is None else (under, key), piece)
 
     def keys(self) -> list[Any]:
@@ -74,11 +92,10 @@ class Parts:
     def read(self, *keys: Hashable) -> pd.DataFrame:
         pieces = [piece for key in keys for piece in self._spool.each(key)]
         columns = {}
-        sizes = [len(next(iter(piece.values()))) for piece in pieces]
+        sizes = [next(iter(piece.values())).size for piece in pieces]
         for name in list(dict.fromkeys(name for piece in pieces for name in piece)):
-            # Each piece lets go of a column once it is joined, so that the part is never held twice.
             arrays = [
-                piece.pop(name) if name in piece else np.full(size, np.nan)
+                piece[name].values() if name in piece else np.full(size, np.nan)
                 for piece, size in zip(pieces, sizes, strict=True)
             ]
             values = np.concatenate(arrays) if len(arrays) > 1 else arrays[0]

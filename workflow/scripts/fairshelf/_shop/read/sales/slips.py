@@ -145,8 +145,7 @@ def _without_odd_units(lines: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 def _largest(values: np.ndarray, product: np.ndarray) -> np.ndarray:
     """Return, for each line, its product's largest value."""
     largest = np.zeros(product.max(initial=0) + 1)
-    # An array that was unpickled has a dtype of its own, with which `at` takes a path that is 20 times slower.
-    np.fmax.at(largest, product, values.view(np.float64))
+    np.fmax.at(largest, product, values)
     return largest[product]
 
 
