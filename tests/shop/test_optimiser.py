@@ -11,8 +11,8 @@ from fairshelf._settings.shelf_pricing import Rules
 from fairshelf._shop.endings import PriceGrid
 from fairshelf._shop.optimise import mixed_integer, solve
 from fairshelf._shop.optimise.candidates import candidate_prices
-from fairshelf._shop.pricing.batch import objective_of
 from fairshelf._shop.pricing.intervals import Z_95, Intervals
+from fairshelf._shop.pricing.problem import objective_of
 from fairshelf._shop.rules.ranking import constraints_of
 from shops import as_rows
 

@@ -11,7 +11,7 @@ from assortments import WITHOUT_BILL_OR_ZONES, assortment, one_product, one_prod
 from fairshelf._errors import InputError
 from fairshelf._settings.shelf_pricing import Rules
 from fairshelf._shop.prices.ceiling import ceilings
-from fairshelf._shop.pricing.batch import objective_of
+from fairshelf._shop.pricing.problem import objective_of
 from helpers import ROOT, assert_documented, assert_same_tables, bundled, sample, snakemake
 from shops import SIMULATED, as_rows, fitted, saved
 from simulate_shop import simulate, true_elasticities

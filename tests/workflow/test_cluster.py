@@ -129,7 +129,7 @@ def test_the_default_study_runs_each_job_once_and_a_revised_price_reruns_only_it
 
 
 @on_cluster
-def test_a_chain_parsed_in_ranges_retries_a_cancelled_fit_with_more_memory_and_keeps_the_settings_it_began_with(
+def test_a_chain_in_ranges_retries_a_cancelled_fit_with_more_memory_and_keeps_its_first_settings(
     tmp_path,
 ):
     _, shelf = chain.export(tmp_path, products=240, stores=8)

@@ -8,7 +8,6 @@ from fairshelf._errors import some
 from fairshelf._pages.finding import money
 from fairshelf._shop.names import SERIES, decimals_of
 from fairshelf._shop.prices.standing import BY_HAND, NOT_AT_THE_TILL
-from fairshelf._shop.pricing.families import family_warnings
 from fairshelf._shop.rules.rule import has_book
 from fairshelf._shop.spool import first_of_each
 
@@ -35,8 +34,7 @@ class Contradictions:
         self._counts: Counter[tuple[str, str]] = Counter()
         self._wrong: list[pd.DataFrame] = []
         self._differing: list[pd.DataFrame] = []
-        self._refused: list[pd.DataFrame] = []
-        """These three have one row for each product, or family, and kind."""
+        """These two have one row for each product and kind."""
 
     def see(self, rows: pd.DataFrame) -> None:
         self._prices += len(rows)
@@ -49,13 +47,9 @@ class Contradictions:
             differing = rows[[*SERIES, "difference", "current_price", "approved_price", "price_step"]]
             self._count("differing", differing["difference"])
             self._differing.append(differing.dropna(subset="difference").drop_duplicates(["product", "difference"]))
-            self._refused.append(rows[[*SERIES, "refused_family"]].dropna().drop_duplicates("refused_family"))
 
     def in_words(self, currency: str) -> list[str]:
-        if not self._differing:
-            return self._old_files()
-        refused = first_of_each(self._refused, ["refused_family"])
-        return [*self._old_files(), *self._differences(currency), *family_warnings(refused)]
+        return [*self._old_files(), *(self._differences(currency) if self._differing else ())]
 
     def _count(self, kind: str, values: pd.Series) -> None:
         self._counts.update({(kind, value): count for value, count in values.value_counts().items()})

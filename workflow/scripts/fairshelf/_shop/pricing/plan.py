@@ -15,7 +15,7 @@ from fairshelf._shop.names import SERIES
 from fairshelf._shop.prices.cost_moves import cost_doubts
 from fairshelf._shop.prices.tax import before_tax
 from fairshelf._shop.pricing.contradictions import Contradictions
-from fairshelf._shop.pricing.families import with_family_groups
+from fairshelf._shop.pricing.families import family_warnings, with_family_groups
 from fairshelf._shop.pricing.former_names import with_present_names
 from fairshelf._shop.pricing.frames import DISCONTINUED, NO_STORE, PLANNED, UNPRICED, ZONES
 from fairshelf._shop.pricing.plain_rule import with_plain_prices
@@ -67,17 +67,22 @@ def plan_prices(assortment: Assortment, facts: ShopFacts, settings: PricingSetti
     grouped = Frames(sections.folder)
     sizes = []
     menu_cost = 0.0
-    warnings = Contradictions()
+    contradictions = Contradictions()
+    refused = []
     for section, rows in enumerate(on_sale()):
         rows = _grouped(rows, section, zones, rules, settings)
         grouped.add(section, rows)
         sizes.append(rows.groupby("problem", as_index=False).size().assign(section=section))
         menu_cost += _menu_costs(rows, settings) / assortment.products["on_sale"].sum()
-        warnings.see(rows)
+        contradictions.see(rows)
+        refused.append(rows[[*SERIES, "refused_family"]].drop_duplicates("refused_family"))
 
+    warnings = contradictions.in_words(facts.currency)
+    if has_book(rows):
+        warnings += family_warnings(first_of_each(refused, ["refused_family"]))
     planned = PlannedSettings.model_validate(dict(settings, rules=rules, menu_cost=menu_cost))
     in_batches = _in_batches(_with_arms(grouped, settings.trial), joined(sizes), settings.batch_size)
-    return Plan(in_batches, planned, _tables(zones, sections), warnings.in_words(facts.currency))
+    return Plan(in_batches, planned, _tables(zones, sections), warnings)
 
 
 def refuse_nothing_to_price(assortment: Assortment) -> None:

@@ -1,15 +1,10 @@
-"""Draws a trial's arms, and keeps the caps for the shop as drawn. See docs/trial.md, "The draw"."""
-
-from dataclasses import replace
-from itertools import groupby
+"""Draws a trial's arms. See docs/trial.md, "The draw"."""
 
 import numpy as np
 import pandas as pd
 
 from fairshelf._errors import InputError
 from fairshelf._settings.shelf_pricing import Trial
-from fairshelf._shop.constraints import Cap
-from fairshelf._shop.optimise.whole import WholeConstraints
 from fairshelf._shop.pricing.components import joined_by
 
 LIST = "list"
@@ -109,19 +104,3 @@ def _random_splits(stores: int, control_share: float, random: np.random.Generato
     if stores > 1:
         counts = counts.clip(1, stores - 1)
     return random.uniform(size=(DRAWS, stores)).argsort(axis=1) < counts
-
-
-def with_caps_as_drawn(
-    constraints: WholeConstraints, is_control: np.ndarray, control_prices: np.ndarray
-) -> WholeConstraints:
-    """Add each cap again, over the rows that take the list, with the slack that the control's prices leave them."""
-    caps: list[Cap] = []
-    for _, of_one_rule in groupby(constraints.caps, key=lambda cap: cap.rule):
-        whole = list(of_one_rule)
-        caps += whole
-        for cap in whole:
-            fixed = is_control[cap.indices]
-            if fixed.any() and not fixed.all():
-                limit = cap.limit - cap.weights[fixed] @ control_prices[cap.indices[fixed]]
-                caps.append(replace(cap, indices=cap.indices[~fixed], weights=cap.weights[~fixed], limit=limit))
-    return replace(constraints, caps=caps)

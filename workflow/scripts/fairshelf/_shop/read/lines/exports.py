@@ -17,6 +17,7 @@ from fairshelf._read.periods import settle_days
 from fairshelf._settings.shelf_reading import Export
 from fairshelf._shop.read.lines.identities import KEYS, MOST_USES, Renaming, may_be_respelled, renaming, spans_of
 from fairshelf._shop.read.lines.parsed import Parsed, stored_tables
+from fairshelf._shop.read.lines.reach import Reach
 from fairshelf._shop.read.lines.spellings import Spellings
 from fairshelf._shop.read.lines.subtotals import Subtotals
 from fairshelf._shop.read.lines.table import KINDS, Block, Table
@@ -31,30 +32,6 @@ MOST_PRICES = 25_000_000
 """Of products times stores. That is 20,000 products in 1,000 stores, with room for those that came and went."""
 _NAMES = ["store", "product", "name", "category"]
 _DOLLARS = r"(US|CA|C|AU|A|NZ)?\$.*|CAD|USD|AUD|NZD"
-
-
-class Reach:
-    """The days and the stores of each table's lines."""
-
-    def __init__(self, tables: int, stores: int) -> None:
-        self._first = np.full(tables, np.datetime64("NaT", "s"))
-        self._last = self._first.copy()
-        self._has_store = np.zeros((tables, stores), bool)
-
-    def see(self, rows: pd.DataFrame) -> None:
-        table = rows["table"].iloc[0]
-        dates = rows["date"].to_numpy()
-        self._first[table] = np.fmin.reduce(dates, initial=self._first[table])
-        self._last[table] = np.fmax.reduce(dates, initial=self._last[table])
-        self._has_store[table, rows["store"].cat.codes] = True
-
-    def may_overlap(self) -> np.ndarray:
-        """Mark the tables that have a day and a store in common with another."""
-        marked = np.zeros(len(self._first), bool)
-        for table, stores in enumerate(self._has_store):
-            at_once = np.flatnonzero((self._first <= self._last[table]) & (self._last >= self._first[table]))
-            marked[table] = (self._has_store[at_once[at_once != table]] & stores).any()
-        return marked
 
 
 @dataclass(frozen=True)
