@@ -262,7 +262,8 @@ def test_a_small_shop_joins_its_steps_unless_one_is_named_and_gets_the_same_tabl
     arguments = ["--configfile", ROOT / "examples" / f"{example}.yaml"]
     small = snakemake(tmp_path, "price_list", *arguments)
     tables = small.tables(f"results/{example}")
-    steps = {"fit_demand", "join_demand", "plan_prices", "price_zones", "price_shop"}
+    fits = {"fit_months", "update_baselines"} if example == "weekly" else {"fit_demand"}
+    steps = fits | {"join_demand", "plan_prices", "price_zones", "price_shop"}
     assert {"fit_small_shop", "price_small_shop"} <= small.rules
     assert not steps & small.rules
 

@@ -242,3 +242,16 @@ def as_read_in_batches(*names, within=""):
         return [os.path.join(folder, batch, f"{name}.parquet") for batch in parts for name in names]
 
     return files
+
+
+def whole_months(wildcards):
+    """Return the further inputs of a small shop's fit, if that is to whole months."""
+    if not months_parts():
+        return {}
+    return {
+        "approved_earlier": as_booked("approved_earlier")(wildcards),
+        "months_sales": as_read_in_batches("sales", within="months")(wildcards),
+        "months_others": as_read_in_batches(*BESIDE_THE_SALES, within="months")(wildcards),
+        "months_calendar": as_read("months/calendar.parquet")(wildcards),
+        "months_shared": as_read("months/shared.json")(wildcards),
+    }

@@ -6,18 +6,6 @@ ruleorder: price_small_shop > plan_prices
 ruleorder: price_small_shop > price_shop
 
 
-def whole_months(wildcards):
-    if not months_parts():
-        return {}
-    return {
-        "approved_earlier": as_booked("approved_earlier")(wildcards),
-        "months_sales": as_read_in_batches("sales", within="months")(wildcards),
-        "months_others": as_read_in_batches(*BESIDE_THE_SALES, within="months")(wildcards),
-        "months_calendar": as_read("months/calendar.parquet")(wildcards),
-        "months_shared": as_read("months/shared.json")(wildcards),
-    }
-
-
 rule fit_small_shop:
     """Do the work of the rules from `fit_demand` to `join_demand`."""
     input:
