@@ -130,7 +130,7 @@ def test_a_new_file_is_parsed_alone_and_a_changed_one_with_its_bundle(tmp_path):
     assert sorted(first.values()) == ["bcd", "ef"]
     (tmp_path / "damaged.json").write_text("[")
     more = files_by_piece(tmp_path, {"a": 30} | sizes | {"g": 30})
-    assert [files for name, files in more.items() if name not in first] == ["ag"]
+    assert sorted(files for name, files in more.items() if name not in first) == ["a", "g"]
     changed = files_by_piece(tmp_path, sizes, digest=lambda name: name.replace("e", "E"))
     assert [files for name, files in changed.items() if name not in first] == ["ef"]
     assert files_by_piece(tmp_path, sizes, method="other").keys().isdisjoint(first)

@@ -107,7 +107,7 @@ rule join_demand:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing_memory(800, 1),
+        mem_mb=growing_memory(1000, 0.3),
         runtime=growing(5, 0.1),
     params:
         settings=lambda wildcards: job_settings("shop/join_demand", **for_pooling()),

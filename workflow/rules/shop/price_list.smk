@@ -18,7 +18,7 @@ checkpoint plan_prices:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing_memory(500, 80),
+        mem_mb=growing_memory(900, 0.5),
         runtime=growing(5, 0.2),
     params:
         settings=lambda wildcards: job_settings("shop/plan_prices", **for_planning()),
@@ -42,7 +42,7 @@ rule price_zones:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing_memory(600, 50),
+        mem_mb=growing_memory(1100, 3),
         runtime=growing(30, 1),
     params:
         settings=lambda wildcards: job_settings("shop/price_zones", **for_solving()),
@@ -67,7 +67,7 @@ rule price_shop:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing_memory(500, 30),
+        mem_mb=growing_memory(1000, 0.3),
         runtime=growing(5, 0.1),
     params:
         settings=lambda wildcards: job_settings("shop/price_shop", **for_listing()),
@@ -109,7 +109,7 @@ rule shop_workbook:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing_memory(500, 15),
+        mem_mb=growing_memory(900, 0.1),
         runtime=growing(5, 0.1),
     params:
         settings=lambda wildcards: job_settings("shop/shop_workbook"),
@@ -129,7 +129,7 @@ rule till_files:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing_memory(600, 15),
+        mem_mb=growing_memory(800, 0.5),
         runtime=growing(5, 0.1),
     params:
         settings=till_settings,
@@ -153,7 +153,7 @@ rule shop_page:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing_memory(600, 4),
+        mem_mb=growing_memory(900, 0.02),
         runtime=growing(5, 0.02),
     params:
         settings=page_settings,

@@ -55,7 +55,7 @@ checkpoint read_shop:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing_memory(1200, 0.005),
+        mem_mb=growing_memory(1300, 0.005),
         runtime=growing(10, 0.003),
     params:
         settings=reading_settings,

@@ -56,15 +56,18 @@ def pieces_of(checksums: Mapping[str, str], export: Export, size: int, folder: P
     # A line of an order may need any other line of its file.
     goes_by_order = export.columns.order or any(rule.order for rule in (*export.exclude, *export.returns))
     bundles: list[dict[str, str]] = []
-    room = 0
-    for path, digest in left.items():
+    room = -1
+    for path, digest in checksums.items():
+        if path not in left:
+            room = -1  # A bundle is of adjoining files, so that none depends on which others are parsed by now.
+            continue
         its_size = Path(path).stat().st_size
         if its_size > size and not goes_by_order and can_be_cut(Path(path)):
             count = math.ceil(its_size / size)
             name = f"{name_of({path: digest})}-{count}"
             pieces |= {f"{name}-{number + 1}": Piece({path: digest}, name, number, count) for number in range(count)}
             continue
-        if its_size > room or not bundles:
+        if its_size > room:
             bundles.append({})
             room = size
         bundles[-1][path] = digest

@@ -15,7 +15,16 @@ from fairshelf._errors import InputError, some
 from fairshelf._read.column import Column
 from fairshelf._read.periods import settle_days
 from fairshelf._settings.shelf_reading import Export
-from fairshelf._shop.read.lines.identities import KEYS, MOST_USES, Renaming, may_be_respelled, renaming, spans_of
+from fairshelf._shop.read.lines.identities import (
+    KEYS,
+    MOST_USES,
+    Renaming,
+    is_plain,
+    may_be_respelled,
+    renaming,
+    spans_of,
+    uses_in,
+)
 from fairshelf._shop.read.lines.parsed import Parsed, stored_tables
 from fairshelf._shop.read.lines.reach import Reach
 from fairshelf._shop.read.lines.spellings import Spellings
@@ -112,19 +121,38 @@ def _renamings(
     """Return those of the stores and of the products. Products are tallied only if two could be one."""
     stores = spellings["store"].kind.categories
     products = spellings["product"].kind.categories
-    is_tallied = is_keyed or may_be_respelled(products)
-    names = ["store", *(["product"] if is_tallied else []), *(KEYS if is_keyed else [])]
+    is_respelled = may_be_respelled(products)
     of_stores = []
     of_products = []
-    blocks = all_rows(names, is_keyed)
-    for rows in _in_even_blocks(blocks) if is_keyed else blocks:
+    for rows in all_rows(["store", "product"] if is_respelled else ["store"], False):
         of_stores.append(spans_of(rows, "store", keyed=False))
-        if is_tallied:
-            of_products.append(spans_of(rows, "product", is_keyed))
-            if is_keyed and len(of_products[-1]) > MOST_USES:
-                return _renamings(all_rows, spellings, is_keyed=False)
+        if is_respelled:
+            of_products.append(spans_of(rows, "product", keyed=False))
     nothing = of_stores[0][:0].rename(columns={"store": "product"})
-    return renaming("store", stores, of_stores), renaming("product", products, of_products or [nothing])
+    of_products = (_keyed_spans(all_rows) if is_keyed else None) or of_products or [nothing]
+    return renaming("store", stores, of_stores), renaming("product", products, of_products)
+
+
+def _keyed_spans(all_rows: Callable[[list[str], bool], Iterator[pd.DataFrame]]) -> list[pd.DataFrame] | None:
+    """Return the products' spans by id and code, or None if those number the lines.
+
+    Nearly every product has one name, id and code to itself. When and at what price it sold then decides nothing.
+    """
+    names = ["product", *KEYS]
+    known: list[pd.DataFrame] = []
+    for rows in _in_even_blocks(all_rows(names, False)):
+        found = uses_in(rows)
+        if len(found) > MOST_USES:
+            return None
+        known = [joined([*known, found]).drop_duplicates()]
+    (uses,) = known
+    are_plain = is_plain(uses)
+    spans = [uses[are_plain].assign(table=0, first=0, last=0, price=np.nan)]
+    if not are_plain.all():
+        others = uses.loc[~are_plain, "product"].unique()
+        for rows in _in_even_blocks(all_rows(names, True)):
+            spans.append(spans_of(rows[rows["product"].isin(others)], "product", keyed=True))
+    return spans
 
 
 def _in_even_blocks(blocks: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:

@@ -70,6 +70,19 @@ def may_be_respelled(names: pd.Index) -> bool:
     return len(set(map(bare, names))) < len(names)
 
 
+def uses_in(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return each product's name with each id and code that a block's sales give it."""
+    return _with_keys(rows.loc[rows["kind"] == "sale"])[["product", *KEYS]].drop_duplicates().astype("str")
+
+
+def is_plain(uses: pd.DataFrame) -> pd.Series:
+    """Mark the `uses_in` a whole export that share no spelling of a name, id or code with any other."""
+    is_shared = uses["product"].map(bare).duplicated(keep=False)
+    for key in KEYS:
+        is_shared |= uses[key].str.lstrip("0").duplicated(keep=False) & (uses[key] != "")
+    return ~is_shared
+
+
 def spans_of(rows: pd.DataFrame, column: str, keyed: bool) -> pd.DataFrame:
     """Return the first and last day of each use in a block of lines. Only `keyed` uses have ids, codes and prices."""
     is_sale = (rows["kind"] == "sale").to_numpy()
