@@ -14,7 +14,7 @@ import fairshelf
 from fairshelf._settings.data import Choice
 from fairshelf._settings.shelf import Shelf
 from fairshelf._settings.shelf_pricing import Trial
-from fairshelf._shop.pricing.trial import LIST, arms_of
+from fairshelf._shop.pricing.trial import LIST, Draw
 from fairshelf._shop.steps import reviewed
 from score import as_array, profit
 from supermarket import YEAR, Supermarket, Traits
@@ -25,6 +25,11 @@ WEEKS = 8
 def listed(sales: pd.DataFrame, cpi: Any, **settings: Any) -> dict[str, pd.DataFrame]:
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         return fairshelf.price_list(sales, cpi, **settings)
+
+
+def arms_of(rows: pd.DataFrame, trial: Trial) -> np.ndarray:
+    """Draw the arms of a shop that is held whole."""
+    return Draw([rows], trial).arms(rows).to_numpy()
 
 
 def review_of(rows: pd.DataFrame, sales: pd.DataFrame, cpi: pd.DataFrame, **settings: Any) -> dict[str, pd.DataFrame]:

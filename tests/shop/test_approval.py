@@ -59,6 +59,12 @@ def test_decisions_are_applied_checked_and_recorded(shop):
     assert book.standing(DECISIONS)["until"].dropna().tolist() == ["2024-04-30"] * 2
 
 
+def test_a_note_on_a_price_is_no_exception_to_a_bill_that_keeps_its_cap(shop):
+    approval = shop.approve(set_to("Tea", 3.09, note="A poster"), set_to("Rye", 2.99, note="A poster"))
+    assert set(approval.exceptions["rule"].fillna("none")) <= {"ceiling", "cost"}
+    assert "ceiling" in set(approval.exceptions["rule"])
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from fairshelf._settings.shelf_pricing import Trial
-from fairshelf._shop.pricing.trial import arms_as_drawn
+from fairshelf._shop.pricing.trial import Draw
 from weekly_shop import SERIES, WeeklyShop
 
 
@@ -16,6 +16,10 @@ def shelves(**columns):
     empty = pd.Series(index=rows.index, dtype="str")
     rows = rows.assign(year_units=100.0, current_price=2.0, family=empty, drawn_arm=empty).assign(**columns)
     return rows.assign(family_group=rows.groupby(["store", rows["family"].fillna(rows["product"])]).ngroup())
+
+
+def arms_as_drawn(rows, trial):
+    return Draw([rows], trial).arms(rows)
 
 
 def arms(made):

@@ -22,7 +22,9 @@ from fairshelf._shop.prices.price_steps import shop_step
 from fairshelf._shop.report.cautions import cautions
 from fairshelf._shop.report.headlines import headlines_of
 from fairshelf._shop.report.tags import to_type_in, write_tags
+from fairshelf._shop.review.matching import NewerExport
 from fairshelf._shop.review.review import review
+from fairshelf._shop.spool import joined
 from shops import CASES, as_rows, read, saved, tables_of
 
 
@@ -232,7 +234,8 @@ def test_a_review_finds_no_change_in_a_taxed_shop_that_sold_as_expected(tmp_path
     facts = replace(account.facts, revenue_has_tax=False)
     for its_sales, its_facts in [(sales, facts), (sales.assign(revenue=60.0), replace(facts, revenue_has_tax=True))]:
         settings = ReviewSettings.of(Shelf())
-        found = review(tmp_path / "list.csv", [its_sales], shop.catalogue, shop.calendar, its_facts, settings)
+        export = NewerExport([its_sales], shop.catalogues, shop.calendar, its_facts)
+        found = {name: joined(parts) for name, parts in review(tmp_path / "list.csv", export, settings).items()}
         assert found["shelf_review"]["found_pct"].tolist() == pytest.approx([0] * 4)
         assert found["shelf_review_prices"]["status"].item() == "on the shelf"
 

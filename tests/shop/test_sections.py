@@ -15,7 +15,6 @@ from fairshelf._shop import spool
 from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.prices.pledge import PledgeFile
 from fairshelf._shop.pricing import sections
-from fairshelf._shop.read.lines import exports
 from fairshelf._shop.report import page_rows, workbook
 from fairshelf._shop.report.page import write_shop_page
 from fairshelf._shop.spool import Frames, in_order, joined
@@ -28,22 +27,6 @@ RULES = {
     "own_brands": [{"own": "SIM-00001", "national": "SIM-00046"}],
     "basket_cap": {"products": ["SIM-00003", "SIM-00020", "SIM-00040"], "max_rise": 0.0},
 }
-
-
-@pytest.fixture
-def both_ways(monkeypatch):
-    """Return what a function gives with the shop whole, and in parts of about two categories."""
-
-    def run(function):
-        with warnings.catch_warnings(action="ignore"), monkeypatch.context() as patch:
-            # Annealing is for a problem of one section alone.
-            patch.setattr("fairshelf._shop.optimise.solve.MOST_ANNEALED", 0)
-            whole = function()
-            patch.setattr(spool, "PRICES", 50)
-            patch.setattr(exports, "PART", 2000)
-            return whole, function()
-
-    return run
 
 
 def shop_of(seed, weeks=40):

@@ -134,7 +134,7 @@ def test_the_file_takes_the_lists_price_wherever_its_own_differs(write, tmp_path
     file = write(EXPORTS["square.csv"])
     _, cells, _ = catalogued(PRODUCTS, items=str(file))
     listed = pd.DataFrame({"store": None, "product": PRODUCTS[:2], "price": [2.49, 3.59]}).astype({"store": "str"})
-    write_till_files([file], cells, listed, [tmp_path / "out.csv"])
+    write_till_files([file], [cells], [listed], [tmp_path / "out.csv"])
     assert (tmp_path / "out.csv").read_bytes() == file.read_bytes().replace(b"3.49", b"3.59")
 
 

@@ -15,13 +15,13 @@ from fairshelf._settings.data import Choice
 from fairshelf._settings.shelf import Shelf
 from fairshelf._settings.shelf_pricing import Trial
 from fairshelf._shop.pricing.frames import PRICE_LIST
-from fairshelf._shop.pricing.trial import arms_of
 from fairshelf._shop.review.contrast import Arms
 from fairshelf._shop.review.frames import REVIEW, REVIEW_PRICES, TRIAL
 from fairshelf._shop.review.review import FAILED, TOO_EARLY, WORKED, _verdict
 from fairshelf._shop.review.tills import observe
 from fairshelf._shop.steps import reviewed
 from helpers import ROOT, sample, snakemake
+from rounds import arms_of
 from score import as_array
 from shops import tables_of
 

@@ -17,7 +17,8 @@ def suggest(name: str, known: Iterable[str]) -> str:
     return f" Did you mean '{by_folded[nearest[0]]}'?" if nearest else ""
 
 
-def some(items: Iterable[object], most: int = 6) -> str:
-    """List the first few items, and count the rest."""
+def some(items: Iterable[object], most: int = 6, count: int = 0) -> str:
+    """List the first few items, and count the rest. Give their `count` if only the first are at hand."""
     texts = [str(item) for item in items]
-    return "; ".join(texts[:most]) + (f"; and {len(texts) - most} more" if len(texts) > most else "")
+    count = max(count, len(texts))
+    return "; ".join(texts[:most]) + (f"; and {count - most} more" if count > most else "")

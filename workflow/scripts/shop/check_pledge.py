@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pandas as pd
+
 from fairshelf._errors import InputError
 from fairshelf._files import read_json, write_json
 from fairshelf._job import run
@@ -13,7 +15,7 @@ from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.panel import Batch
 from fairshelf._shop.prices.patterns import PricingPatterns
 from fairshelf._shop.report.public.page import write_pledge_page
-from fairshelf._tables import publish_all, read
+from fairshelf._tables import publish_all, read, read_matching
 
 
 def main(
@@ -37,9 +39,14 @@ def main(
     periods = read(calendar)
     known = ShopFacts.read(facts)
     recalled = BookFacts.model_validate_json(book_facts.read_bytes())
-    batches = (Batch.read(file.parent, periods, shop["stores"]) for file in catalogue)
-    seen = seen_in_sales(batches, PricingPatterns(**shop["patterns"]), read(remembered), read(approved))
-    checked = check_pledge(book, seen, periods, known.period_unit, recalled.cpi)
+    patterns = PricingPatterns(**shop["patterns"])
+
+    def seen_in(its_catalogue: Path) -> pd.DataFrame:
+        batch = Batch.read(its_catalogue.parent, periods, shop["stores"])
+        booked = (read_matching(table, "product", batch.layout["product"]) for table in (remembered, approved))
+        return seen_in_sales(batch, patterns, *booked)
+
+    checked = check_pledge(book, map(seen_in, catalogue), periods, known.period_unit, recalled.cpi, approved.parent)
     publish_all(tables, **checked.tables)
     said = write_pledge_page(checked, known, page)
     write_json(headlines, {"warnings": [*known.warnings, *recalled.warnings], "findings": said})

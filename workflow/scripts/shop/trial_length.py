@@ -6,13 +6,14 @@ from fairshelf._job import run
 from fairshelf._settings.shelf_pricing import TrialLengthSettings
 from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.review.trial_length import trial_length
-from fairshelf._tables import publish_all, read, read_in_parts
+from fairshelf._tables import ByPart, publish_all, read, read_in_parts
 
 
 def main(
     listed: Path, sales: Path, calendar: Path, facts: Path, settings: TrialLengthSettings, tables: list[Path]
 ) -> None:
-    lengths = trial_length(read(listed), read_in_parts(sales), read(calendar), ShopFacts.read(facts), settings)
+    known = ShopFacts.read(facts)
+    lengths = trial_length(ByPart(listed), read_in_parts(sales), read(calendar), known, settings, facts.parent)
     publish_all(tables, shelf_trial=lengths)
 
 

@@ -228,6 +228,14 @@ def in_order(parts: Iterable[pd.DataFrame], together: list[str], order: list[str
     return ordered
 
 
+def distinct(parts: Iterable[pd.DataFrame], column: str) -> pd.Series:
+    """Return each text of a column once, in the order in which they come."""
+    found: dict[str, None] = {}
+    for part in parts:
+        found |= dict.fromkeys(part[column].unique())
+    return pd.Series(list(found), name=column, dtype="str")
+
+
 def first_of_each(parts: Iterable[pd.DataFrame], columns: list[str]) -> pd.DataFrame:
     """Return the first row of each distinct value of some columns, as the whole would have them by store and product.
 

@@ -28,6 +28,7 @@ from fairshelf._shop.pricing.pledging import plan_under_a_book, plan_with_no_boo
 from fairshelf._shop.pricing.price_list import price_list
 from fairshelf._shop.pricing.proposal import Origin, Proposal, Summary
 from fairshelf._shop.review.book_review import review_book
+from fairshelf._shop.review.matching import NewerExport
 from fairshelf._shop.review.review import review
 from fairshelf._shop.review.trial_length import trial_length
 from fairshelf._shop.spool import Frames, joined
@@ -41,7 +42,7 @@ class Made:
     """With no book, what price_pledge.json would have."""
     proposal: Proposal | None
     """With a book, the list as it awaits approval."""
-    till_cells: pd.DataFrame
+    till_cells: list[pd.DataFrame]
 
 
 def run_steps(shelf: Shelf, choice: Choice, glpsol: str | None) -> Made:
@@ -64,15 +65,15 @@ def run_steps(shelf: Shelf, choice: Choice, glpsol: str | None) -> Made:
         plan, pledge_file, facts = plan_with_no_book([assortment], facts, CeilingSettings.of(shelf), settings)
         pledge = pledge_file.contents()
     proposed, tables = priced(plan, demand.elasticities, facts, glpsol)
-    proposal = Proposal(joined(proposed), Summary.of(tables["shelf_totals"], pledging, origin)) if origin else None
+    proposal = Proposal(list(proposed), Summary.of(tables["shelf_totals"], pledging, origin)) if origin else None
     sales = list(account.sales)
     if shelf.trial:
         lengths = TrialLengthSettings.of(shelf)
-        tables["shelf_trial"] = trial_length(tables["price_list"], sales, shop.calendar, facts, lengths)
+        tables["shelf_trial"] = trial_length([tables["price_list"]], sales, shop.calendar, facts, lengths)
     tables |= demand.tables()
     tables["shelf_sales"] = pd.concat(sales, ignore_index=True).astype(dict.fromkeys(["period", *SERIES], "str"))
     tables["shelf_availability"] = joined(account.availability)
-    return Made(tables | account.tables, facts.warnings, pledge, proposal, joined(shop.till_cells))
+    return Made(tables | account.tables, facts.warnings, pledge, proposal, list(shop.till_cells))
 
 
 def origin_of(files: dict[str, list[Source]], shelf: Shelf, choice: Choice) -> Origin:
@@ -94,8 +95,10 @@ def priced(
 def reviewed(earlier: Path | None, shelf: Shelf, choice: Choice) -> dict[str, pd.DataFrame]:
     """Review a copy of a list, or with none the shop's price book."""
     shop, account = read(shelf, choice)
-    export = (account.sales, shop.catalogue, shop.calendar, account.facts)
+    export = NewerExport(account.sales, shop.catalogues, shop.calendar, account.facts)
     if earlier:
-        return review(earlier, *export, ReviewSettings.of(shelf))
-    entries = [Path(file.path) for file in shop_sources(shelf)["book"]]
-    return review_book(book_folder(shelf.book or ""), entries, *export, ReviewSettings.of(shelf))
+        tables = review(earlier, export, ReviewSettings.of(shelf))
+    else:
+        entries = [Path(file.path) for file in shop_sources(shelf)["book"]]
+        tables = review_book(book_folder(shelf.book or ""), entries, export, ReviewSettings.of(shelf))
+    return {name: joined(parts) for name, parts in tables.items()}

@@ -1,5 +1,6 @@
 """Checks the prices as the owner has left them. See docs/book.md, "Approving"."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,19 @@ from fairshelf._shop.names import decimals_of
 from fairshelf._shop.prices.ceiling import is_above
 from fairshelf._shop.prices.tax import with_tax
 from fairshelf._shop.prices.weights import is_over_its_cap
+from fairshelf._shop.spool import joined
 
 MOST_NAMED = 10
 """Of each kind, on the console. The entry has them all."""
 
 
-def exceptions_of(rows: pd.DataFrame, bills: pd.DataFrame) -> pd.DataFrame:
-    """Return `EXCEPTIONS`. `rows` are `decided`, and `bills` are by store."""
+def exceptions_of(parts: Iterable[pd.DataFrame], bills: pd.DataFrame) -> pd.DataFrame:
+    """Return `EXCEPTIONS`, by rule. The `parts` are `decided`, and `bills` are by store."""
+    by_part = [_of_each_rule(rows, bills[bills.index.isin(rows["store"].unique())]) for rows in parts]
+    return joined(found for of_one_rule in zip(*by_part, strict=True) for found in of_one_rule)
+
+
+def _of_each_rule(rows: pd.DataFrame, bills: pd.DataFrame) -> list[pd.DataFrame]:
     price = rows["price"]
     real_cost = with_tax(rows["believed_cost"], rows)
     is_of_a_family = rows["family_is_given"] & rows["family"].notna()
@@ -38,9 +45,8 @@ def exceptions_of(rows: pd.DataFrame, bills: pd.DataFrame) -> pd.DataFrame:
     # The notes that explain a bill are those of the prices that stand above their targets.
     explained = rows.assign(note=note)[is_above(price, rows["target"])].dropna(subset="note")
     notes = explained.drop_duplicates(["store", "note"]).groupby("store")["note"].agg("; ".join)
-    found.insert(0, over.assign(rule="bill", note=notes).reset_index())
-    typed = [part.reindex(columns=EXCEPTIONS.names).astype(EXCEPTIONS.empty().dtypes) for part in found]
-    return pd.concat(typed, ignore_index=True)
+    found.insert(0, over.assign(rule="bill", note=notes.reindex(over.index)).reset_index())
+    return [EXCEPTIONS.typed(part.reindex(columns=EXCEPTIONS.names)) for part in found]
 
 
 def in_words(exceptions: pd.DataFrame, currency: str, step: float) -> list[str]:

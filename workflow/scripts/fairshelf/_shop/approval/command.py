@@ -1,5 +1,6 @@
 """`fairshelf approve`: finds the list that the workflow made, and approves it or takes the last one back."""
 
+import os
 from contextlib import suppress
 from pathlib import Path
 
@@ -14,7 +15,7 @@ from fairshelf._shop.book.folder import book_folder
 from fairshelf._shop.inputs import deciding_settings
 from fairshelf._shop.pricing.proposal import Proposal
 from fairshelf._shop.read.catalogue.files import item_files
-from fairshelf._tables import read
+from fairshelf._tables import ByPart
 
 _TILL_CELLS = "work/shop/batches/till_cells.parquet"
 _WHAT_PEOPLE_READ = ("tables/price_list.parquet", "price_list.html")
@@ -30,7 +31,7 @@ def approve_last_list(settings: Settings, decisions: Path | None, accept_all: bo
             f"nothing was approved, since the list was made with other settings: {some(changed)}. Give `approve` the "
             f"same --configfile as `run`. If you have changed them since: {AGAIN.lower()}"
         )
-    cells = read(Path(settings.results).expanduser() / _TILL_CELLS)
+    cells = ByPart(Path(settings.results).expanduser() / _TILL_CELLS)
     return Pending.of(proposal, settings.shelf, cells).approve(decisions, accept_all)
 
 
@@ -57,5 +58,6 @@ def _proposal(settings: Settings) -> Proposal:
     results = Path(settings.results).expanduser()
     if all((results / name).is_file() for name in (*PROPOSAL, *_WHAT_PEOPLE_READ, _TILL_CELLS)):
         with suppress(ValueError):  # It is damaged, or another version of fairshelf made it.
-            return Proposal.read(*(results / name for name in PROPOSAL))
+            rows, summary = (results / name for name in PROPOSAL)
+            return Proposal.read(rows, summary, rows.parent if os.access(rows.parent, os.W_OK) else None)
     raise InputError(f"{results}: there is no whole list here to approve. Make one with: fairshelf run price_list")

@@ -1,5 +1,7 @@
 """Applies the owner's decisions to a list. See docs/book.md, "Decisions"."""
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -15,22 +17,39 @@ from fairshelf._shop.prices.targets import with_targets
 from fairshelf._shop.pricing.proposal import Proposal
 from fairshelf._shop.read.catalogue.products import respelled
 from fairshelf._shop.report.wording import labels, where_sold
+from fairshelf._shop.spool import Sections, distinct, joined
 
 CHOICE = ["choice", "chosen_price", "until", "note", "corrected_price", "corrected_cost"]
 """The columns that a decision adds to a row of the list. They are empty where it has none."""
 _NAMED_IN_A_REFUSAL = 10
 
 
-def decided(proposal: Proposal, decisions: pd.DataFrame | None, accept_all: bool) -> pd.DataFrame:
-    """Return the list's rows with `CHOICE`, and with their prices, costs, bases and ceilings as they now stand."""
-    rows = proposal.rows.reindex(columns=[*proposal.rows, *CHOICE, "place"])
+def decided(proposal: Proposal, decisions: pd.DataFrame | None, accept_all: bool) -> Sequence[pd.DataFrame]:
+    """Return the list's parts with `CHOICE`, and with their prices, costs, bases and ceilings as they now stand."""
+    named = None
     if decisions is not None and len(decisions):
-        rows = proposal.rows.join(_by_row(proposal.rows, decisions))
+        named = decisions.assign(
+            store=_as_listed(decisions, proposal.stores),
+            product=_as_listed(decisions, distinct(proposal.rows, "product")),
+        )
+    pass_on_costs = proposal.summary.pledging.settings["pass_on_costs"]
+    chosen = (_with_choices(rows, named) for rows in proposal.rows)
+    parts = Sections((_as_decided(rows, pass_on_costs) for rows in chosen), proposal.scratch)
+    if not accept_all:
+        _refuse_open_questions(parts, proposal.stores)
+    if named is not None:
+        _refuse_two_prices_at_the_till(parts, named["product"])
+    return parts
+
+
+def _with_choices(rows: pd.DataFrame, named: pd.DataFrame | None) -> pd.DataFrame:
+    rows = rows.reindex(columns=[*rows, *CHOICE, "place"]) if named is None else rows.join(_by_row(rows, named))
     rows = rows.astype(dict.fromkeys(["choice", "until", "note"], "str"))
     _refuse_unlikely_prices(rows)
-    if not accept_all:
-        _refuse_open_questions(rows)
+    return rows
 
+
+def _as_decided(rows: pd.DataFrame, pass_on_costs: bool) -> pd.DataFrame:
     choice = rows["choice"]
     is_slip = rows["cost_is_a_slip"]
     # A corrected base cost may show that the slip was in the old cost. The new one is then no reason to move.
@@ -48,20 +67,18 @@ def decided(proposal: Proposal, decisions: pd.DataFrame | None, accept_all: bool
         cost=rows["cost"].mask(is_confirmed, rows["given_cost"]),
         cost_is_a_slip=is_slip & ~is_confirmed,
     )
-    _refuse_two_prices_at_the_till(rows)
-    return with_targets(_with_corrected_bases(rows), proposal.summary.pledging.settings["pass_on_costs"])
+    return with_targets(_with_corrected_bases(rows), pass_on_costs)
 
 
 def _is_nearer(amount: pd.Series, to: pd.Series, than: pd.Series) -> pd.Series:
     return np.log(amount / to).abs() < np.log(amount / than).abs()
 
 
-def _by_row(rows: pd.DataFrame, decisions: pd.DataFrame) -> pd.DataFrame:
+def _by_row(rows: pd.DataFrame, named: pd.DataFrame) -> pd.DataFrame:
     """Return each row's decision. One for its store wins over one for all stores."""
-    named = decisions.assign(**{key: _as_listed(decisions, rows, key) for key in SERIES})
     listed = rows[SERIES].reset_index(names="row")
     is_for_all = named["store"] == ""
-    for_one = named[~is_for_all].merge(listed, on=SERIES, how="left")
+    for_one = named[~is_for_all & named["store"].isin(rows["store"].unique())].merge(listed, on=SERIES, how="left")
     refuse(for_one, for_one["row"].isna(), "the list has no '{product}' in store '{store}'.")
     for_all = named[is_for_all].drop(columns="store").merge(listed, on="product")
 
@@ -76,8 +93,9 @@ def _by_row(rows: pd.DataFrame, decisions: pd.DataFrame) -> pd.DataFrame:
     return chosen[columns].set_axis([*CHOICE, "place"], axis=1)
 
 
-def _as_listed(decisions: pd.DataFrame, rows: pd.DataFrame, key: str) -> pd.Series:
-    known = pd.Series(rows[key].unique())
+def _as_listed(decisions: pd.DataFrame, known: pd.Series) -> pd.Series:
+    """`known` are the list's stores, or its products."""
+    key = known.name
     found = respelled(decisions[key], known)
     if found.isna().any():
         row = decisions[found.isna()].iloc[0]
@@ -103,19 +121,29 @@ def _refuse_unlikely_prices(rows: pd.DataFrame) -> None:
     refuse(rows, is_set & ~near[0] & ~near[1] & rows["note"].isna(), cause)
 
 
-def _refuse_open_questions(rows: pd.DataFrame) -> None:
-    is_open = rows["attention"].notna() & rows["choice"].isna()
-    if is_open.any():
-        waiting = rows[is_open]
-        named = some(labels(waiting) + where_sold(waiting, rows), _NAMED_IN_A_REFUSAL)
+def _refuse_open_questions(parts: Iterable[pd.DataFrame], stores: pd.Series) -> None:
+    count = 0
+    first: list[str] = []
+    for rows in parts:
+        waiting = rows[rows["attention"].notna() & rows["choice"].isna()]
+        count += len(waiting)
+        shown = waiting.head(_NAMED_IN_A_REFUSAL - len(first))
+        first += (labels(shown) + where_sold(shown, stores.to_frame())).tolist()
+    if count:
+        named = some(first, _NAMED_IN_A_REFUSAL, count)
         raise InputError(
-            f"nothing was approved, since {len(waiting):,} of the prices need a decision: {named}. The list's "
+            f"nothing was approved, since {count:,} of the prices need a decision: {named}. The list's "
             "`attention` says why. Decide each in a file with the columns product, decision, store and price, given "
             "as --decisions FILE, or take the list as it is with --all (in Python, accept_all=True)."
         )
 
 
-def _refuse_two_prices_at_the_till(rows: pd.DataFrame) -> None:
+def _refuse_two_prices_at_the_till(parts: Iterable[pd.DataFrame], decided_products: pd.Series) -> None:
+    columns = ["product", "shared_price", "price", "choice", "place"]
+    shared = (
+        part.loc[part["shared_price"].notna() & part["product"].isin(decided_products), columns] for part in parts
+    )
+    rows = joined(part.drop_duplicates() for part in shared)
     differs = rows.groupby(["product", "shared_price"])["price"].transform("nunique") > 1
     cause = "the till has one price for '{product}' in several stores. Leave the store empty, to decide for them all."
     refuse(rows, differs & rows["choice"].notna(), cause)

@@ -20,6 +20,7 @@ from fairshelf._shop.pricing.proposal import Proposal
 from fairshelf._shop.read.tables.columns import day_of, gather, names
 from fairshelf._shop.read.tables.figures import Figures
 from fairshelf._shop.read.tables.header import Header, Wanted, headers
+from fairshelf._shop.spool import joined
 from fairshelf._tables import unguarded
 
 _REQUIRED = ["product", "decision"]
@@ -108,8 +109,10 @@ def _refuse_another_list(rows: pd.DataFrame, proposal: Proposal) -> None:
         "or workbook. If they are meant for this list too, delete the column `list`.",
     )
     # A workbook with one store has no column for it.
-    keys = SERIES if proposal.rows["store"].nunique() > 1 else ["product"]
-    listed = rows[keys].merge(proposal.rows[[*keys, "price"]], how="left")["price"]
+    keys = SERIES if len(proposal.stores) > 1 else ["product"]
+    named = rows[keys].drop_duplicates()
+    prices = joined(part[[*keys, "price"]].merge(named) for part in proposal.rows)
+    listed = rows[keys].merge(prices, how="left")["price"]
     refuse(
         rows.assign(listed=listed),
         is_named & ((rows["new_price"] - listed).abs() > TOLERANCE),

@@ -1,5 +1,6 @@
 """A list that awaits approval, with the files that it was made from."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -17,6 +18,7 @@ from fairshelf._shop.approval.till_files import Till
 from fairshelf._shop.book.folder import book_folder
 from fairshelf._shop.inputs import can_be_rewritten, shop_sources
 from fairshelf._shop.pricing.proposal import Proposal
+from fairshelf._shop.spool import Sections
 
 _ROLES = {
     "data": "sales",
@@ -37,7 +39,9 @@ class Pending:
     """Those that must stay as they are, with their checksums. The book is compared later, under its lock."""
 
     @classmethod
-    def of(cls, proposal: Proposal, shelf: Shelf, till_cells: pd.DataFrame, frames: Path | None = None) -> Self:
+    def of(
+        cls, proposal: Proposal, shelf: Shelf, till_cells: Iterable[pd.DataFrame], frames: Path | None = None
+    ) -> Self:
         """Take the files that the settings name today. Those in the folder `frames` stand for a notebook's frames."""
         sources = shop_sources(shelf)
         files: dict[Path, str] = {}
@@ -53,8 +57,9 @@ class Pending:
         # A frame or an archive cannot be written again, and no till would import one.
         exports = [Path(source.path) for source in sources["items"]]
         kept = [number for number, path in enumerate(exports) if path in files and can_be_rewritten(path)]
-        cells = till_cells[till_cells["file"].isin(kept)]
-        cells = cells.assign(file=cells["file"].map(kept.index))
+        of_kept = (cells[cells["file"].isin(kept)] for cells in till_cells)
+        renumbered = (cells.assign(file=cells["file"].map(kept.index)) for cells in of_kept)
+        cells = list(renumbered) if frames else Sections(renumbered, proposal.scratch)
         book = book_folder(shelf.book or "")
         if frames:  # A notebook may change its working folder before it approves.
             book = book.absolute()

@@ -1,5 +1,6 @@
 """What `approve` and `undo` tell the user."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from fairshelf._errors import some
 from fairshelf._pages.finding import counted
 from fairshelf._shop.book.frames import EXCEPTIONS
 from fairshelf._shop.report.tags import to_type_in
+from fairshelf._shop.spool import distinct
 
 
 @dataclass(frozen=True)
@@ -33,12 +35,15 @@ class Approval:
         return "\n".join("".join(filter(str.isprintable, line)) for line in lines)
 
 
-def tags_in_words(rows: pd.DataFrame) -> list[str]:
-    raised = (rows["price"] > rows["current_price"]).sum()
-    lowered = (rows["price"] < rows["current_price"]).sum()
-    lines = [f"{counted(raised + lowered, 'tag')} to change, of {len(rows):,}: {raised:,} up, and {lowered:,} down."]
-    if len(altered := to_type_in(rows)):
-        lines.append(
-            f"Type these in by hand, as price_tags.csv guards their names: {some(altered['product'].unique(), 50)}."
-        )
+def tags_in_words(parts: Iterable[pd.DataFrame]) -> list[str]:
+    tags = raised = lowered = 0
+    altered = []
+    for rows in parts:
+        tags += len(rows)
+        raised += (rows["price"] > rows["current_price"]).sum()
+        lowered += (rows["price"] < rows["current_price"]).sum()
+        altered.append(to_type_in(rows)[["product"]].drop_duplicates())
+    lines = [f"{counted(raised + lowered, 'tag')} to change, of {tags:,}: {raised:,} up, and {lowered:,} down."]
+    if len(products := distinct(altered, "product")):
+        lines.append(f"Type these in by hand, as price_tags.csv guards their names: {some(products, 50)}.")
     return lines

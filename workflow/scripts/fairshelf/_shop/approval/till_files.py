@@ -2,7 +2,7 @@
 
 import shutil
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,8 +21,8 @@ from fairshelf._shop.report.till.write import write_till_files
 class Till:
     exports: Sequence[Path]
     """The item exports to write again."""
-    cells: pd.DataFrame
-    """`TILL_CELLS`."""
+    cells: Iterable[pd.DataFrame]
+    """`TILL_CELLS`, some whole products to a part."""
 
 
 def folder_of(book: Path, header: Header) -> Path:
@@ -40,17 +40,20 @@ def pages_in(folder: Path) -> list[Path]:
 
 
 @contextmanager
-def staged(folder: Path, header: Header, rows: pd.DataFrame, till: Till) -> Iterator[None]:
+def staged(
+    folder: Path, header: Header, rows: Iterable[pd.DataFrame], till: Till, scratch: Path | None
+) -> Iterator[None]:
     """Write the files out of sight, and show them once the block has written the entry.
 
     So an item export that cannot be written again stops the approval, and no till gets prices that the book lacks.
+    `rows` are the list's, in parts.
     """
     hidden = folder.with_name(f".{uuid.uuid4().hex}")
     try:
         tags, *items = files_in(hidden, till)
-        write_tags([rows], tags)
-        write_till_files(till.exports, till.cells, rows, items)
-        write_floor_pages(rows, period_in_words(header.period, header.period_unit), header.currency, hidden)
+        write_tags(rows, tags)
+        write_till_files(till.exports, till.cells, rows, items, scratch)
+        write_floor_pages(rows, period_in_words(header.period, header.period_unit), header.currency, hidden, scratch)
         yield
         for file in (tags, *items, *pages_in(hidden)):
             destination = folder / file.relative_to(hidden)

@@ -14,12 +14,13 @@ from fairshelf._shop.book.book import Book, latest
 from fairshelf._shop.book.entry import Header, write_entry
 from fairshelf._shop.book.folder import checked_entries, locked
 from fairshelf._shop.book.frames import NAMES, PRICES, STATUS
+from fairshelf._shop.book.parts import BookInParts
+from fairshelf._shop.names import SERIES
 from fairshelf._shop.pricing.proposal import Proposal
-from fairshelf._shop.read.catalogue.frames import TILL_CELLS
 from fairshelf._shop.read.catalogue.items import read_items
 from fairshelf._shop.read.catalogue.till_prices import TillPrices
 from fairshelf._shop.read.ledger import Ledger
-from fairshelf._shop.spool import Frames
+from fairshelf._shop.spool import Frames, first_of_each, in_order
 
 
 def undo(folder: Path, items: Sequence[ProductFile], decimal: str | None, newest: Proposal | None) -> Approval:
@@ -44,24 +45,32 @@ def undo(folder: Path, items: Sequence[ProductFile], decimal: str | None, newest
             undoes=undone.number,
             item_exports=[checksum(file.path) for file in items],
         )
-        rows = _restored(book, undone)
-        sizes = newest.rows.groupby("product")["pack_size"].first() if newest else {}
-        rows["pack_size"] = rows["product"].map(sizes).astype("str")
-        till = _till(rows, items, decimal)
-        if not book.item_exports.issuperset(header.item_exports):
-            # A fresh export knows the other prices better than the book does.
-            restored = rows.loc[rows["price"] != rows["current_price"], ["store", "product"]]
-            till = Till(till.exports, till.cells.merge(restored))
-        changes = rows.assign(shelf_price=rows["current_price"], direction=0)[rows["price"] != rows["current_price"]]
+        scratch = newest.scratch if newest else None
+        sizes = _pack_sizes(newest) if newest else pd.Series(dtype="str")
+        restored = (_restored(part, undone, sizes) for part in BookInParts(book, scratch))
+        parts = in_order(restored, ["store"], SERIES, scratch)
+        # A fresh export knows the other prices better than the book does.
+        till = _till(parts, items, decimal, only_changes=not book.item_exports.issuperset(header.item_exports))
+        changes = (_changes(rows.assign(shelf_price=rows["current_price"], direction=0)) for rows in parts)
         destination = folder_of(folder, header)
-        with staged(destination, header, rows, till):
+        with staged(destination, header, parts, till, scratch):
             entry = write_entry(folder, header, {PRICES.name: changes})
     ends = " The pledge will begin with the next one." if len(book.approvals) == 1 else ""
-    lines = [f"Took back the approval for {undone.period}.{ends}", *tags_in_words(rows)]
+    lines = [f"Took back the approval for {undone.period}.{ends}", *tags_in_words(parts)]
     return Approval(entry, files_in(destination, till), lines, pages=pages_in(destination))
 
 
-def _restored(book: Book, undone: Header) -> pd.DataFrame:
+def _pack_sizes(listed: Proposal) -> pd.Series:
+    """By product."""
+    sizes = first_of_each((rows[[*SERIES, "pack_size"]].dropna() for rows in listed.rows), ["product"])
+    return sizes.set_index("product")["pack_size"]
+
+
+def _changes(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[rows["price"] != rows["current_price"]]
+
+
+def _restored(book: Book, undone: Header, pack_sizes: pd.Series) -> pd.DataFrame:
     """Return the products on sale, with the book's `current_price` and the `price` from before that approval."""
     prices = book.everything(PRICES)
     before = latest(prices[prices["entry"] == undone.number])["shelf_price"]
@@ -72,17 +81,22 @@ def _restored(book: Book, undone: Header) -> pd.DataFrame:
         .loc[status.index[status["is_on_sale"]]]
     )
     rows = rows.assign(current_price=rows["price"], price=before.reindex(rows.index).fillna(rows["price"]))
-    return rows.reset_index().sort_values(["store", "product"], ignore_index=True)
+    return rows.assign(pack_size=rows["product"].map(pack_sizes).astype("str")).reset_index()
 
 
-def _till(rows: pd.DataFrame, items: Sequence[ProductFile], decimal: str | None) -> Till:
+def _till(parts: Frames, items: Sequence[ProductFile], decimal: str | None, only_changes: bool) -> Till:
     """Find the prices in today's item exports, since an older one would take back the till's other changes too."""
     if not items:
-        return Till([], TILL_CELLS.empty())
+        return Till([], [])
     exports = [read_items(file, decimal) for file in items]
-    sold = rows.assign(revenue=1.0)
+    sold = in_order((rows.assign(revenue=1.0) for rows in parts), ["product"], SERIES, parts.folder)
     unread = Ledger([], [])
-    till = TillPrices(Frames.of([sold]), exports, {}, unread)
-    _, cells = till.of(sold)
+    till = TillPrices(sold, exports, {}, unread)
+
+    def cells_of(rows: pd.DataFrame) -> pd.DataFrame:
+        _, cells = till.of(rows)
+        return cells.merge(_changes(rows)[SERIES]) if only_changes else cells
+
+    cells = sold.mapped(cells_of)
     till.note_matches(unread)
     return Till([Path(file.path) for file in items], cells)

@@ -9,8 +9,9 @@ from typing import Self
 import pandas as pd
 
 from fairshelf._files import checksum
-from fairshelf._shop.book.entry import Header, read_tables
+from fairshelf._shop.book.entry import Header, has_table, read_tables, read_tables_in_parts
 from fairshelf._shop.book.folder import header_of
+from fairshelf._shop.book.frames import NAMES
 from fairshelf._shop.schema import Schema
 
 
@@ -56,6 +57,11 @@ class Book:
             return None
         return [header for header in self.approvals if header.trial == "begins"][-1]
 
+    @cached_property
+    def last_id(self) -> int:
+        """The highest that it has given out, or 0."""
+        return max(int(rows["id"].to_numpy().max(initial=0)) for rows in read_tables_in_parts(self.files, NAMES))
+
     def place_of_next(self) -> dict:
         """Return the fields of a new entry's header that chain it to this book."""
         if not self.files:
@@ -69,7 +75,12 @@ class Book:
 
     def standing(self, table: Schema) -> pd.DataFrame:
         """The same, from the approvals that stand."""
-        return read_tables({header.number: self.files[header.number] for header in self.approvals}, table)
+        rows = self.everything(table)
+        return rows[rows["entry"].isin([header.number for header in self.approvals])].reset_index(drop=True)
+
+    def approvals_with(self, table: Schema) -> list[int]:
+        """Return the numbers of the approvals that stand and that added rows to a table."""
+        return [header.number for header in self.approvals if has_table(self.files[header.number], table)]
 
     def of_entries(self, numbers: pd.Series, field: str) -> pd.Series:
         """Return a field of text, such as `day`, from the header of each of these entries."""

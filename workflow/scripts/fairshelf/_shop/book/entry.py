@@ -1,10 +1,12 @@
 """One entry of the book: a zip file with a header in JSON, and tables in Parquet."""
 
 import hashlib
-import io
 import os
+import shutil
+import tempfile
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any, Literal
 
@@ -44,21 +46,31 @@ class Header(BaseModel):
     expected: list[dict[str, Any]] = []
 
 
-def write_entry(folder: Path, header: Header, tables: dict[str, pd.DataFrame]) -> Path:
-    """Add an entry, under the book's lock. Its bytes depend on its contents alone, and not on the clock."""
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        archive.writestr(zipfile.ZipInfo(HEADER), header.model_dump_json(indent=2) + "\n")
-        for name, rows in tables.items():
-            if len(rows):
-                archive.writestr(zipfile.ZipInfo(f"{name}.parquet"), _as_parquet(rows, TABLES[name]))
-    file = folder / entry_name(header.number, header.day, hashlib.sha256(content.getvalue()).hexdigest())
-    with atomic(file) as scratch, scratch.open("wb") as stream:
-        stream.write(content.getvalue())
-        stream.flush()
-        os.fsync(stream.fileno())
+def write_entry(folder: Path, header: Header, tables: Mapping[str, Iterable[pd.DataFrame]]) -> Path:
+    """Add an entry, under the book's lock. Its bytes depend on its contents alone, and not on the clock.
+
+    Each table is in parts.
+    """
+    with tempfile.TemporaryFile(dir=folder) as content:
+        with zipfile.ZipFile(content, "w") as archive:
+            archive.writestr(zipfile.ZipInfo(HEADER), header.model_dump_json(indent=2) + "\n")
+            for name, parts in tables.items():
+                _write_table(archive, TABLES[name], parts)
+        content.seek(0)
+        file = folder / entry_name(header.number, header.day, hashlib.file_digest(content, "sha256").hexdigest())
+        content.seek(0)
+        with atomic(file) as scratch, scratch.open("wb") as stream:
+            shutil.copyfileobj(content, stream)
+            stream.flush()
+            os.fsync(stream.fileno())
     mark_as_newest(file)
     return file
+
+
+def has_table(file: Path, schema: Schema) -> bool:
+    """An entry leaves out a table that has no rows."""
+    with zipfile.ZipFile(file) as archive:
+        return _member(schema) in archive.namelist()
 
 
 def read_tables(files: dict[int, Path], schema: Schema) -> pd.DataFrame:
@@ -79,20 +91,32 @@ def read_tables_in_parts(files: dict[int, Path], schema: Schema) -> Iterator[pd.
 
 def _batches(files: dict[int, Path], schema: Schema) -> Iterator[pa.Table]:
     yield _arrow_schema(schema).append(pa.field("entry", pa.int64())).empty_table()
-    member = f"{schema.name}.parquet"
     for number, file in files.items():
-        with zipfile.ZipFile(file) as archive:
-            if member in archive.namelist():
-                for batch in pq.ParquetFile(pa.BufferReader(archive.read(member))).iter_batches(use_threads=False):
+        if not has_table(file, schema):
+            continue
+        with zipfile.ZipFile(file) as archive, archive.open(_member(schema)) as stream:
+            parquet = pq.ParquetFile(stream, pre_buffer=False)
+            for group in range(parquet.num_row_groups):  # To seek back in a zip is to read it again from its start.
+                for batch in parquet.iter_batches(row_groups=[group], use_threads=False):
                     yield pa.table(batch).append_column("entry", pa.repeat(number, len(batch)))
 
 
-def _as_parquet(rows: pd.DataFrame, schema: Schema) -> bytes:
-    typed = schema.select(rows).astype(schema.empty().dtypes)
-    table = pa.Table.from_pandas(typed, _arrow_schema(schema), preserve_index=False).replace_schema_metadata()
-    content = pa.BufferOutputStream()
-    pq.write_table(table, content, compression="zstd")
-    return content.getvalue().to_pybytes()
+def _write_table(archive: zipfile.ZipFile, schema: Schema, parts: Iterable[pd.DataFrame]) -> None:
+    filled = (schema.typed(rows) for rows in parts if len(rows))
+    first = next(filled, None)
+    if first is None:
+        return
+    columns = _arrow_schema(schema)
+    with (
+        archive.open(zipfile.ZipInfo(_member(schema)), "w") as stream,
+        pq.ParquetWriter(stream, columns, compression="zstd") as parquet,
+    ):
+        for rows in chain([first], filled):
+            parquet.write_table(pa.Table.from_pandas(rows, columns, preserve_index=False))
+
+
+def _member(schema: Schema) -> str:
+    return f"{schema.name}.parquet"
 
 
 def _arrow_schema(schema: Schema) -> pa.Schema:

@@ -10,10 +10,10 @@ from pydantic import BaseModel
 
 from fairshelf._errors import InputError
 from fairshelf._shop.book.book import Book
-from fairshelf._shop.book.frames import APPROVED, REMEMBERED
+from fairshelf._shop.book.frames import APPROVED, REMEMBERED, WEIGHTS
 from fairshelf._shop.book.index import extended
-from fairshelf._shop.book.pledged_names import KEYS, PresentNames, partly_matched
-from fairshelf._shop.book.state import Tables
+from fairshelf._shop.book.pledged_names import KEYS, PresentNames, every_name, partly_matched
+from fairshelf._shop.book.state import states_of
 from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.spool import Frames, Sections, joined
@@ -67,9 +67,8 @@ def recall(
     book = Book.of(entries)
     day = f"{calendar['date'].iloc[-1]:%Y-%m-%d}"
     _refuse_an_earlier_period(book, day, facts)
-    tables = Tables(book, scratch)
     parts = Sections((part[[*SERIES, *KEYS, "unpriced"]] for part in catalogue), scratch)
-    booked = _Booked(tables, parts, facts, scratch)
+    booked = _Booked(book, parts, facts, scratch)
 
     remembered = Frames(scratch)
     approved = Frames(scratch)
@@ -84,6 +83,7 @@ def recall(
 
     cpi = extended(book.cpi, facts.cpi, day[:7], folder)
     approvals = book.approvals
+    weighed = book.approvals_with(WEIGHTS)
     known = BookFacts(
         day=day,
         cpi=cpi,
@@ -91,7 +91,7 @@ def recall(
         pledge_day=approvals[0].day if approvals else None,
         last_day=approvals[-1].day if approvals else None,
         last_settings=approvals[-1].settings if approvals else {},
-        weights_day=book.headers[tables.weights_entry].day if tables.weights_entry else None,
+        weights_day=book.headers[weighed[-1]].day if weighed else None,
         vanished=as_records(vanished[[*SERIES, "name", "approved_price"]]),
         warnings=warnings,
     )
@@ -116,9 +116,9 @@ def _refuse_an_earlier_period(book: Book, day: str, facts: ShopFacts) -> None:
 class _Booked:
     """The book's rows, sorted on disk into the catalogue's parts by the names that their products have now."""
 
-    def __init__(self, tables: Tables, parts: Sequence[pd.DataFrame], facts: ShopFacts, scratch: Path | None) -> None:
-        states = Sections(tables.states(), scratch)
-        self._names = PresentNames.of(_distinct(parts), _distinct(state.rows for state in states), facts.former_names)
+    def __init__(self, book: Book, parts: Sequence[pd.DataFrame], facts: ShopFacts, scratch: Path | None) -> None:
+        states = Sections(states_of(book, scratch), scratch)
+        self._names = PresentNames.of(every_name(parts), every_name(state.rows for state in states), facts.former_names)
         part_of_product = {name: number for number, part in enumerate(parts) for name in part["product"].unique()}
         self._rows = Frames(scratch, ["entry", "id"])
         self._prices = Frames(scratch)
@@ -165,15 +165,6 @@ class _Booked:
 
 def _on_sale(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.loc[rows["was_on_sale"] == 1, ["entry", "id", *SERIES, "name", "approved_price"]]
-
-
-def _distinct(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    """Return enough rows to show every store, and every product with each of its keys."""
-    found: list[pd.DataFrame] = []
-    for part in parts:
-        rows = joined([*found, part[[*SERIES, *KEYS]]])
-        found = [rows[~rows.duplicated("store") | ~rows.duplicated(["product", *KEYS])]]
-    return found[0]
 
 
 def _by_step(found: pd.DataFrame, prices: pd.DataFrame, book: Book, calendar: pd.DataFrame) -> pd.DataFrame:

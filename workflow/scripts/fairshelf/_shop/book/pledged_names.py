@@ -1,6 +1,6 @@
 """Finds a pledge's stores and products in an export, in which some may have other names by now."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from fairshelf._errors import some
+from fairshelf._shop.names import SERIES
 from fairshelf._shop.same_names import are_alike, bare, share_a_word
+from fairshelf._shop.spool import joined
 
 KEYS = ["item_id", "code"]
 MAX_NEW_SHARE = 0.1
@@ -43,6 +45,15 @@ class PresentNames:
         renamed = renamed.loc[is_as_written.sort_values(kind="stable").index].dropna().drop_duplicates()
         place = pd.MultiIndex.from_frame(renamed).get_indexer(pd.MultiIndex.from_frame(rows[["store", "product"]]))
         return np.append(renamed.index, -1)[place]
+
+
+def every_name(parts: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Return enough rows to show every store, and every product with each of its keys."""
+    found: list[pd.DataFrame] = []
+    for part in parts:
+        rows = joined([*found, part[[*SERIES, *KEYS]]])
+        found = [rows[~rows.duplicated("store") | ~rows.duplicated(["product", *KEYS])]]
+    return found[0]
 
 
 def places_in_pledge(rows: pd.DataFrame, pledged: pd.DataFrame, former_names: dict[str, dict[str, str]]) -> np.ndarray:

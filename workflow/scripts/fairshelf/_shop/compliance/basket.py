@@ -19,7 +19,7 @@ class BasketIndex:
         """By store, what the links carry over from earlier weights: k and d in the manual."""
 
     def in_period(self, shelves: Shelves) -> pd.DataFrame:
-        """Return the figures of `COMPLIANCE` that are a store's own in one period, by store."""
+        """Return, by store, its own figures of `COMPLIANCE` in one period, and its basket's worth `at_index`."""
         if shelves.weights is not self.weights:
             self._link(shelves)
         gaps = _gaps(shelves.rows, shelves.weights)
@@ -39,7 +39,7 @@ class BasketIndex:
                 "from_margin_pct": bill_pct - cpi_pct - from_cost_pct,
                 "over_cap_pct": 100 * (by_store["bill"] / by_store["cap"] - 1),
                 "above_cap": is_over_its_cap(by_store),
-                "share": (gaps["at_index"] / gaps["at_index"].sum()).fillna(0),
+                "at_index": gaps["at_index"],
             }
         )
 

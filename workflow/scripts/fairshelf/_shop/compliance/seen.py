@@ -1,7 +1,5 @@
 """What the sales show of the regular prices and costs of a book's products. No demand is fitted for this."""
 
-from collections.abc import Iterable
-
 import numpy as np
 import pandas as pd
 
@@ -20,12 +18,12 @@ from fairshelf._shop.prices.regular import regular_prices
 
 
 def seen_in_sales(
-    batches: Iterable[Batch], patterns: PricingPatterns, remembered: pd.DataFrame, approved: pd.DataFrame
+    batch: Batch, patterns: PricingPatterns, remembered: pd.DataFrame, approved: pd.DataFrame
 ) -> pd.DataFrame:
-    """Return `SEEN`. `remembered` and `approved` are the book's `REMEMBERED` and `APPROVED`."""
-    found = [_of_panel(panel, patterns, approved) for batch in batches for panel in panels(batch)]
+    """Return `SEEN`. `remembered` and `approved` have the book's `REMEMBERED` and `APPROVED` for the batch."""
+    found = [_of_panel(panel, patterns, approved) for panel in panels(batch)]
     rows = pd.concat(found, ignore_index=True).merge(remembered[[*SERIES, "id"]])
-    return SEEN.select(rows).astype({"id": int})
+    return SEEN.typed(rows)
 
 
 def _of_panel(panel: Panel, patterns: PricingPatterns, approved: pd.DataFrame) -> pd.DataFrame:

@@ -17,7 +17,7 @@ _PERIODS = {"day": pd.DateOffset(days=1), "week": pd.DateOffset(weeks=1), "month
 
 @dataclass(frozen=True)
 class Shelves:
-    """Every store's shelves in one period."""
+    """Some stores' shelves in one period."""
 
     rows: pd.DataFrame
     """What was on sale, by id, with its names, bases, `price`, `believed_cost`, `target` and `ceiling`."""
@@ -44,14 +44,17 @@ def periods_since(book: Book, calendar: pd.DataFrame, unit: str) -> pd.DataFrame
 
 
 def replayed(book: Book, periods: pd.DataFrame, seen: pd.DataFrame, cpi: dict[str, float]) -> Iterator[Shelves]:
-    """`seen` is `SEEN`, and `cpi` is the book's index up to today."""
+    """`book` may be a part that has whole stores. `seen` is its `SEEN`, and `cpi` is the book's index up to today."""
     place_of = _places_of_entries(book, periods)
     prices = book.everything(PRICES)
     # After an undo, a list may be approved for an earlier period. Its prices are still the latest.
     price_places = prices["entry"].map(place_of).groupby(prices["id"]).cummax()
     statuses = book.standing(STATUS)
     status_places = statuses["entry"].map(place_of)
-    weights = {place_of[entry]: latest(rows) for entry, rows in book.standing(WEIGHTS).groupby("entry")}
+    every_weight = book.standing(WEIGHTS)
+    weights = {
+        place_of[entry]: latest(every_weight[every_weight["entry"] == entry]) for entry in book.approvals_with(WEIGHTS)
+    }
     terms = {place_of[header.number]: header.settings for header in book.approvals}
     seen_places = (seen["step"] - periods["step"].iloc[0]).clip(lower=0)
     # A corrected base is what should have stood from the first, so the last one serves in every period.

@@ -1,5 +1,6 @@
 """What a shopper must know of a pledge to judge it. Nothing here gives a cost, a margin or sales away."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, Self
@@ -37,24 +38,31 @@ class Disclosures:
     """The periods in which the basket took new weights."""
 
     @classmethod
-    def of(cls, book: Book) -> Self:
+    def of(cls, book: Book, parts: Iterable[Book]) -> Self:
         first = book.approvals[0]
-        pledge = book.standing(PLEDGE)
-        is_earlier = (pledge["entry"] == first.number) & pledge["cause"].isin([BACKDATED, SEEDED])
-        months = pledge.loc[is_earlier, "pledged_month"]
-        weights = book.standing(WEIGHTS)
-        basket = latest(weights[weights["entry"] == first.number])[["weight"]].join(latest(pledge))
-        sums = basket[["pledged_price", "price_before"]].mul(basket["weight"], axis=0).dropna().sum(min_count=1)
+        months: set[str] = set()
+        corrected = 0
+        baskets = []
+        for part in parts:
+            pledge = part.standing(PLEDGE)
+            is_earlier = (pledge["entry"] == first.number) & pledge["cause"].isin([BACKDATED, SEEDED])
+            months.update(pledge.loc[is_earlier, "pledged_month"].dropna().unique())
+            corrected += pledge.loc[pledge["cause"] == CORRECTED, "id"].nunique()
+            weights = part.standing(WEIGHTS)
+            basket = latest(weights[weights["entry"] == first.number])[["weight"]].join(latest(pledge))
+            amounts = basket[["pledged_price", "price_before"]].mul(basket["weight"], axis=0)
+            baskets.append(amounts.dropna().sum(min_count=1))
+        sums = pd.DataFrame(baskets).sum(min_count=1)
         index = pd.Series(first.cpi).sort_index()
         year_before = index.iloc[:-1].tail(_MONTHS_IN_A_YEAR)
         return cls(
             terms=_changes_of_terms(book),
-            backdated_to=(months.min(), months.max()) if len(months) else None,
+            backdated_to=(min(months), max(months)) if months else None,
             base_over_year_before_pct=100 * (sums["pledged_price"] / sums["price_before"] - 1),
             index_over_year_before_pct=100 * (index.iloc[-1] / year_before.median() - 1),
-            prices_corrected=pledge.loc[pledge["cause"] == CORRECTED, "id"].nunique(),
+            prices_corrected=corrected,
             approvals_undone=sum(header.undoes is not None for header in book.headers.values()),
-            reweighted=[book.headers[entry].period for entry in weights["entry"].unique()[1:]],
+            reweighted=[book.headers[entry].period for entry in book.approvals_with(WEIGHTS)[1:]],
         )
 
 

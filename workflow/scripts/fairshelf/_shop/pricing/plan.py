@@ -20,7 +20,7 @@ from fairshelf._shop.pricing.former_names import with_present_names
 from fairshelf._shop.pricing.frames import DISCONTINUED, NO_STORE, PLANNED, UNPRICED, ZONES
 from fairshelf._shop.pricing.plain_rule import with_plain_prices
 from fairshelf._shop.pricing.sections import Assortment, is_on_sale
-from fairshelf._shop.pricing.trial import arms_as_drawn, arms_of
+from fairshelf._shop.pricing.trial import Draw
 from fairshelf._shop.pricing.zones import price_groups, with_one_price_at_the_till, zones_of
 from fairshelf._shop.rules.ranking import resolved
 from fairshelf._shop.rules.rule import has_book
@@ -30,7 +30,6 @@ MIN_GAIN = 0.0005
 """The default of `min_gain` for a single list. It leaves out only the changes that gain next to nothing."""
 WEEKLY_MIN_GAIN = 0.005
 """Its default with a book. A list is then made each week, and the estimates' own wavering must not move tags."""
-_FOR_THE_DRAW = ["row", "store", "product", "category", "family", "shared_price", "year_units", "current_price"]
 _GROUPS_IN_A_SECTION = 1 << 32
 """No section has more, so with this between their numbers no two sections' groups have the same."""
 
@@ -117,19 +116,15 @@ def _grouped(
 
 
 def _with_arms(sections: Frames, trial: Trial | None) -> Frames:
-    """The draw is balanced over the whole shop, so the few columns that it needs are held together."""
     if not trial:
         return sections
-    whole = joined(rows.filter([*_FOR_THE_DRAW, "family_group", "drawn_arm"]) for rows in sections)
-    whole = whole.sort_values("row", ignore_index=True)
-    is_booked = "drawn_arm" in whole
-    arms = pd.Series((arms_as_drawn if is_booked else arms_of)(whole, trial)).set_axis(whole["row"])
+    draw = Draw(sections, trial)
     # The arms' prices have parted by now, and a control's limits must not move the list's.
-    have_parted = is_booked and whole["drawn_arm"].notna().any()
+    have_parted = any(has_book(rows) and rows["drawn_arm"].notna().any() for rows in sections)
 
     drawn = Frames(sections.folder)
     for section, rows in sections.items():
-        rows["arm"] = rows["row"].map(arms)
+        rows["arm"] = draw.arms(rows)
         if have_parted:
             rows["price_group"] = rows.groupby(["price_group", "arm"]).ngroup() + section * _GROUPS_IN_A_SECTION
         drawn.add(section, rows)

@@ -1,7 +1,9 @@
 """A list as it awaits approval: all that `approval/` needs of it, and what it was made from."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
@@ -10,7 +12,8 @@ from pydantic import BaseModel
 
 from fairshelf._shop.book.memory import BookFacts
 from fairshelf._shop.prices.frames import PLEDGED
-from fairshelf._tables import as_records, read
+from fairshelf._shop.spool import Sections, distinct
+from fairshelf._tables import ByPart, as_records
 
 _OF_PRICED = [
     *("store", "product", "name", "category", "item_id", "code", "family", "pack_size"),
@@ -72,9 +75,17 @@ def proposed_rows(priced: pd.DataFrame, listed: pd.DataFrame) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class Proposal:
-    rows: pd.DataFrame
+    rows: Sequence[pd.DataFrame]
+    """Some whole stores to a part."""
     summary: Summary
+    scratch: Path | None = None
+    """The folder for what memory cannot hold."""
 
     @classmethod
-    def read(cls, rows: Path, summary: Path) -> Self:
-        return cls(read(rows), Summary.model_validate_json(summary.read_bytes()))
+    def read(cls, rows: Path, summary: Path, scratch: Path | None) -> Self:
+        """The rows are copied, since a run may write over their file while they are being approved."""
+        return cls(Sections(ByPart(rows), scratch), Summary.model_validate_json(summary.read_bytes()), scratch)
+
+    @cached_property
+    def stores(self) -> pd.Series:
+        return distinct(self.rows, "store")

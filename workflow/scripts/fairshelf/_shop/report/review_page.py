@@ -1,6 +1,5 @@
 """Writes price_review.html, and words what a review found."""
 
-from collections import Counter
 from pathlib import Path
 
 import pandas as pd
@@ -9,12 +8,11 @@ from fairshelf._errors import some
 from fairshelf._pages.finding import counted, share
 from fairshelf._pages.page import as_json, by_column, without_folders, write_page
 from fairshelf._pages.results import Results
+from fairshelf._shop.report.review_shelves import tally_of
 from fairshelf._shop.report.wording import Headline, facts_of, labels, shown_ceilings
 from fairshelf._shop.review.review import CUTS, FAILED, NO_CHANGE, PLAIN_RULE, TOO_EARLY, WORKED
 from fairshelf._shop.review.shelves import CHEAPER, OLD, OTHER, REACHED, UNSOLD
 
-MOST_ROWS = 50_000
-"""A page with more would be slow to open."""
 NOTABLY_ASTRAY = 0.25
 """The page warns of prices that are not as listed when they are more than this share of those that are."""
 _NAMES = {"units": "Units", "revenue": "Revenue", "profit": "Profit", "bill": "Shoppers' bill"}
@@ -109,11 +107,11 @@ def _what_was_found(row: pd.Series, unit: str) -> str:
 def next_steps(results: Results) -> list[str]:
     """Say what to do about the verdict, and about the shelves."""
     row = results["shelf_review"].dropna(subset="verdict").iloc[0]
-    prices = results["shelf_review_prices"]
+    tally = tally_of(results)
     steps = []
-    if astray := prices["status"].isin([OLD, OTHER])[prices["listed_price"] != prices["old_price"]].sum():
+    if astray := tally.changes[OLD] + tally.changes[OTHER]:
         steps.append(f"Check the {counted(astray, 'change')} that did not reach the shelf, at the till and on the tag.")
-    if above := prices["above_ceiling"].sum():
+    if above := tally.above_ceiling:
         steps.append(f"Make a new list, which brings down the {counted(above, 'price')} now above the ceiling.")
     step = _NEXT_STEPS[row["verdict"]][row["method"] == "trial"]
     if row["verdict"] == FAILED:
@@ -131,20 +129,18 @@ def method_of(results: Results) -> str:
 
 
 def on_the_shelves(results: Results) -> list[Headline]:
-    rows = results["shelf_review_prices"]
-    statuses = rows.loc[rows["listed_price"] != rows["old_price"], "status"]
-    count = Counter(statuses.value_counts().to_dict())
+    tally = tally_of(results)
+    count = tally.changes
     text = (
         f"Still at the old price: {count[OLD]:,}. At another: {count[OTHER]:,}. "
         f"Seen only on offer, or never: {count[CHEAPER] + count[UNSOLD]:,}."
     )
     if count[OLD] + count[OTHER] > NOTABLY_ASTRAY * count[REACHED]:
         text += " The result is of the shelves as they were, so it understates what the whole list would do."
-    above = rows[rows["above_ceiling"]]
-    examples = f"Such as {some(labels(above).unique()[:3])}." if len(above) else "None that sold is above it."
+    examples = f"Such as {some(tally.examples)}." if tally.examples else "None that sold is above it."
     return [
-        Headline("Changes that reached the shelf", share(count[REACHED], len(statuses)), text),
-        Headline("Above their ceiling now", counted(len(above), "price"), examples),
+        Headline("Changes that reached the shelf", share(count[REACHED], count.total()), text),
+        Headline("Above their ceiling now", counted(tally.above_ceiling, "price"), examples),
     ]
 
 
@@ -152,9 +148,8 @@ def write_review_page(results: Results, path: Path) -> None:
     facts = facts_of(results)
     effects = results["shelf_review"].dropna(subset=["promised_pct", "found_pct"], how="all")
     effects = effects.assign(measure=effects["measure"].map(_NAMES))
-    prices = results["shelf_review_prices"]
-    shown = _worst_first(prices).head(MOST_ROWS)
-    shown["ceiling_now"] = shown_ceilings(shown["ceiling_now"], shown)
+    tally = tally_of(results)
+    shown = tally.worst.assign(ceiling_now=shown_ceilings(tally.worst["ceiling_now"], tally.worst))
     folders = {Path(file["path"]).parent for file in results.provenance["inputs"]}
     data = as_json(
         currency=facts.currency,
@@ -171,18 +166,12 @@ def write_review_page(results: Results, path: Path) -> None:
         weak=(effects["method"] == "model").any(),
         effects=_cells(effects),
         headlines=on_the_shelves(results),
-        unshown=len(prices) - len(shown),
+        unshown=tally.prices - len(shown),
         warnings=without_folders(list(facts.warnings), folders),
         limits=LIMITS,
         notices=[],
         stored={"review-data": data},
     )
-
-
-def _worst_first(prices: pd.DataFrame) -> pd.DataFrame:
-    """Put first the prices above their ceiling, and then those that are not as listed."""
-    keys = pd.DataFrame({"under_ceiling": ~prices["above_ceiling"], "as_listed": ~prices["status"].isin([OLD, OTHER])})
-    return prices.loc[keys.sort_values(list(keys), kind="stable").index]
 
 
 def _cells(effects: pd.DataFrame) -> pd.DataFrame:

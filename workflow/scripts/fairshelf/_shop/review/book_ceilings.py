@@ -11,16 +11,14 @@ from fairshelf._shop.prices.tax import before_tax
 from fairshelf._shop.review.judged import Judged
 
 
-def ceilings_today(
-    listed: pd.DataFrame, now: pd.DataFrame, last_cost: pd.Series, book: Book, cpi: dict[str, float]
-) -> pd.Series:
-    """The terms are those of the book's last approval. `now` has each row's entry in today's catalogue."""
+def ceilings_today(listed: pd.DataFrame, last_cost: pd.Series, book: Book, cpi: dict[str, float]) -> pd.Series:
+    """The terms are those of the book's last approval."""
     status = latest(book.standing(STATUS)).reindex(listed["id"]).set_axis(listed.index)
     rows = _with_bases(listed[["id", "current_price"]], book.standing(PLEDGE), cpi).assign(
         # As in a price list, the file of products wins over the sales.
-        cost=now["cost"].fillna(last_cost),
+        cost=listed["cost_now"].fillna(last_cost),
         book_cost=status["cost"],
-        tax_rate=now["tax_rate"].fillna(status["tax_rate"]),
+        tax_rate=listed["tax_rate_now"].fillna(status["tax_rate"]),
         is_key_item=status["is_key_item"],
     )
     return at_costs(rows, book.approvals[-1].settings)["ceiling"]

@@ -1,5 +1,7 @@
 """What a book's approvals promised, and with no trial what their changes did. See docs/trial.md, "The review"."""
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
@@ -7,22 +9,23 @@ from scipy.special import stdtrit
 from fairshelf._shop.book.entry import Header
 from fairshelf._shop.pricing.intervals import Z_95
 from fairshelf._shop.pricing.trial import LIST
-from fairshelf._shop.review.effects import against_the_model, expected_at_old_prices, expected_by_arm, percent_change
+from fairshelf._shop.review.effects import against_the_model, expected_by_arm, sums_by_product
 from fairshelf._shop.review.history import steps_of
 from fairshelf._shop.review.judged import Judged
-from fairshelf._shop.review.tills import Observed
+from fairshelf._shop.review.sums import Reviewed, promise, promised_pct, sums_by
 
 FEWEST_PRODUCTS = 5
 """With no trial, the error comes from the scatter between the changed products. Fewer do not show it."""
 _IN_PERCENT = ["promised_pct", "found_pct", "low_pct", "high_pct", "found_without_deals_pct"]
 
 
-def promised_in_a_trial(judged: Judged, listed: pd.DataFrame, periods: pd.Index) -> pd.Series:
+def promised_in_a_trial(judged: Judged, parts: Iterable[Reviewed], periods: pd.Index) -> pd.Series:
     """Return, by measure, the mean of the lists' promises over the periods in which each stood."""
-    founders = listed[listed["joined"] == judged.first.number]
-    at_control, at_list = expected_by_arm(founders)
-    share_of_list = at_control[founders["arm"] == LIST].sum() / at_control.sum()
-    promises = {judged.first.day: percent_change(at_control, at_list)}
+    founders = (part.listed[part.listed["joined"] == judged.first.number] for part in parts)
+    by_arm = sums_by(["arm"], ((rows, promise(*expected_by_arm(rows))) for rows in founders))
+    at_control = by_arm["before"]
+    share_of_list = at_control[at_control.index == LIST].sum() / at_control.sum()
+    promises = {judged.first.day: promised_pct(by_arm)}
     # A list that is made again for its own period holds every price, in both arms, and so promises nothing new.
     for header in judged.approvals:
         promises.setdefault(header.day, _promised_for_its_arm(header, share_of_list))
@@ -48,33 +51,36 @@ def _totals(header: Header) -> pd.DataFrame:
     return pd.DataFrame(header.expected).set_index("measure").astype(float)
 
 
-def of_the_changes(
-    judged: Judged, listed: pd.DataFrame, observed: Observed, shelves: pd.DataFrame, first: int
-) -> pd.DataFrame:
+def of_the_changes(judged: Judged, parts: Sequence[Reviewed], takings: np.ndarray, first: int) -> pd.DataFrame:
     """Set the prices that changed against the model, in percent of the whole shop.
 
     A week's list changes few prices, and the luck of all the others would hide what those did.
     """
-    changed = listed[(listed["price"] != listed["current_price"]) & listed["units_now"].notna()]
-    of_changed = Observed(observed.rows.loc[changed.index], observed.takings)
-    table = against_the_model(changed, of_changed, shelves.loc[changed.index], first)
-    widening = _small_sample_factor(changed[of_changed.rows["regular_units"].notna()])
+    by_product = sums_by_product(map(_changed, parts))
+    table = against_the_model(by_product, takings, first)
+    widening = _small_sample_factor(by_product["expected", "revenue"])
     for end in ("low_pct", "high_pct"):
         table[end] = table["found_pct"] + widening * (table[end] - table["found_pct"])
 
     whole_shop = _totals(judged.first)["now"]
-    whole_shop["bill"] = listed["bill_now"].sum()
-    share = (expected_at_old_prices(changed).sum() / whole_shop).abs()
+    whole_shop["bill"] = sum(part.listed["bill_now"].sum() for part in parts)
+    share = (by_product["before"].sum() / whole_shop).abs()
     table[_IN_PERCENT] = table[_IN_PERCENT].mul(table["measure"].map(share), axis=0)
     return table
 
 
-def _small_sample_factor(measured: pd.DataFrame) -> float:
+def _changed(part: Reviewed) -> Reviewed:
+    listed = part.listed
+    is_changed = (listed["price"] != listed["current_price"]) & listed["units_now"].notna()
+    return Reviewed(*(frame[is_changed] for frame in part))
+
+
+def _small_sample_factor(revenue: pd.Series) -> float:
     """Return Student's interval over the normal one, with Bessel's correction. It is NaN for too few products.
 
-    They are counted by Kish's effective sample size, since a few large ones show no more scatter than their number.
+    They are counted by Kish's effective sample size, from the `revenue` expected of each, since a few large ones show
+    no more scatter than their number.
     """
-    revenue = expected_at_old_prices(measured)["revenue"].groupby(measured["product"]).sum()
     products = revenue.sum() ** 2 / ((revenue**2).sum() or 1)
     if products < FEWEST_PRODUCTS:
         return np.nan

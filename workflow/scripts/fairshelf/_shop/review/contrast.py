@@ -5,7 +5,9 @@ its arm by weighted least squares, with fixed effects for categories and stores.
 randomised trial, in its HC2 form.
 """
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -34,23 +36,39 @@ class Effect:
     high: float = np.nan
 
 
+def clustering_of(parts: Callable[[], Iterable[pd.DataFrame]]) -> list[str]:
+    """Return the columns that name what was drawn whole. Each call of `parts` gives the list anew."""
+    return next((keys for keys in _CLUSTERINGS[:-1] if _has_one_arm_each(parts(), keys)), _CLUSTERINGS[-1])
+
+
+def _has_one_arm_each(parts: Iterable[pd.DataFrame], keys: list[str]) -> bool:
+    seen: list[pd.DataFrame] = []
+    for rows in parts:
+        seen = [pd.concat([*seen, rows[[*keys, "arm"]].fillna("")]).drop_duplicates()]
+        if seen[0].duplicated(keys).any():
+            return False
+    return True
+
+
 class Arms:
     """The design of a trial. Its arrays are by cluster, but for `cluster` itself, which is by row."""
 
     def __init__(self, rows: pd.DataFrame, expected_revenue: np.ndarray) -> None:
         """`rows` have store, product, category and arm. The revenue that was expected of them gives the weights."""
         names = rows[["store", "product", "category"]].fillna("")
-        row_is_listed = (rows["arm"] == LIST).to_numpy()
-        for keys in _CLUSTERINGS:
-            self.keys = keys
-            self.cluster = names.groupby(keys).ngroup().to_numpy()
-            self.is_listed = self.sums(row_is_listed) > 0
-            if (self.is_listed[self.cluster] == row_is_listed).all():
-                break
+        self.keys = clustering_of(lambda: [rows])
+        self.cluster = names.groupby(self.keys).ngroup().to_numpy()
+        self.is_listed = self.sums((rows["arm"] == LIST).to_numpy()) > 0
         self.fixed_effects = self._fixed_effects(names)
         trace = _TRACE_OF_WEIGHT * max(np.nansum(expected_revenue), 1) / len(self.is_listed)
         self.weights = self.sums(expected_revenue) + trace
         self.treatment = self._demeaned(self.is_listed.astype(float))
+
+    @classmethod
+    def of_sums(cls, expected_revenue: pd.Series) -> Self:
+        """Take a figure for each cluster, indexed by the keys of `clustering_of` its rows, and by arm."""
+        rows = expected_revenue.index.to_frame().reindex(columns=["store", "product", "category", "arm"], fill_value="")
+        return cls(rows.reset_index(drop=True), expected_revenue.to_numpy())
 
     def sums(self, values: np.ndarray) -> np.ndarray:
         """Add rows up by cluster."""

@@ -1,5 +1,6 @@
 """Reads the table of an earlier price list, as it was written or as a spreadsheet saved it again."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,10 +10,10 @@ from fairshelf._errors import InputError, some
 from fairshelf._read.grid import open_grids
 from fairshelf._read.periods import settle_days
 from fairshelf._settings.shelf_pricing import ReviewSettings
-from fairshelf._shop.names import SERIES
 from fairshelf._shop.pricing.trial import CONTROL, LIST
-from fairshelf._shop.read.tables.header import Header, Wanted, headers
-from fairshelf._shop.read.tables.listing import listing
+from fairshelf._shop.read.tables.header import Wanted, headers
+from fairshelf._shop.read.tables.listing import listing_in_parts
+from fairshelf._shop.spool import Sections, joined
 from fairshelf._tables import unguarded
 
 _PRICES = ["current_price", "price", "ceiling"]
@@ -37,10 +38,13 @@ _NUMBERS = [
 ]
 
 
-def read_list(path: Path, settings: ReviewSettings) -> tuple[pd.DataFrame, pd.Timestamp]:
-    """Return the rows, and the day on which the prices went up.
+def read_list(
+    path: Path, settings: ReviewSettings, scratch: Path | None
+) -> tuple[Sequence[pd.DataFrame], pd.Timestamp]:
+    """Return the rows in parts, and the day on which the prices went up.
 
-    The rows have those columns of `PRICE_LIST` that a review can use. One that the file lacks is NaN, or "" if text.
+    The rows have their `line`, and those columns of `PRICE_LIST` that a review can use. One that the file lacks is NaN,
+    or "" if text.
     """
     wanted = {key: Wanted("review.list", (key,), optional=True) for key in (*_TEXTS, *_NUMBERS)}
     with open_grids(path) as grids:
@@ -50,36 +54,41 @@ def read_list(path: Path, settings: ReviewSettings) -> tuple[pd.DataFrame, pd.Ti
                 f"{header.where}: there is no column '{lacking[0]}', so this is not a price list's table. "
                 "Name a copy of tables/price_list.parquet or .csv as `shelf.review.list`."
             )
-        rows = _rows(header, settings.decimal)
-    _check(rows, path)
-    return rows, _start(rows, path, settings)
+        blocks = listing_in_parts(header, settings.decimal, _NUMBERS, _KEYWORDS, scratch=scratch)
+        parts = Sections((_completed(rows) for rows in blocks if len(rows)), scratch)
+    _check(parts, path)
+    return parts, _start(parts, path, settings)
 
 
-def _rows(header: Header, decimal: str | None) -> pd.DataFrame:
-    rows = listing(header, decimal, _NUMBERS, _KEYWORDS)
+def refuse_line(rows: pd.DataFrame, is_faulty: pd.Series, cause: str, path: Path) -> None:
+    if is_faulty.any():
+        line = rows["line"].iloc[np.argmax(is_faulty)]
+        raise InputError(f"{path}, line {line}: {cause}. Use the table as the price list's run wrote it.")
+
+
+def _completed(rows: pd.DataFrame) -> pd.DataFrame:
     rows = rows.reindex(columns=[*_TEXTS, *_NUMBERS, "line"])
     texts = rows[_TEXTS].astype("str").fillna("")
     rows[_TEXTS] = unguarded(texts)
     return rows
 
 
-def _check(rows: pd.DataFrame, path: Path) -> None:
-    if rows.empty:
+def _check(parts: Sequence[pd.DataFrame], path: Path) -> None:
+    if not parts:
         raise InputError(f"{path}: the list has no rows.")
-    faults = {f"its {key} is not above zero": ~(rows[key] > 0) for key in _PRICES}
-    faults["its store and product are listed twice"] = rows.duplicated(SERIES)
-    if (rows["arm"] != "").any():
-        faults[f"its arm is neither '{LIST}' nor '{CONTROL}'"] = ~rows["arm"].isin([LIST, CONTROL])
-    for cause, faulty in faults.items():
-        if faulty.any():
-            line = rows["line"].iloc[np.argmax(faulty)]
-            raise InputError(f"{path}, line {line}: {cause}. Use the table as the price list's run wrote it.")
+    has_arms = any((rows["arm"] != "").any() for rows in parts)
+    for rows in parts:
+        for key in _PRICES:
+            refuse_line(rows, ~(rows[key] > 0), f"its {key} is not above zero", path)
+        if has_arms:
+            refuse_line(rows, ~rows["arm"].isin([LIST, CONTROL]), f"its arm is neither '{LIST}' nor '{CONTROL}'", path)
 
 
-def _start(rows: pd.DataFrame, path: Path, settings: ReviewSettings) -> pd.Timestamp:
+def _start(parts: Sequence[pd.DataFrame], path: Path, settings: ReviewSettings) -> pd.Timestamp:
     if settings.review and settings.review.start:
         return pd.Timestamp(settings.review.start)
-    first_lines = rows[rows["period"] != ""].groupby("period")["line"].first()
+    dated = joined(rows[rows["period"] != ""].drop_duplicates("period") for rows in parts)
+    first_lines = dated.groupby("period")["line"].first()
     if len(first_lines) != 1:
         cause = f"it is of several periods: {some(first_lines.index)}" if len(first_lines) else "it has no `period`"
         raise InputError(f"{path}: {cause}. On what day did its prices go up? Give it as `shelf.review.start`.")

@@ -1,13 +1,15 @@
 """What a list was promised to do, and what it is found to have done. See docs/trial.md, "The review"."""
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 import pandas as pd
 
 from fairshelf._shop.prices.tax import before_tax
 from fairshelf._shop.pricing.intervals import Z_95
-from fairshelf._shop.review.contrast import Arms, Effect
+from fairshelf._shop.review.contrast import Arms, Effect, clustering_of
 from fairshelf._shop.review.shelves import CHEAPER
-from fairshelf._shop.review.tills import Observed
+from fairshelf._shop.review.sums import Figures, Reviewed, promise, promised_pct, sums_by
 
 LEVEL_PERIODS = 4
 """A swing in the shop's takings is measured from the mean of this many periods before it: about a month."""
@@ -26,50 +28,64 @@ def expected_by_arm(listed: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     return at_control, at_list
 
 
-def expected_at_old_prices(listed: pd.DataFrame) -> pd.DataFrame:
-    """Return what was expected of each row in one period, had no price changed."""
-    return _measures(listed["units_now"], listed["current_price"], listed)
-
-
-def percent_change(before: pd.DataFrame, after: pd.DataFrame) -> pd.Series:
-    """By measure, over all rows."""
-    return 100 * (after - before).sum(min_count=1) / before.sum().abs()
-
-
-def in_a_trial(listed: pd.DataFrame, observed: Observed, shelves: pd.DataFrame) -> pd.DataFrame:
+def in_a_trial(parts: Sequence[Reviewed]) -> pd.DataFrame:
     """This is the effect by intention to treat: a sale counts in the arm that its shelf was drawn for, at any price.
 
     A list gains more or less during a deal than it promised at regular prices, and the next weeks will have other
     deals. So the interval is wide enough for the periods with no deal too.
     """
-    at_control, at_list = expected_by_arm(listed)
-    arms = Arms(listed, at_control["revenue"].to_numpy())
-    regular = _found_without_deals(listed, observed, shelves)
-    everything = observed.rows[["units", "revenue", "profit"]].join(regular["bill"])
-    with_deals = _contrasts(arms, everything, at_control)
-    without_deals = _contrasts(arms, regular, at_control)
+    keys = clustering_of(lambda: (part.listed for part in parts))
+    sums = sums_by([*keys, "arm"], ((part.listed, _figures_of_a_trial(part)) for part in parts))
+    arms = Arms.of_sums(sums["before", "revenue"])
+    with_deals = _contrasts(arms, sums["found"], sums["expected"])
+    without_deals = _contrasts(arms, sums["found without deals"], sums["expected without deals"])
 
     spanning = {}
     for measure, effect in with_deals.items():
         other = without_deals[measure]
         spanning[measure] = Effect(effect.found, np.fmin(effect.low, other.low), np.fmax(effect.high, other.high))
-    return _table(percent_change(at_control, at_list), spanning, without_deals, "trial")
+    return _table(promised_pct(sums), spanning, without_deals, "trial")
 
 
-def against_the_model(listed: pd.DataFrame, observed: Observed, shelves: pd.DataFrame, first: int) -> pd.DataFrame:
-    """Set the periods with no deal against what was expected at the old prices. Whatever else changed counts too."""
-    at_old_prices = expected_at_old_prices(listed)
-    at_new_prices = _measures(listed["units_now"] + listed["units_change"], listed["price"], listed)
-    found = _found_without_deals(listed, observed, shelves)
-    swing = _swing(observed.takings[:first], len(observed.takings) - first)
+def _figures_of_a_trial(part: Reviewed) -> Figures:
+    """What was expected counts only where something could be found."""
+    at_control, at_list = expected_by_arm(part.listed)
+    regular = _found_without_deals(part)
+    everything = part.observed[["units", "revenue", "profit"]].join(regular["bill"])
+    return promise(at_control, at_list) | {
+        "found": everything,
+        "expected": at_control.where(everything.notna()),
+        "found without deals": regular,
+        "expected without deals": at_control.where(regular.notna()),
+    }
 
+
+def sums_by_product(parts: Iterable[Reviewed]) -> pd.DataFrame:
+    """Return the `promise` against the old prices, and what was `found` and `expected` where both are known."""
+
+    def figures(part: Reviewed) -> Figures:
+        listed = part.listed
+        at_old_prices = _measures(listed["units_now"], listed["current_price"], listed)
+        at_new_prices = _measures(listed["units_now"] + listed["units_change"], listed["price"], listed)
+        found = _found_without_deals(part)
+        compared = {"found": found.where(at_old_prices.notna()), "expected": at_old_prices.where(found.notna())}
+        return promise(at_old_prices, at_new_prices) | compared
+
+    return sums_by(["product"], ((part.listed, figures(part)) for part in parts))
+
+
+def against_the_model(by_product: pd.DataFrame, takings: np.ndarray, first: int) -> pd.DataFrame:
+    """Set the periods with no deal against what was expected at the old prices. Whatever else changed counts too.
+
+    `by_product` is from `sums_by_product`, and the list began with the `takings` at `first`.
+    """
+    swing = _swing(takings[:first], len(takings) - first)
     effects = {}
-    for measure in found:
-        both = pd.DataFrame({"found": found[measure], "expected": at_old_prices[measure]}).dropna()
-        by_product = both.groupby(listed["product"]).sum()
+    for measure in by_product["found"]:
+        both = by_product.xs(measure, axis=1, level=1)[["found", "expected"]].dropna()
         # The bill is of a fixed basket, so the shop's takings do not move it.
-        effects[measure] = _ratio_estimate(by_product, 0 if measure == "bill" else swing)
-    return _table(percent_change(at_old_prices, at_new_prices), effects, effects, "model")
+        effects[measure] = _ratio_estimate(both, 0 if measure == "bill" else swing)
+    return _table(promised_pct(by_product), effects, effects, "model")
 
 
 def _measures(units: pd.Series, prices: pd.Series, listed: pd.DataFrame) -> pd.DataFrame:
@@ -80,22 +96,22 @@ def _measures(units: pd.Series, prices: pd.Series, listed: pd.DataFrame) -> pd.D
     return pd.DataFrame({"units": units, "revenue": units * net_prices, "profit": profit, "bill": basket * prices})
 
 
-def _found_without_deals(listed: pd.DataFrame, observed: Observed, shelves: pd.DataFrame) -> pd.DataFrame:
+def _found_without_deals(part: Reviewed) -> pd.DataFrame:
     """Return what was found in one period with no deal. A price seen only on offer, or never, is not in the bill."""
-    units = observed.rows["regular_units"]
-    revenue = observed.rows["regular_revenue"]
+    listed, observed, shelves = part
+    units = observed["regular_units"]
+    revenue = observed["regular_revenue"]
     regular_price = shelves["shelf_price"].mask(shelves["status"] == CHEAPER)
     bill = _measures(units, regular_price, listed)["bill"]
-    return pd.DataFrame({"units": units, "revenue": revenue, "profit": observed.rows["regular_profit"], "bill": bill})
+    return pd.DataFrame({"units": units, "revenue": revenue, "profit": observed["regular_profit"], "bill": bill})
 
 
 def _contrasts(arms: Arms, found: pd.DataFrame, expected: pd.DataFrame) -> dict[str, Effect]:
     """What was expected in one period is first scaled to the revenue that was found, in however many."""
-    scale = found["revenue"].sum() / (expected["revenue"][found["revenue"].notna()].sum() or 1)
+    scale = found["revenue"].sum() / (expected["revenue"].sum() or 1)
     effects = {}
     for measure in found:
-        scaled = expected[measure] * (1 if measure == "bill" else scale)
-        baseline = scaled.where(found[measure].notna())
+        baseline = expected[measure] * (1 if measure == "bill" else scale)
         effects[measure] = arms.effect(arms.sums(found[measure].to_numpy()), arms.sums(baseline.to_numpy()))
     return effects
 

@@ -1,6 +1,6 @@
 """The stage's entry: judges an earlier list by a newer export. See docs/trial.md, "The review"."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -8,15 +8,17 @@ import pandas as pd
 
 from fairshelf._errors import InputError
 from fairshelf._settings.shelf_pricing import ReviewSettings
+from fairshelf._shop import spool
 from fairshelf._shop.endings import finest_steps
 from fairshelf._shop.facts import ShopFacts
-from fairshelf._shop.names import SERIES
 from fairshelf._shop.review.earlier import read_list
-from fairshelf._shop.review.effects import against_the_model, in_a_trial
+from fairshelf._shop.review.effects import against_the_model, in_a_trial, sums_by_product
 from fairshelf._shop.review.frames import REVIEW, REVIEW_PRICES
-from fairshelf._shop.review.matching import matched, refuse_other_prices
-from fairshelf._shop.review.shelves import booked_ceilings_now, ceilings_now, shelf_prices
-from fairshelf._shop.review.tills import observe, whole_periods
+from fairshelf._shop.review.matching import NewerExport, matched_list, refuse_other_prices
+from fairshelf._shop.review.shelves import booked_ceilings_now, ceilings_now, let_costs_through, shelf_prices
+from fairshelf._shop.review.sums import Reviewed
+from fairshelf._shop.review.tills import SalesInTurn, observe, whole_periods
+from fairshelf._shop.spool import Frames, Sections
 
 WORKED = "it worked"
 FAILED = "it did not work"
@@ -28,52 +30,68 @@ LEAST_OF_PROMISE = 0.5
 """A list whose whole interval lies under this share of its promised gain did not work. It is a judgement."""
 
 
-def review(
-    path: Path,
-    sales: Iterable[pd.DataFrame],
-    catalogue: pd.DataFrame,
-    calendar: pd.DataFrame,
-    facts: ShopFacts,
-    settings: ReviewSettings,
-) -> dict[str, pd.DataFrame]:
-    """Return `REVIEW` and `REVIEW_PRICES`, by name. `path` is the list's. `sales` is `shelf_sales`, in parts."""
-    listed, start = read_list(path, settings)
-    listed = matched(listed, catalogue, facts.former_names, path)
-    now = listed[SERIES].merge(catalogue, how="left")
-    # A list of an earlier release has neither column.
-    listed["tax_rate"] = listed["tax_rate"].fillna(now["tax_rate"]).fillna(0)
-    steps = finest_steps(listed[["current_price", "price"]].to_numpy())
-    listed["price_step"] = listed["price_step"].mask(~(listed["price_step"] > 0), steps)
-    is_trial = (listed["arm"] != "").any()
-    _refuse_early_export(start, calendar, facts, path)
+def review(path: Path, export: NewerExport, settings: ReviewSettings) -> dict[str, Iterable[pd.DataFrame]]:
+    """Return `REVIEW` and `REVIEW_PRICES`, by name and in parts. `path` is the list's."""
+    facts = export.facts
+    as_written, start = read_list(path, settings, export.scratch)
+    matched = matched_list(as_written, export, path).mapped(_with_tax_and_steps)
+    is_trial = as_written[0]["arm"].iloc[0] != ""
+    _refuse_early_export(start, export.calendar, facts, path)
     if not is_trial:
-        refuse_other_unit(listed["period_unit"].iloc[0], facts, path)
+        refuse_other_unit(as_written[0]["period_unit"].iloc[0], facts, path)
 
-    periods = whole_periods(calendar, facts.period_unit)
+    had_a_book = any(rows["target"].notna().any() for rows in matched)
+    # A list that let a cost through its ceiling is judged by that rule, whatever the setting is today.
+    passes_on = settings.pass_on_costs or any(let_costs_through(rows, had_a_book) for rows in matched)
+    periods = whole_periods(export.calendar, facts.period_unit)
     first = int((pd.to_datetime(periods) < start).sum())
-    observed = observe(sales, listed, periods, first, facts.revenue_has_tax)
-    refuse_other_prices(listed, observed.rows["highest_paid"], path, "shelf.review.list")
-    listed["units_now"] = listed["units_now"].fillna(observed.rows["units_before"])
+    sales = SalesInTurn(export.sales)
+    takings = []
 
-    # As in a price list, the file of products wins over the sales.
-    cost_now = now["cost"].fillna(observed.rows["last_cost"]).fillna(listed["cost"])
-    had_a_book = listed["target"].notna().any()
-    if had_a_book:
-        highest_cpi = _highest_cpi_since(start, facts)
-        ceiling_now = booked_ceilings_now(listed, cost_now, _cpi_on(start, facts), highest_cpi, settings.pass_on_costs)
-    else:
-        ceiling_now = ceilings_now(listed, cost_now, _cpi_on(start, facts), facts.cpi_now, settings.pass_on_costs)
-    shelves = shelf_prices(listed, observed.rows, ceiling_now)
+    def reviewed(listed: pd.DataFrame) -> Reviewed:
+        its_sales = sales.up_to(listed["present_product"].max())
+        observed = observe(its_sales, listed, periods, first, facts.revenue_has_tax)
+        takings.append(observed.takings)
+        listed["units_now"] = listed["units_now"].fillna(observed.rows["units_before"])
+        # As in a price list, the file of products wins over the sales.
+        cost = listed["cost_now"].fillna(observed.rows["last_cost"]).fillna(listed["cost"])
+        if had_a_book:
+            ceiling = booked_ceilings_now(
+                listed, cost, _cpi_on(start, facts), _highest_cpi_since(start, facts), passes_on
+            )
+        else:
+            ceiling = ceilings_now(listed, cost, _cpi_on(start, facts), facts.cpi_now, passes_on)
+        return Reviewed(listed, observed.rows, shelf_prices(listed, observed.rows, ceiling))
 
-    table = in_a_trial(listed, observed, shelves) if is_trial else against_the_model(listed, observed, shelves, first)
+    parts = Sections(map(reviewed, matched), export.scratch)
+    refuse_other_prices(parts, path, "shelf.review.list")
     if is_trial:
-        table["control"] = PLAIN_RULE if had_a_book else CUTS
-    table = concluded(table, listed, start, len(periods) - first, settings.objective)
-    return {REVIEW.name: table, REVIEW_PRICES.name: shelves}
+        table = in_a_trial(parts).assign(control=PLAIN_RULE if had_a_book else CUTS)
+    else:
+        table = against_the_model(sums_by_product(parts), np.sum(takings, axis=0), first)
+    table = concluded(table, parts, start, len(periods) - first, settings.objective)
+    return {REVIEW.name: [table], REVIEW_PRICES.name: _in_the_lists_order(parts, export.scratch)}
+
+
+def _with_tax_and_steps(listed: pd.DataFrame) -> pd.DataFrame:
+    """A list of an earlier release has neither column."""
+    steps = finest_steps(listed[["current_price", "price"]].to_numpy())
+    return listed.assign(
+        tax_rate=listed["tax_rate"].fillna(listed["tax_rate_now"]).fillna(0),
+        price_step=listed["price_step"].mask(~(listed["price_step"] > 0), steps),
+    )
+
+
+def _in_the_lists_order(parts: Iterable[Reviewed], scratch: Path | None) -> Iterator[pd.DataFrame]:
+    by_line = Frames(scratch, ["line"])
+    for part in parts:
+        line = part.listed["line"]
+        by_line.deal(line // spool.PRICES, part.shelves.assign(line=line))
+    return map(REVIEW_PRICES.select, by_line)
 
 
 def concluded(
-    effects: pd.DataFrame, listed: pd.DataFrame, start: pd.Timestamp, periods: int, objective: str
+    effects: pd.DataFrame, parts: Sequence[Reviewed], start: pd.Timestamp, periods: int, objective: str
 ) -> pd.DataFrame:
     """Return `REVIEW`, with its verdict. The columns that name a book's approvals are left empty."""
     table = effects.reindex(columns=REVIEW.names).astype(
@@ -82,10 +100,11 @@ def concluded(
     table["approvals"] = 0
     table["start"] = f"{start:%Y-%m-%d}"
     table["periods"] = periods
-    table["assumed_costs"] = (listed["cost_source"] == "assumed").sum()
+    table["assumed_costs"] = sum((part.listed["cost_source"] == "assumed").sum() for part in parts)
     if not periods:
         table[["found_pct", "low_pct", "high_pct", "found_without_deals_pct"]] = np.nan
-    judged = "revenue" if objective == "profit" and listed["cost"].isna().all() else objective
+    has_costs = any(part.listed["cost"].notna().any() for part in parts)
+    judged = "revenue" if objective == "profit" and not has_costs else objective
     verdict = _verdict(table.set_index("measure").loc[judged])
     table["verdict"] = pd.Series(verdict, table.index, dtype="str").where(table["measure"] == judged)
     return table

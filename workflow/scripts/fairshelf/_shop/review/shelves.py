@@ -16,14 +16,17 @@ CHEAPER = "only cheaper"
 UNSOLD = "not sold"
 
 
-def ceilings_now(
-    listed: pd.DataFrame, cost_now: pd.Series, cpi_then: float, cpi_now: float, pass_on_costs: bool
-) -> pd.Series:
-    """Carry a list's ceilings forward to today's CPI and costs.
+def let_costs_through(listed: pd.DataFrame, had_a_book: bool) -> bool:
+    """Say whether some rows of a copied list show that it was made under `pass_on_costs`."""
+    if had_a_book:
+        return bool(((listed["target"] - listed["index_ceiling"]).abs() > TOLERANCE).any())
+    return bool((listed["ceiling"] > listed["index_ceiling"] + _steps(listed) / 2).any())
 
-    A list that let a cost through its ceiling is judged by that rule, whatever the setting is today.
-    """
-    passes_on = pass_on_costs or bool((listed["ceiling"] > listed["index_ceiling"] + _steps(listed) / 2).any())
+
+def ceilings_now(
+    listed: pd.DataFrame, cost_now: pd.Series, cpi_then: float, cpi_now: float, passes_on: bool
+) -> pd.Series:
+    """Carry a list's ceilings forward to today's CPI and costs."""
     # The oldest lists have only `ceiling`, which was then always the index's.
     index_ceiling = listed["index_ceiling"].fillna(listed["ceiling"]) if passes_on else listed["ceiling"]
     bases = bases_of_list(listed.assign(index_ceiling=index_ceiling), cpi_then)
@@ -31,10 +34,9 @@ def ceilings_now(
 
 
 def booked_ceilings_now(
-    listed: pd.DataFrame, cost_now: pd.Series, cpi_then: float, highest_cpi: float, pass_on_costs: bool
+    listed: pd.DataFrame, cost_now: pd.Series, cpi_then: float, highest_cpi: float, passes_on: bool
 ) -> pd.Series:
     """The same for a copy of a list that was made under a book. Its targets and ceilings show the book's terms."""
-    passes_on = pass_on_costs or bool(((listed["target"] - listed["index_ceiling"]).abs() > TOLERANCE).any())
     headroom = (listed["ceiling"] / np.fmax(listed["index_ceiling"], listed["target"]) - 1).clip(lower=0)
     bases = bases_of_list(listed, cpi_then).assign(cost=cost_now, headroom=headroom)
     return ceilings(bases, highest_cpi, passes_on)["ceiling"]

@@ -1,6 +1,6 @@
 """What the tills say of each listed price. The sales come a few whole products at a time, as `shelf_sales` has them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +26,24 @@ class Observed:
     """`OBSERVED`, with the list's index."""
     takings: np.ndarray
     """The listed products' revenue in each whole period, before the list and since."""
+
+
+class SalesInTurn:
+    """Hands out the parts of `shelf_sales` to a list whose own parts come in the order of their products too."""
+
+    def __init__(self, parts: Iterable[pd.DataFrame]) -> None:
+        self._parts = iter(parts)
+        self._held = next(self._parts)
+
+    def up_to(self, product: str) -> Iterator[pd.DataFrame]:
+        """Yield the parts that reach to a product. The last of them is yielded again by the next call."""
+        yield self._held
+        while self._held.empty or self._held["product"].iloc[-1] < product:
+            following = next(self._parts, None)
+            if following is None:
+                return
+            self._held = following
+            yield following
 
 
 def whole_periods(calendar: pd.DataFrame, unit: str) -> pd.Index:

@@ -1,5 +1,7 @@
 """Writes the sheet of an approval's changes, and its shelf labels. See docs/deciding.md, "For the shop floor"."""
 
+from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -8,25 +10,39 @@ import pandas as pd
 from fairshelf._pages.page import render
 from fairshelf._shop.names import tag_text
 from fairshelf._shop.report.floor.unit_prices import unit_price
+from fairshelf._shop.spool import Sections, in_order
 
 PAGES = ("changes.html", "labels.html")
+_ON_A_TAG = ["store", "product", "name", "code", "category", "pack_size", "current_price", "price", "price_step"]
+_ORDER = ["folded_store", "folded_category", "folded_shown"]
 
 
-def write_floor_pages(rows: pd.DataFrame, period: str, currency: str, folder: Path) -> None:
-    """`rows` have the approved `price`, with `current_price`, `price_step`, the names and `pack_size`."""
-    changes = rows[rows["price"] != rows["current_price"]]
+def write_floor_pages(
+    parts: Iterable[pd.DataFrame], period: str, currency: str, folder: Path, scratch: Path | None
+) -> None:
+    """The `parts` of the list have the approved `price`, with `current_price`, `price_step`, names and `pack_size`."""
+    by_store = in_order(map(_changes, parts), _ORDER[:1], _ORDER, scratch)
+    tags = Sections((_tags_by_store(changes, currency) for changes in by_store), scratch)
+    for name in PAGES:
+        template = Path(__file__).with_name("templates") / f"{name}.j2"
+        render(folder / name, template, period=period, stores=chain.from_iterable(tags))
+
+
+def _changes(rows: pd.DataFrame) -> pd.DataFrame:
+    changes = rows.loc[rows["price"] != rows["current_price"], _ON_A_TAG]
     changes = changes.assign(
         shown=changes["name"].fillna(changes["product"]),
         category=changes["category"].fillna(""),
         pack_size=changes["pack_size"].fillna(""),
     )
-    in_order = changes.sort_values(["store", "category", "shown"], key=lambda names: names.str.casefold())
-    stores = {
-        store: [_tag(row, currency) for row in its_rows.itertuples()]
-        for store, its_rows in in_order.groupby("store", sort=False)
-    }
-    for name in PAGES:
-        render(folder / name, Path(__file__).with_name("templates") / f"{name}.j2", period=period, stores=stores)
+    return changes.assign(**{key: changes[key.removeprefix("folded_")].str.casefold() for key in _ORDER})
+
+
+def _tags_by_store(changes: pd.DataFrame, currency: str) -> list[tuple[str, list[dict[str, Any]]]]:
+    return [
+        (store, [_tag(row, currency) for row in rows.itertuples()])
+        for store, rows in changes.groupby("store", sort=False)
+    ]
 
 
 def _tag(row: Any, currency: str) -> dict[str, Any]:

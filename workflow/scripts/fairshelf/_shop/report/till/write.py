@@ -1,6 +1,6 @@
 """The entry to `till/`. See docs/till.md, "The file for the till"."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -14,30 +14,39 @@ from fairshelf._read.grid import open_grids
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.report.till.figures import decimal_mark, holds, plain, with_price
 from fairshelf._shop.report.till.text import edited_text
+from fairshelf._shop.spool import Frames, joined
 
 CELL = ["table", "line", "column"]
 Cells = dict[tuple[int, int, int], str]
 
 
 def write_till_files(
-    exports: Sequence[Path], cells: pd.DataFrame, listed: pd.DataFrame, destinations: Sequence[Path]
+    exports: Sequence[Path],
+    cells: Iterable[pd.DataFrame],
+    listed: Iterable[pd.DataFrame],
+    destinations: Sequence[Path],
+    scratch: Path | None = None,
 ) -> None:
-    """Write each item export with the prices of the list. `cells` are `TILL_CELLS`."""
-    write_cells(exports, prices_of_cells(cells, listed), destinations)
-
-
-def prices_of_cells(cells: pd.DataFrame, listed: pd.DataFrame) -> pd.DataFrame:
-    """Return the new `price` of each cell. Both frames have the same whole products, or the list has more."""
-    priced = cells.merge(listed[[*SERIES, "price"]].fillna({"store": ""}))
-    # The stores that share a cell have one price. If a list gave them several, only the least would keep every ceiling.
-    return priced.groupby(["file", *CELL, "till_price"], as_index=False)["price"].min()
-
-
-def write_cells(exports: Sequence[Path], prices: pd.DataFrame, destinations: Sequence[Path]) -> None:
-    """`prices` are from `prices_of_cells`."""
-    changes = prices[prices["price"].map(plain) != prices["till_price"].map(plain)]
+    """Write each item export with the prices of the list. `cells` are `TILL_CELLS`, some whole products to a part."""
+    if not exports:
+        return
+    part_of = {name: number for number, part in enumerate(cells) for name in part["product"].unique()}
+    prices = Frames(scratch)
+    for part in listed:
+        rows = part[[*SERIES, "price"]].fillna({"store": ""})
+        prices.deal(rows["product"].map(part_of).fillna(-1), rows)
+    changes = joined(
+        _changed_cells(part, prices.read(number) if number in prices else rows[:0]) for number, part in enumerate(cells)
+    )
     for number, (export, destination) in enumerate(zip(exports, destinations, strict=True)):
         write_till_file(export, changes[changes["file"] == number], destination)
+
+
+def _changed_cells(cells: pd.DataFrame, listed: pd.DataFrame) -> pd.DataFrame:
+    """Return each cell that gets another `price`. Both frames have the same whole products."""
+    # The stores that share a cell have one price. If a list gave them several, only the least would keep every ceiling.
+    prices = cells.merge(listed).groupby(["file", *CELL, "till_price"], as_index=False)["price"].min()
+    return prices[prices["price"].map(plain) != prices["till_price"].map(plain)]
 
 
 def write_till_file(export: Path, changes: pd.DataFrame, destination: Path) -> None:
