@@ -37,7 +37,7 @@ def read(files, cpi=ROOT / "data" / "cpi.csv", **settings):
 
 
 def cleaned(files, cpi=ROOT / "data" / "cpi.csv", **settings):
-    """Return the shop's data in one batch, and the account of its rows."""
+    """Return the shop's data as one batch with all its `SALES`, and the account of its rows."""
     shop, account = read(files, cpi, **settings)
     account.tables["shelf_sales"] = _plain(pd.concat(account.sales))
     account.tables["shelf_availability"] = joined(account.availability)
@@ -48,7 +48,7 @@ def cleaned(files, cpi=ROOT / "data" / "cpi.csv", **settings):
     # The bundled CPI is newer than nearly every test's sales.
     others = tuple(warning for warning in account.facts.warnings if not warning.startswith("old sales"))
     account = replace(account, facts=replace(account.facts, warnings=others))
-    return replace(whole, sales=_plain(whole.sales)), account
+    return replace(whole, sales=_plain(joined(shop.sales))), account
 
 
 def _plain(rows):

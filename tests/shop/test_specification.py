@@ -3,6 +3,7 @@
 import ast
 import importlib
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -99,12 +100,14 @@ def test_every_frame_from_reading_to_demand_has_its_declared_columns(tmp_path):
     shelf = Shelf(**settings)
     shop, account = read(saved(tmp_path, simulate(stores=2, weeks=40)), **settings)
     (batch,) = batches.batches(shop, shelf.batch_size)
+    batch = replace(batch, sales=list(batch.sales))
     pricing_patterns = patterns.pricing_patterns(batches.best_sellers(shop))
     fit, today = fit_batch(batch, pricing_patterns, RegularPriceSettings.of(shelf), FitSettings.of(shelf))
     (assortment,), demand = pool_batches(fit, [today.baselines], shop.calendar, PoolSettings.of(shelf))
 
     frames = {"shelf_sales": pd.concat(account.sales), "assortment": assortment}
-    frames |= {name: getattr(batch, name) for name in ("sales", "calendar", "catalogue", "availability", "layout")}
+    frames |= {name: getattr(batch, name) for name in ("calendar", "catalogue", "availability", "layout")}
+    frames |= {"sales": pd.concat(shop.sales), "cells": pd.concat(batch.sales)}
     frames |= {name.replace("_", " "): frame for name, frame in (vars(fit) | today._asdict()).items()}
     frames |= {"elasticities": demand.elasticities, **account.tables, **demand.tables()}
     frames["till cells"] = pd.concat(shop.till_cells)

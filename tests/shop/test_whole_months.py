@@ -45,6 +45,7 @@ def what_is_fitted(folder, sales, cpi, products):
     months = fitting_steps.read(shelf, Choice(), by_month=True)[0].whole_months
     (batch,) = batches(months, 10**9)
     frames = {name: frame for name, frame in vars(batch).items() if name != "stores"}
+    frames["sales"] = pd.concat(batch.sales)
     return frames, batch.stores, pricing_patterns(best_sellers(months))
 
 

@@ -3,6 +3,8 @@
 # Snakemake keeps its own records in .snakemake, and trusts any output for which it has none. It offers no setting
 # for either, so this file stands in for the part of its persistence that answers "has this job changed?".
 
+from copy import copy
+
 from snakemake.persistence import NO_PARAMS_CHANGE, ParamsChange
 
 from fairshelf._run.records import Record
@@ -20,9 +22,15 @@ class PersistenceInResults:
 
     def __init__(self, persistence):
         self.persistence = persistence
+        self.without_checksums = copy(persistence)
+        self.without_checksums.max_checksum_file_size = 0
 
     def __getattr__(self, name):
         return getattr(self.persistence, name)
+
+    async def finished(self, job):
+        """Snakemake would read each input again for each output, to keep checksums that the job's record has."""
+        await (self.without_checksums if is_ours(job) else self.persistence).finished(job)
 
     def has_metadata(self, job):
         return is_ours(job) or self.persistence.has_metadata(job)

@@ -1,6 +1,6 @@
 """Parquet between jobs, and Parquet with a CSV twin for users."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -92,13 +92,12 @@ def read_at(path: Path, places: pd.Index, columns: Iterable[str]) -> pd.DataFram
     return pd.DataFrame(found, places, copy=False)
 
 
-def read_compact(path: Path, but: Collection[str] = ()) -> pd.DataFrame:
-    """Read a table of many rows, with its text as categories."""
-    file = _opened(path)
-    names = [name for name in file.schema_arrow.names if name not in but]
-    frame = pd.DataFrame({name: file.read([name], use_threads=False)[name].to_pandas() for name in names}, copy=False)
-    pa.default_memory_pool().release_unused()  # Arrow would keep the memory of its own copy.
-    return frame
+def read_numbers(path: Path) -> Iterator[pd.DataFrame]:
+    """Yield the parts that `write_numbers` wrote."""
+    file = pq.ParquetFile(path)
+    for group in range(file.num_row_groups):
+        part = file.read_row_group(group, use_threads=False)
+        yield pd.DataFrame({name: part[name].to_numpy() for name in part.column_names}, copy=False)
 
 
 def _opened(path: Path) -> pq.ParquetFile:
@@ -141,11 +140,20 @@ def write_in_parts(parts: Iterable[pd.DataFrame], path: Path) -> None:
             parquet.write_table(table, row_group_size=max(len(table), 1))
 
 
-def write_compact(frame: pd.DataFrame, path: Path) -> None:
-    """Write a table of many rows for `read_compact`, without spelling out its categories on each."""
-    table = pa.Table.from_pandas(frame, preserve_index=False).replace_schema_metadata(_VERSION)
-    with atomic(path) as scratch:
-        pq.write_table(table, scratch, compression="lz4", write_statistics=False)
+def write_numbers(parts: Iterable[pd.DataFrame], path: Path) -> None:
+    """Write many rows of numbers for another job, in the form of Parquet that is quickest to write and to read."""
+    parts = iter(parts)
+    first = next(parts)
+    schema = pa.schema(
+        [pa.field(str(name), pa.from_numpy_dtype(kind), nullable=False) for name, kind in first.dtypes.items()],
+        _VERSION,
+    )
+    rising = {field.name: "DELTA_BINARY_PACKED" for field in schema if pa.types.is_integer(field.type)}
+    options = {"compression": "lz4", "use_dictionary": False, "write_statistics": False, "column_encoding": rising}
+    with atomic(path) as scratch, pq.ParquetWriter(scratch, schema, **options) as parquet:
+        for part in chain([first], parts):
+            table = pa.table([values.to_numpy() for _, values in part.items()], schema=schema)
+            parquet.write_table(table, row_group_size=len(table))
 
 
 def publish_all(paths: Iterable[Path], **tables: pd.DataFrame | Iterable[pd.DataFrame]) -> None:

@@ -14,7 +14,7 @@ from fairshelf._shop.batches import batches, best_sellers
 from fairshelf._shop.prices.patterns import pricing_patterns
 from fairshelf._shop.read.lines.parsed import Contents, Parsed
 from fairshelf._shop.read.shop import Shop, read_shop
-from fairshelf._tables import publish_all, write, write_compact, write_in_parts
+from fairshelf._tables import publish_all, write, write_in_parts, write_numbers
 
 
 def main(
@@ -49,7 +49,7 @@ def main(
 
 def write_batches(shop: Shop, batch_size: int, folder: Path) -> None:
     for number, batch in enumerate(batches(shop, batch_size), 1):
-        write_compact(batch.sales, folder / f"part-{number:04d}" / "sales.parquet")
+        write_numbers(batch.sales, folder / f"part-{number:04d}" / "sales.parquet")
         for name in ("catalogue", "availability", "layout"):
             write(getattr(batch, name), folder / f"part-{number:04d}" / f"{name}.parquet")
     write(shop.calendar, folder / "calendar.parquet")

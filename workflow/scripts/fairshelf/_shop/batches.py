@@ -4,13 +4,14 @@ A group's products are estimated with each other's help. A panel is as many grou
 many panels as suit one job. Only the groups affect an estimate.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
 
 from fairshelf._shop.names import SERIES
-from fairshelf._shop.panel import Batch, Panel, panels
+from fairshelf._shop.panel import Batch, Panel, in_panel_order, panels
+from fairshelf._shop.read.frames import SALES
 from fairshelf._shop.read.shop import Shop
 from fairshelf._shop.schema import Column, Schema
 from fairshelf._shop.spool import Frames, Parts, joined
@@ -29,6 +30,7 @@ BEST_SELLERS = 300
 """The products from which a shop's pricing patterns are learnt. They sell often enough to show every price."""
 USUAL_PERIODS = 104
 """`batch_size` is meant for two years of weeks. A batch of longer series has fewer prices in proportion."""
+_AS_SOLD = ("cost", "discount", "promotion", "instrument")
 
 LAYOUT = Schema(
     "layout",
@@ -41,6 +43,17 @@ LAYOUT = Schema(
     ),
 )
 
+CELLS = Schema(
+    "cells",
+    "each product of a panel, in a store and a period for which the export has a line",
+    (
+        Column("cell", "integer", "Its place in the panel's arrays, once they are flattened"),
+        Column("units", "number", "The units sold, less what one odd line added"),
+        Column("price_paid", "number", "The shelf price, or else the mean paid. NaN if it is not to be believed"),
+        *(column for column in SALES.columns if column.name.split()[0] in _AS_SOLD),
+    ),
+)
+
 
 def batches(shop: Shop, size: int) -> Iterator[Batch]:
     """Yield whole panels, about `size` prices at a time. The panels are the same for any size, and so the results."""
@@ -50,12 +63,7 @@ def batches(shop: Shop, size: int) -> Iterator[Batch]:
     prices_before = prices_in_panel.cumsum() - prices_in_panel
     batch_of_product = _numbered_from_zero(layout["panel"].map(prices_before // size))
 
-    sales_by_batch = Parts(shop.scratch)
-    for part in shop.sales:
-        product = part["product"].cat
-        batch_of_sale = batch_of_product.reindex(product.categories, fill_value=0).to_numpy()[product.codes]
-        sales_by_batch.deal(batch_of_sale, part)
-
+    sales_by_panel = _by_panel(shop, layout)
     catalogues = Frames(shop.scratch)
     spells = Frames(shop.scratch)
     for by_batch, parts in ((catalogues, shop.catalogues), (spells, shop.availability)):
@@ -67,18 +75,18 @@ def batches(shop: Shop, size: int) -> Iterator[Batch]:
         renumbered = members.assign(
             group=members["group"] - members["group"].min(), panel=members["panel"] - members["panel"].min()
         )
-        yield _batch(shop, renumbered, sales_by_batch.read(number), catalogues.read(number), spells.read(number))
+        sales = map(sales_by_panel.read, np.unique(members["panel"]))
+        yield _batch(shop, renumbered, sales, catalogues.read(number), spells.read(number))
 
 
 def best_sellers(shop: Shop) -> Panel:
     """Return, as one group, the products that have the most rows of sales."""
     best = shop.products["rows"].nlargest(min(BEST_SELLERS, _products_in_memory(shop))).index
     frames = [
-        joined(part[part["product"].isin(best)] for part in parts)
-        for parts in (shop.sales, shop.catalogues, shop.availability)
+        joined(part[part["product"].isin(best)] for part in parts) for parts in (shop.catalogues, shop.availability)
     ]
     layout = pd.DataFrame({"group": 0, "panel": 0, "is_backtested": False}, best)
-    (panel,) = panels(_batch(shop, layout, *frames))
+    (panel,) = panels(_batch(shop, layout, _by_panel(shop, layout), *frames))
     return panel
 
 
@@ -111,11 +119,11 @@ def _turns(category: pd.Series, kin: pd.Series) -> pd.Series:
 
 
 def _batch(
-    shop: Shop, layout: pd.DataFrame, sales: pd.DataFrame, catalogue: pd.DataFrame, spells: pd.DataFrame
+    shop: Shop, layout: pd.DataFrame, sales: Iterable[pd.DataFrame], catalogue: pd.DataFrame, spells: pd.DataFrame
 ) -> Batch:
     availability = joined([shop.closures, spells])
     return Batch(
-        sales=_of_these_alone(sales),
+        sales=sales,
         calendar=shop.calendar,
         catalogue=catalogue.sort_values(SERIES, ignore_index=True),
         availability=availability.sort_values([*SERIES, "first"], na_position="first", ignore_index=True),
@@ -124,17 +132,36 @@ def _batch(
     )
 
 
-def _of_these_alone(sales: pd.DataFrame) -> pd.DataFrame:
-    """Leave no trace of other batches' names and odd lines, so that the batch's file changes only with its own."""
-    for name in SERIES:
-        column = sales[name].cat
-        is_used = np.bincount(column.codes, minlength=len(column.categories)) > 0
-        codes = (is_used.cumsum() - 1).astype(column.codes.dtype)[column.codes]
-        sales[name] = pd.Categorical.from_codes(codes, column.categories[is_used], validate=False)
-    for name in ("odd_price", "odd_units"):
-        if name in sales and (odd := sales.pop(name).fillna(0)).any():
-            sales[name] = odd
-    return sales
+def _by_panel(shop: Shop, layout: pd.DataFrame) -> Parts:
+    """Return the `CELLS` of each panel. They have no trace of the others, whose changes then refit nothing."""
+    members = in_panel_order(layout)
+    places = pd.DataFrame({"panel": members["panel"], "place": members.groupby("panel").cumcount()})
+    stores = pd.Index(shop.stores)
+    periods = len(shop.calendar) - 1
+    by_panel = Parts(shop.scratch)
+    of_products = None
+    for sales in shop.sales:
+        if of_products is None:  # Every part has the same categories.
+            of_products = places.reindex(sales["product"].cat.categories, fill_value=-1)
+            of_stores = stores.get_indexer(sales["store"].cat.categories)
+        panel = of_products["panel"].to_numpy().take(sales["product"].array.codes)
+        if len(rows := np.flatnonzero(panel >= 0)) < len(sales):
+            sales = sales.take(rows)
+            panel = panel[rows]
+        cell = (of_products["place"].to_numpy() * len(stores) * periods).take(sales["product"].array.codes)
+        cell += (of_stores * periods).take(sales["store"].array.codes)
+        cell += sales["step"].to_numpy()
+        by_panel.deal(panel, CELLS.select(sales.assign(cell=cell.astype(np.int32), **_believed(sales))))
+    return by_panel
+
+
+def _believed(sales: pd.DataFrame) -> dict[str, pd.Series]:
+    units = sales["units"]
+    price = sales.get("shelf_price", sales["price"])
+    return {
+        "units": (units - sales["odd_units"].fillna(0)).clip(lower=0) if "odd_units" in sales else units,
+        "price_paid": price.mask(sales["odd_price"] > 0) if "odd_price" in sales else price,
+    }
 
 
 def _cells_per_product(shop: Shop) -> int:

@@ -1,6 +1,6 @@
 """Turns the sales of a few whole categories into a panel: arrays by product, store and period."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -9,19 +9,20 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from fairshelf._tables import read, read_compact
+from fairshelf._tables import read, read_numbers
 
 
 @dataclass(frozen=True)
 class Batch:
-    """One fitting job's share of a shop. read/frames.py declares the frames."""
+    """One fitting job's share of a shop. read/frames.py declares the frames, and batches.py `CELLS` and `LAYOUT`."""
 
-    sales: pd.DataFrame
+    sales: Iterable[pd.DataFrame]
+    """The `CELLS` of each panel in turn. They are gone through once."""
     calendar: pd.DataFrame
     catalogue: pd.DataFrame
     availability: pd.DataFrame
     layout: pd.DataFrame
-    """Which products are fitted together. batches.py declares it."""
+    """Which products are fitted together."""
     stores: list[str]
     """All of the shop's, whether or not they sell these products."""
 
@@ -29,8 +30,7 @@ class Batch:
     def read(cls, folder: Path, calendar: pd.DataFrame, stores: list[str]) -> Self:
         """`folder` is one that `read_shop` wrote."""
         frames = {name: read(folder / f"{name}.parquet") for name in ("catalogue", "availability", "layout")}
-        sales = read_compact(folder / "sales.parquet", but=["revenue"])  # No panel has that.
-        return cls(sales=sales, calendar=calendar, stores=stores, **frames)
+        return cls(sales=read_numbers(folder / "sales.parquet"), calendar=calendar, stores=stores, **frames)
 
 
 @dataclass(frozen=True)
@@ -77,12 +77,15 @@ class Panel:
         return self.products.get_indexer(self.catalogue["product"]), self.stores.get_indexer(self.catalogue["store"])
 
 
+def in_panel_order(layout: pd.DataFrame) -> pd.DataFrame:
+    """Put the products in the order that they have in their panels' arrays."""
+    return layout.sort_values("group", kind="stable")
+
+
 def panels(batch: Batch) -> Iterator[Panel]:
-    layout = batch.layout.set_index("product").sort_values("group", kind="stable")
+    layout = in_panel_order(batch.layout.set_index("product"))
     panel_of_product = layout["panel"]
 
-    sold = batch.sales["product"].cat
-    sales_rows = _rows_by_panel(panel_of_product.reindex(sold.categories).to_numpy(int), sold.codes.to_numpy())
     catalogue_rows = batch.catalogue.groupby(batch.catalogue["product"].map(panel_of_product)).indices
 
     on_sale = batch.availability[batch.availability["state"] == "on sale"]
@@ -92,10 +95,10 @@ def panels(batch: Batch) -> Iterator[Panel]:
     stores = pd.Index(batch.stores)
     periods = len(batch.calendar) - 1
     is_shut = _during(closures, 0, stores, (1, len(stores), periods))
-    for number, members in layout.groupby("panel"):
+    for (number, members), sales in zip(layout.groupby("panel"), batch.sales, strict=True):
         products = members.index
         shape = (len(products), len(stores), periods)
-        figures = _as_arrays(batch.sales, sales_rows[number], products, stores, shape)
+        figures = _as_arrays(sales, shape)
         spells = on_sale.iloc[on_sale_rows[number]]
         is_stocked = _during(spells, products.get_indexer(spells["product"]), stores, shape)
         group = members["group"].to_numpy()
@@ -106,9 +109,9 @@ def panels(batch: Batch) -> Iterator[Panel]:
             catalogue=batch.catalogue.iloc[catalogue_rows[number]].reset_index(drop=True),
             group=group - group[0],
             is_backtested=bool(members["is_backtested"].all()),
-            units=(np.nan_to_num(figures.pop("units")) - np.nan_to_num(figures.get("odd_units", 0))).clip(0),
+            units=figures["units"],
             on_sale=is_stocked & ~is_shut,
-            price_paid=_shelf_prices(figures),
+            price_paid=figures["price_paid"],
             cost=figures["cost"] if "cost" in figures else np.full(shape, np.nan),
             promotions={name: values for name, values in figures.items() if name.startswith("promotion ")},
             instruments={name: values for name, values in figures.items() if name.startswith("instrument ")},
@@ -116,33 +119,13 @@ def panels(batch: Batch) -> Iterator[Panel]:
         )
 
 
-def _shelf_prices(figures: dict[str, np.ndarray]) -> np.ndarray:
-    prices = figures.get("shelf_price", figures["price"])
-    return np.where(figures["odd_price"] > 0, np.nan, prices) if "odd_price" in figures else prices
-
-
-def _rows_by_panel(panel_of_code: np.ndarray, codes: np.ndarray) -> list[np.ndarray]:
-    panel = panel_of_code.astype(np.min_scalar_type(panel_of_code.max()))[codes]  # NumPy sorts these by radix.
-    rows = panel.argsort(kind="stable").astype(np.min_scalar_type(len(codes)))
-    return np.split(rows, np.bincount(panel).cumsum()[:-1])
-
-
-def _as_arrays(
-    sales: pd.DataFrame, rows: np.ndarray, products: pd.Index, stores: pd.Index, shape: tuple[int, int, int]
-) -> dict[str, np.ndarray]:
-    rows = rows.astype(np.intp)
-    product = _positions(sales["product"].array[rows], products)
-    store = _positions(sales["store"].array[rows], stores)
-    cells = np.ravel_multi_index((product, store, sales["step"].to_numpy()[rows]), shape)
+def _as_arrays(sales: pd.DataFrame, shape: tuple[int, int, int]) -> dict[str, np.ndarray]:
+    cells = sales["cell"].to_numpy(np.intp)
     arrays = {}
-    for name in sales.columns.drop(["store", "product", "step", "revenue"], errors="ignore"):
-        arrays[name] = np.full(shape, np.nan)
-        arrays[name].ravel()[cells] = sales[name].to_numpy()[rows]
+    for name in sales.columns.drop("cell"):
+        arrays[name] = np.full(shape, 0.0 if name == "units" else np.nan)
+        arrays[name].ravel()[cells] = sales[name].to_numpy()
     return arrays
-
-
-def _positions(categorical: pd.Categorical, names: pd.Index) -> np.ndarray:
-    return names.get_indexer(categorical.categories).take(categorical.codes)
 
 
 def _during(
