@@ -91,21 +91,38 @@ def weekly_files(folder: Path) -> None:
 
 
 def thousand_stores(folder: Path) -> None:
-    """Weekly files with a book, for 250 products and for 500."""
-    peaks = []
-    for products in (250, 500):
-        own = folder / str(products)
-        own.mkdir(parents=True)
-        market = Supermarket(Traits(products=products, stores=1000))
-        for week in range(2 * YEAR):
-            add_a_week(market, own, f"week-{week:03d}.csv")
-        shelf = {"data": "week-*.csv", "cpi": "cpi.csv", "promotions": ["flyer"], "book": "book"}
-        cost = snakemake(own, {"shelf": shelf}, "price_list")
-        peaks.append(pd.Series({rule: max(peak for _, peak in jobs) for rule, jobs in costs_of_jobs(own).items()}))
-        print(f"{products} products: {cost.cpu:.0f} CPU s, wall {cost.wall:.0f} s\n{jobs_by_rule(own)}", flush=True)
-    report("Peak memory of any job, 500 products in 1,000 stores, MB", cost.megabytes, "<= 1200", peaks[1].idxmax())
-    growth = peaks[1] / peaks[0]
+    """Two weeks under a book, for 250 products and for 500."""
+    fewer, more = (_two_weeks(folder / str(products), products) for products in (250, 500))
+    report("Peak memory of any job, 500 products in 1,000 stores, MB", more.max(), "<= 1200", more.idxmax())
+    growth = more / fewer
     report("The greatest rise in a job's peak, for twice the products", growth.max(), "<= 1.2", growth.idxmax())
+
+
+def _two_weeks(folder: Path, products: int) -> pd.Series:
+    """Return the peak of each step. The second week begins a trial, and has the review and the pledge report."""
+    folder.mkdir(parents=True)
+    market = Supermarket(Traits(products=products, stores=1000))
+    for week in range(2 * YEAR - 1):
+        add_a_week(market, folder, f"week-{week:03d}.csv")
+    shelf = {"data": "week-*.csv", "cpi": "cpi.csv", "promotions": ["flyer"], "book": "book"}
+    weeks: list[tuple[dict[str, Any], list[str]]] = [
+        (shelf, ["price_list"]),
+        (shelf | {"trial": {"seed": 0}}, ["price_list", "price_review", "pledge_report"]),
+    ]
+    peaks = {}
+    for week, (settings, targets) in enumerate(weeks, 1):
+        add_a_week(market, folder, f"week-{2 * YEAR - 2 + week}.csv")
+        shutil.rmtree(folder / "results" / "logs", ignore_errors=True)
+        cost = snakemake(folder, {"shelf": settings}, *targets)
+        print(f"{products} products, week {week}: {cost.cpu:.0f} CPU s, wall {cost.wall:.0f} s")
+        print(jobs_by_rule(folder))
+        for rule, jobs in costs_of_jobs(folder).items():
+            peaks[f"{rule}, week {week}"] = max(peak for _, peak in jobs)
+        for flag in ["--all"] if week == 1 else ["--all", "--undo"]:
+            cost = measure(folder, sys.executable, "-m", "fairshelf", "approve", flag)
+            print(f"    approve {flag}: {cost.cpu:.1f} CPU s, {cost.megabytes:.0f} MB", flush=True)
+            peaks[f"approve {flag}, week {week}"] = cost.megabytes
+    return pd.Series(peaks)
 
 
 def _read_by_pandas(folder: Path, files: list[Path]) -> float:

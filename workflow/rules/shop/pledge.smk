@@ -21,7 +21,7 @@ rule check_pledge:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing_memory(800, 5),
+        mem_mb=growing_memory(1100, 0.05),
         runtime=growing(10, 0.1),
     params:
         settings=pledge_settings,

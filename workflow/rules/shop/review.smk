@@ -15,7 +15,7 @@ rule trial_length:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing_memory(700, 6),
+        mem_mb=growing_memory(1000, 0.1),
         runtime=growing(5, 0.05),
     params:
         settings=lambda wildcards: job_settings("shop/trial_length", settings=TrialLengthSettings.of(S.shelf)),
@@ -37,7 +37,7 @@ rule review_list:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing_memory(700, 6),
+        mem_mb=growing_memory(1000, 0.1),
         runtime=growing(5, 0.05),
     params:
         settings=review_settings,
@@ -77,8 +77,8 @@ rule review_page:
     conda:
         ENVIRONMENT
     resources:
-        mem_mb=growing_memory(500, 60),
-        runtime=5,
+        mem_mb=growing_memory(600, 0.1),
+        runtime=growing(5, 0.01),
     params:
         settings=lambda wildcards: job_settings("shop/review_page"),
     script:

@@ -79,9 +79,11 @@ def read_at(path: Path, places: pd.Index, columns: Iterable[str]) -> pd.DataFram
     """Read those of some columns that a table has, at these places among its rows. Text comes as categories."""
     file = _opened(path)
     ends = np.cumsum([file.metadata.row_group(group).num_rows for group in range(file.num_row_groups)])
-    rising = np.sort(places)
+    by_place = np.argsort(places)
+    rising = places.to_numpy()[by_place]
     by_group = np.split(rising, np.searchsorted(rising, ends[:-1]))
-    order = np.searchsorted(rising, places)
+    order = np.empty_like(by_place)
+    order[by_place] = np.arange(len(places))
     found = {}
     for name in (name for name in dict.fromkeys(columns) if name in file.schema_arrow.names):
         parts: list[pa.Table] = []
@@ -180,23 +182,31 @@ def _publish(parts: Iterator[pd.DataFrame], path: Path) -> None:
 
 
 def _lines(table: pa.Table) -> pa.Buffer:
-    """Return what Arrow's CSV writer would. Each distinct value is spelled once."""
-    cells = []
-    for column, end in zip(table.columns, [*"," * (table.num_columns - 1), "\n"], strict=True):
-        values = column.combine_chunks()
-        if pa.types.is_floating(values.type) and 2 * len(values[:_SAMPLE].unique()) > _SAMPLE:
-            cells += [values.cast(pa.string()).fill_null(""), end]  # Too few repeat to be worth looking up.
-            continue
-        encoded = values.dictionary_encode()
-        texts = encoded.dictionary.cast(pa.string())
-        if encoded.dictionary.type in (pa.string(), pa.large_string()):
-            # An apostrophe keeps a spreadsheet from running text as a formula.
-            texts = pc.replace_substring(pc.replace_substring_regex(texts, FORMULA, r"'\1"), '"', '""')
-            texts = pc.binary_join_element_wise('"', texts, '"', "")
-        texts = pa.concat_arrays([pc.binary_join_element_wise(texts.fill_null(""), end, ""), pa.array([end])])
-        cells.append(texts.take(encoded.indices.cast(pa.int32()).fill_null(len(texts) - 1)))
-    lines = pc.binary_join_element_wise(*cells, "")
-    return lines.buffers()[2][: pc.sum(pc.binary_length(lines)).as_py()]
+    """Return what Arrow's CSV writer would. The cells are gathered row by row, so their bytes are the lines."""
+    ends = [*"," * (table.num_columns - 1), "\n"]
+    spellings: list[pa.Array] = []
+    places = np.empty((len(table), table.num_columns), np.int32)
+    for number, (column, end) in enumerate(zip(table.columns, ends, strict=True)):
+        texts, codes = _spelled(column.combine_chunks())
+        places[:, number] = codes + sum(map(len, spellings))
+        spellings.append(pc.binary_join_element_wise(texts.fill_null(""), end, ""))
+    cells = pa.concat_arrays(spellings).take(places.ravel())
+    _, offsets, content = cells.buffers()
+    return content[: np.frombuffer(offsets, np.int32)[len(cells)]]
+
+
+def _spelled(values: pa.Array) -> tuple[pa.Array, np.ndarray]:
+    """Return the text of each distinct value, and the place of each row's."""
+    if pa.types.is_floating(values.type) and 2 * len(values[:_SAMPLE].unique()) > _SAMPLE:
+        return values.cast(pa.string()), np.arange(len(values))  # Too few repeat to be worth looking up.
+    encoded = values.dictionary_encode()
+    texts = encoded.dictionary.cast(pa.string())
+    if encoded.dictionary.type in (pa.string(), pa.large_string()):
+        # An apostrophe keeps a spreadsheet from running text as a formula.
+        texts = pc.replace_substring(pc.replace_substring_regex(texts, FORMULA, r"'\1"), '"', '""')
+        texts = pc.binary_join_element_wise('"', texts, '"', "")
+    codes = encoded.indices.cast(pa.int32()).fill_null(len(texts)).to_numpy()
+    return pa.concat_arrays([texts, pa.array([""])]), codes
 
 
 def unguarded(texts: pd.DataFrame) -> pd.DataFrame:

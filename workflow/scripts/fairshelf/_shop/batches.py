@@ -68,7 +68,8 @@ def batches(shop: Shop, size: int) -> Iterator[Batch]:
     spells = Frames(shop.scratch)
     for by_batch, parts in ((catalogues, shop.catalogues), (spells, shop.availability)):
         for part in parts:
-            by_batch.deal(part["product"].map(batch_of_product), part)
+            product, products = pd.factorize(part["product"])
+            by_batch.deal(batch_of_product[products].to_numpy()[product], part)
 
     for number, members in layout.groupby(batch_of_product):
         # Counted from 0, a batch's files stay the same when another batch gains a group, and it is not fitted again.

@@ -50,7 +50,7 @@ def _counted(rows: pd.DataFrame, export: Export, first_month: str, ledger: Ledge
     rows = ledger.leave_out(rows, rows["kind"] == "no product", "no product", "Rows with no product are left out.")
     if export.repeats == "drop":
         action = "Rows that are equal in every column count once. If each is a sale, set `shelf.repeats: add`."
-        rows = ledger.leave_out(rows, rows["fingerprint"].duplicated(), "repeated rows", action)
+        rows = ledger.leave_out(rows, _is_repeat(rows["fingerprint"]), "repeated rows", action)
     action = "Rows with no units are left out, unless they give a price at which nothing sold."
     unsold = rows["units"].isna() | ((rows["units"] == 0) & (rows["revenue"].abs() > 0))
     rows = ledger.leave_out(rows, unsold, "no units", action)
@@ -70,6 +70,12 @@ def _counted(rows: pd.DataFrame, export: Export, first_month: str, ledger: Ledge
     ledger.note("no instrument", rows[rows.filter(regex="^instrument ").isna().any(axis=1)], "Left out of the fit.")
     rows = rows.drop(columns=["kind", "fingerprint", "subtotal"])
     return rows.fillna(dict.fromkeys(rows.filter(regex="^promotion "), 0))
+
+
+def _is_repeat(fingerprints: pd.Series) -> pd.Series | np.ndarray:
+    """Most exports have none, which a sort shows in a fraction of the time that it takes to find them."""
+    ordered = np.sort(fingerprints.to_numpy())
+    return fingerprints.duplicated() if (ordered[1:] == ordered[:-1]).any() else np.zeros(len(ordered), bool)
 
 
 def moving_with_units(rows: pd.DataFrame, values: pd.Series, power: int) -> pd.DataFrame:

@@ -152,5 +152,5 @@ def _largest(values: np.ndarray, product: np.ndarray) -> np.ndarray:
 def _stands_alone(values: np.ndarray, largest: np.ndarray, product: np.ndarray, factor: float) -> np.ndarray:
     """Mark each product's largest value, if it is at least `factor` times all its others."""
     is_large = values * factor > largest
-    is_only_one = np.bincount(product, is_large) == 1
+    is_only_one = np.bincount(product[is_large], minlength=product.max(initial=0) + 1) == 1
     return is_large & is_only_one[product]
