@@ -169,6 +169,7 @@ def test_a_tills_export_reads_the_same_however_it_is_saved(write, save):
 @pytest.mark.slow
 def test_blocks_of_any_size_give_the_csv_modules_rows_and_lines(write, monkeypatch, size, ending):
     monkeypatch.setattr(blocks, "CHARACTERS", size)
+    monkeypatch.setattr(blocks, "_PARSED_AT_ONCE", size // 4)
     notes = np.random.default_rng(size).choice(["", 'a "b"', "one\ntwo", "x,\n\ny"], 600, p=[0.94, 0.02, 0.02, 0.02])
     rows = till(2, 600)[:600].assign(note=notes)
     rows.loc[580, "price"] = np.nan

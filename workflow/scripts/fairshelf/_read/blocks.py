@@ -1,13 +1,13 @@
 """Reads a long table a block of rows at a time, as columns.
 
-Arrow parses the blocks of text that are plainly regular. Any other block goes through the csv module, so the result is
+Arrow parses the chunks of text that are plainly regular. Any other chunk goes through the csv module, so the result is
 always that module's, and every row keeps its line number.
 """
 
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from itertools import chain, islice
 from operator import itemgetter
 from typing import IO
@@ -25,6 +25,8 @@ from fairshelf._read.sheets import Row
 
 CHARACTERS = 1 << 25
 ROWS = 1 << 17
+_PARSED_AT_ONCE = 1 << 22
+"""In characters. Parsing takes some eight times the memory of its text, so a block is parsed in chunks."""
 _END = "\uffff"
 """No character, so no text has it."""
 
@@ -71,43 +73,64 @@ def _column(cells: list[str], lines: np.ndarray) -> Column:
 
 def _of_text(grid: Grid, text: Text, width: int) -> Iterator[Block]:
     done = text.lines_read
-    while block := text.stream.read(CHARACTERS):
-        block += text.stream.readline(LONGEST_LINE)
-        count = block.count("\n") + (block[-1] not in "\r\n")
-        if "\r" in block:
-            count += block.count("\r") - block.count("\r\n")
-        if table := _by_arrow(block, text.separator, width, count):
-            lines = _narrowed(np.arange(done + 1, done + count + 1))
-            encoded = (column.combine_chunks() for column in table.columns)
-            yield [Column(each.dictionary.to_pylist(), each.indices.to_numpy(), lines) for each in encoded]
+    regular: list[pa.Table] = []
+    characters = 0
+    while chunk := text.stream.read(min(CHARACTERS, _PARSED_AT_ONCE)):
+        chunk += text.stream.readline(LONGEST_LINE)
+        count = chunk.count("\n") + (chunk[-1] not in "\r\n")
+        if "\r" in chunk:
+            count += chunk.count("\r") - chunk.count("\r\n")
+        table = _by_arrow(chunk, text.separator, width, count)
+        if regular and (not table or characters >= CHARACTERS):
+            yield _of_tables(regular, done)
+            regular = []
+            characters = 0
+        if table:
+            regular.append(table)
+            characters += len(chunk)
             done += count
-            continue
-        # A quoted cell may run on past the block's end, but not past the file's.
-        parts = (io.StringIO(block, newline=""), text.stream)
-        source = chain(*(bounded_lines(part, grid.where) for part in parts), [_END])
-        reader, rows = csv.reader(source, delimiter=text.separator, skipinitialspace=True), []
-        while reader.line_num < count and (cells := next(reader, None)) is not None:
-            if cells and cells[-1].endswith(_END):
-                raise open_quote(grid.where, done + reader.line_num - 1)
-            rows.append((done + reader.line_num, cells))
-            if len(rows) == ROWS:
-                yield _of_rows(grid, rows, width)
-                rows = []
-        yield _of_rows(grid, rows, width)
-        done += reader.line_num
+        else:
+            done = yield from _by_csv_module(grid, text._replace(lines_read=done), chunk, width, count)
+    if regular:
+        yield _of_tables(regular, done)
 
 
-def _by_arrow(block: str, separator: str, width: int, lines: int) -> pa.Table | None:
-    """Return the block's table, if each of its lines is one whole row."""
-    if '"' in block and ' "' in block and re.search(f'(^|[\r\n{re.escape(separator)}]) +"', block):
+def _of_tables(tables: list[pa.Table], last_line: int) -> Block:
+    table = pa.concat_tables(tables)
+    lines = _narrowed(np.arange(last_line - len(table), last_line) + 1)
+    encoded = (column.combine_chunks() for column in table.columns)
+    return [Column(each.dictionary.to_pylist(), each.indices.to_numpy(), lines) for each in encoded]
+
+
+def _by_csv_module(grid: Grid, text: Text, chunk: str, width: int, lines: int) -> Generator[Block, None, int]:
+    """Yield the chunk's rows, and return the last line read. A quoted cell may run on past the chunk's end."""
+    done = text.lines_read
+    parts = (io.StringIO(chunk, newline=""), text.stream)
+    source = chain(*(bounded_lines(part, grid.where) for part in parts), [_END])
+    reader = csv.reader(source, delimiter=text.separator, skipinitialspace=True)
+    rows = []
+    while reader.line_num < lines and (cells := next(reader, None)) is not None:
+        if cells and cells[-1].endswith(_END):
+            raise open_quote(grid.where, done + reader.line_num - 1)
+        rows.append((done + reader.line_num, cells))
+        if len(rows) == ROWS:
+            yield _of_rows(grid, rows, width)
+            rows = []
+    yield _of_rows(grid, rows, width)
+    return done + reader.line_num
+
+
+def _by_arrow(chunk: str, separator: str, width: int, lines: int) -> pa.Table | None:
+    """Return the chunk's table, if each of its lines is one whole row."""
+    if '"' in chunk and ' "' in chunk and re.search(f'(^|[\r\n{re.escape(separator)}]) +"', chunk):
         return None
-    names, body = [str(place) for place in range(width)], block[-LONGEST_LINE:].rstrip("\r\n")
+    names, body = [str(place) for place in range(width)], chunk[-LONGEST_LINE:].rstrip("\r\n")
     last_line = body[max(body.rfind("\n"), body.rfind("\r")) + 1 :]
     try:
         next(csv.reader([last_line], delimiter=separator, strict=True))
         table = pyarrow.csv.read_csv(
-            pa.py_buffer(block.encode()),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=4 * len(block)),
+            pa.py_buffer(chunk.encode()),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=4 * len(chunk)),
             pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=True),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.dictionary(pa.int32(), pa.string()))),
         )

@@ -8,7 +8,7 @@ from array import array
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple, Self, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -19,11 +19,16 @@ from fairshelf._shop.names import SERIES
 PRICES = 100_000
 """About the most prices that a job holds at once. Totals are added up by such parts, which decides their last bits."""
 
+_CODEC = pa.Codec("lz4_raw")
+
 Section = TypeVar("Section")
 
 
 class Spool:
-    """Objects filed under keys. The file has no name, so it goes with the process however that ends."""
+    """Objects filed under keys. The file has no name, so it goes with the process however that ends.
+
+    They are compressed, which takes a third of the disk or less, and is quicker to write too.
+    """
 
     def __init__(self, folder: Path | None) -> None:
         self._file = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115 - it is closed when the spool goes
@@ -31,8 +36,11 @@ class Spool:
         self._places: dict[Any, array] = defaultdict(lambda: array("q"))
 
     def add(self, key: Hashable, content: Any) -> None:
+        arrays: list[pickle.PickleBuffer] = []  # They are left out of the outline, and so are not copied.
+        outline = pickle.dumps(content, pickle.HIGHEST_PROTOCOL, buffer_callback=arrays.append)
+        buffers = [memoryview(outline), *(each.raw() for each in arrays)]
         self._places[key].append(self._file.seek(0, os.SEEK_END))
-        pickle.dump(content, self._file, pickle.HIGHEST_PROTOCOL)
+        pickle.dump([(each.nbytes, _CODEC.compress(each, asbytes=True)) for each in buffers], self._file)
 
     def keys(self) -> list[Any]:
         return sorted(self._places)
@@ -40,24 +48,8 @@ class Spool:
     def each(self, key: Hashable) -> Iterator[Any]:
         for place in self._places.get(key, ()):
             self._file.seek(place)
-            yield pickle.load(self._file)
-
-
-class _Packed(NamedTuple):
-    """An array that is compressed. A chain's lines take a third of the disk so, which is quicker to write too."""
-
-    dtype: str
-    size: int
-    content: bytes
-
-    @classmethod
-    def of(cls, values: np.ndarray) -> Self:
-        content = pa.compress(np.ascontiguousarray(values).view(np.uint8), "lz4_raw", asbytes=True)
-        return cls(values.dtype.str, len(values), content)
-
-    def values(self) -> np.ndarray:
-        dtype = np.dtype(self.dtype)
-        return np.frombuffer(pa.decompress(self.content, self.size * dtype.itemsize, "lz4_raw"), dtype)
+            outline, *arrays = (_CODEC.decompress(packed, size) for size, packed in pickle.load(self._file))
+            yield pickle.loads(outline, buffers=arrays)
 
 
 class Parts:
@@ -71,7 +63,7 @@ class Parts:
         self._kinds: dict[str, pd.CategoricalDtype] = {}
 
     def add(self, key: Hashable, rows: pd.DataFrame) -> None:
-        self._spool.add(key, {name: _Packed.of(values) for name, values in self._arrays(rows).items()})
+        self._spool.add(key, self._arrays(rows))
 
     def deal(self, keys: np.ndarray, rows: pd.DataFrame, under: Hashable = None) -> None:
         """Add each row to the part of its number, keeping their order. With `under`, a part's key is that pair."""
@@ -83,7 +75,7 @@ class Parts:
         ends = np.bincount(keys).cumsum()
         for key, (start, end) in enumerate(zip([0, *ends], ends, strict=False)):
             if end > start:
-                piece = {name: _Packed.of(values[start:end]) for name, values in arrays.items()}
+                piece = {name: values[start:end] for name, values in arrays.items()}
                 self._spool.add(key if under is None else (under, key), piece)
 
     def keys(self) -> list[Any]:
@@ -95,7 +87,7 @@ class Parts:
         sizes = [next(iter(piece.values())).size for piece in pieces]
         for name in list(dict.fromkeys(name for piece in pieces for name in piece)):
             arrays = [
-                piece[name].values() if name in piece else np.full(size, np.nan)
+                piece.pop(name) if name in piece else np.full(size, np.nan)
                 for piece, size in zip(pieces, sizes, strict=True)
             ]
             values = np.concatenate(arrays) if len(arrays) > 1 else arrays[0]

@@ -51,6 +51,11 @@ class ApprovedPrices:
         replaced = laid_out("replaced_price")
         return cls(forward_fill(price)[..., 1:], forward_fill(replaced)[..., 1:], ~np.isnan(price[..., 1:]))
 
+    @property
+    def first_period(self) -> int:
+        """The first for which the book has any price, or else 0. No sale before it has one to be set against."""
+        return int(np.isnan(self.price).all(axis=(0, 1)).argmin())
+
 
 def with_approved(
     regular: RegularPrices, approved: ApprovedPrices, panel: Panel, patterns: PricingPatterns
@@ -78,24 +83,30 @@ def believed_prices(
     regular: RegularPrices, approved: ApprovedPrices, panel: Panel, patterns: PricingPatterns
 ) -> np.ndarray:
     """Return the book's price in each period, or the one that sales have clearly shown since."""
-    sightings = _sightings(regular, approved, panel, patterns)
-    no_sighting_yet = np.full((*sightings.shape[:2], 1), np.nan)
-    sightings = np.concatenate([sightings, no_sighting_yet], axis=2)
+    first_booked = min(approved.first_period, panel.periods - 1)
+    since = slice(first_booked, panel.periods)
+    sightings = np.full(approved.price.shape, np.nan)
+    sightings[..., since] = _sightings(regular, approved, panel, patterns, since)
     is_set = approved.begins | (np.arange(panel.periods + 1) == 0)
     return forward_fill(np.where(np.isnan(sightings) & is_set, approved.price, sightings))
 
 
-def _sightings(regular: RegularPrices, approved: ApprovedPrices, panel: Panel, patterns: PricingPatterns) -> np.ndarray:
-    """Return the regular price that each period's sales clearly show in a store, or NaN."""
-    price = approved.price[..., :-1]
-    replaced = approved.replaced[..., :-1]
-    begins = approved.begins[..., :-1]
-    is_flagged = is_promoted(regular.promotions, price.shape) & ~regular.always_promoted[..., None]
-    paid = np.where(is_flagged | np.isnan(price), np.nan, panel.price_paid)
+def _sightings(
+    regular: RegularPrices, approved: ApprovedPrices, panel: Panel, patterns: PricingPatterns, periods: slice
+) -> np.ndarray:
+    """Return the regular price that the sales of each of some periods clearly show in a store, or NaN."""
+    price = approved.price[..., periods]
+    replaced = approved.replaced[..., periods]
+    begins = approved.begins[..., periods]
+    price_paid = panel.price_paid[..., periods]
+    is_flagged = (
+        is_promoted(regular.promotions, regular.price.shape)[..., periods] & ~regular.always_promoted[..., None]
+    )
+    paid = np.where(is_flagged | np.isnan(price), np.nan, price_paid)
     previous = shifted(forward_fill(paid), 1)
     is_tag = in_cents(paid)
     repeats = is_tag & (_is_the_same(paid, previous) | _is_the_same(paid, shifted(backward_fill(paid), -1)))
-    is_telling = repeats | (is_tag & (panel.units >= MIN_TELLING_UNITS))
+    is_telling = repeats | (is_tag & (panel.units[..., periods] >= MIN_TELLING_UNITS))
 
     is_near = (paid > price * (1 - MARKDOWNS)) & (paid < price * (1 + UNCHANGED_WITHIN))
     agrees = _is_the_same(paid, price) | (is_near & ~is_tag)
@@ -106,9 +117,7 @@ def _sightings(regular: RegularPrices, approved: ApprovedPrices, panel: Panel, p
 
     has_been_seen = forward_fill(np.where(agrees, 1.0, np.where(begins, 0.0, np.nan))) == 1
     # No deal raises a price, so even a flagged sale can show that a cut was never made.
-    is_deal_off_the_old = (
-        is_flagged & (panel.price_paid > price * (1 + UNCHANGED_WITHIN)) & (panel.price_paid <= replaced)
-    )
+    is_deal_off_the_old = is_flagged & (price_paid > price * (1 + UNCHANGED_WITHIN)) & (price_paid <= replaced)
     never_arrived = ~has_been_seen & ((is_old_price & is_telling) | ((is_old_price | is_deal_off_the_old) & ~begins))
 
     is_higher = differs & (paid > price)
@@ -127,7 +136,7 @@ def _sightings(regular: RegularPrices, approved: ApprovedPrices, panel: Panel, p
     outlasts_a_deal = differs & (_run_lengths(differs, ~np.isnan(paid) & ~differs) > longest_deal)
 
     cases = [agrees, never_arrived, shows_another_tag, means_differ | outlasts_a_deal]
-    return np.select(cases, [price, replaced, paid, np.round(regular.price, 2)], np.nan)
+    return np.select(cases, [price, replaced, paid, np.round(regular.price[..., periods], 2)], np.nan)
 
 
 def _is_the_same(prices: np.ndarray, others: np.ndarray) -> np.ndarray:
