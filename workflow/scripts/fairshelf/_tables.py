@@ -43,24 +43,35 @@ def read_by_region(paths: Paths) -> Iterator[pd.DataFrame]:
         yield _plain(table.filter(pc.is_in(table["region"], pa.array(regions[start : start + step])))).to_pandas()
 
 
-def read_in_parts(paths: Paths) -> Iterator[pd.DataFrame]:
-    """Yield a table of many rows in the parts in which it was written, with its text as categories."""
+def read_in_parts(paths: Paths, most_rows: int | None = None) -> Iterator[pd.DataFrame]:
+    """Yield a table of many rows in the parts in which it was written, with its text as categories.
+
+    A part of over `most_rows` is cut up.
+    """
     for file in map(_opened, [paths] if isinstance(paths, Path) else paths):
-        yield from (file.read_row_group(group).to_pandas() for group in range(file.num_row_groups))
+        yield from (part.to_pandas(use_threads=False) for part in _parts(file, None, most_rows))
 
 
 class ByPart:
-    """A table in the parts in which it was written, or those of some columns that it has. Each pass reads it anew."""
+    """The same with plain text, or those of some columns that the table has. Each pass reads it anew."""
 
-    def __init__(self, paths: Paths, columns: Iterable[str] | None = None) -> None:
+    def __init__(self, paths: Paths, columns: Iterable[str] | None = None, most_rows: int | None = None) -> None:
         self._paths = [paths] if isinstance(paths, Path) else list(paths)
         self._columns = None if columns is None else list(columns)
+        self._most_rows = most_rows
 
     def __iter__(self) -> Iterator[pd.DataFrame]:
         for file in map(pq.ParquetFile, self._paths):
             chosen = self._columns and [name for name in self._columns if name in file.schema_arrow.names]
-            for group in range(file.num_row_groups):
-                yield _plain(file.read_row_group(group, chosen, use_threads=False)).to_pandas(use_threads=False)
+            yield from (_plain(part).to_pandas(use_threads=False) for part in _parts(file, chosen, self._most_rows))
+
+
+def _parts(file: pq.ParquetFile, columns: list[str] | None, most_rows: int | None) -> Iterator[pa.Table]:
+    for group in range(file.num_row_groups):
+        if most_rows and file.metadata.row_group(group).num_rows > most_rows:
+            yield from map(pa.table, file.iter_batches(most_rows, [group], columns, use_threads=False))
+        else:
+            yield file.read_row_group(group, columns, use_threads=False)
 
 
 def read_matching(path: Path, column: str, values: pd.Series) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """A finished run, as its reports see it."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
@@ -9,6 +9,10 @@ import pandas as pd
 
 from fairshelf._files import read_json
 from fairshelf._tables import ByPart, read
+
+_FEW_COLUMNS = 8
+_WIDE_ROWS_AT_ONCE = 25_000
+"""With more columns, so many rows are read at a time. A price list has some sixty, and a sentence in one of them."""
 
 
 @dataclass(frozen=True)
@@ -35,10 +39,11 @@ class Results:
             self.tables[name] = read(self.files[name])
         return self.tables[name]
 
-    def in_parts(self, name: str, columns: Iterable[str] | None = None) -> Iterable[pd.DataFrame]:
+    def in_parts(self, name: str, columns: Collection[str] | None = None) -> Iterable[pd.DataFrame]:
         """Return a table that may be too large to hold, or those of some columns that it has."""
         if name not in self.tables:
-            return ByPart(self.files[name], columns)
+            is_narrow = columns is not None and len(columns) <= _FEW_COLUMNS
+            return ByPart(self.files[name], columns, None if is_narrow else _WIDE_ROWS_AT_ONCE)
         return [self.tables[name] if columns is None else self.tables[name].filter(list(columns))]
 
     def where(self, name: str, **values: object) -> pd.DataFrame:

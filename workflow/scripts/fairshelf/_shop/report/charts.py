@@ -11,6 +11,8 @@ from fairshelf._shop.prices.ceiling import bases_of_list, ceilings
 from fairshelf._shop.prices.tax import with_tax
 from fairshelf._tables import Paths, read_in_parts
 
+_ROWS_AT_ONCE = 200_000
+
 Trace = tuple[list[int], list[float]]
 """Steps of the calendar, and the value at each."""
 
@@ -56,7 +58,7 @@ def _rows_of(charted: pd.DataFrame, files: Paths) -> pd.DataFrame:
     keys = pd.MultiIndex.from_frame(charted[SERIES])
     products = charted["product"].unique()
     found = []
-    for part in read_in_parts(files):
+    for part in read_in_parts(files, _ROWS_AT_ONCE):
         rows = part[part["product"].isin(products)]
         if rows["store"].hasnans:
             rows = rows.assign(store="")

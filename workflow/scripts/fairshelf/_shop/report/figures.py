@@ -56,12 +56,13 @@ def figures_of(results: Results) -> ListFigures:
 def in_order_of_need(rows: pd.DataFrame) -> pd.DataFrame:
     """Put first the prices that are below cost, then the others with a note, each by what is at stake."""
     has_note = rows["attention"].notna()
-    keys = {
-        "has_no_note": ~has_note,
-        "covers_cost": ~(has_note & (rows["margin_pct"] < 0)),
-        "bill_change": rows["bill_change"].where(has_note, 0),
-    }
-    return rows.loc[pd.DataFrame(keys).sort_values(list(keys), kind="stable").index]
+    covers_cost = ~(has_note & (rows["margin_pct"] < 0))
+    return sorted_by(rows, ~has_note, covers_cost, rows["bill_change"].where(has_note, 0))
+
+
+def sorted_by(rows: pd.DataFrame, *keys: pd.Series) -> pd.DataFrame:
+    """Sort by some numbers, the first foremost, in far less memory than pandas would. Ties keep their order."""
+    return rows.take(np.lexsort(keys[::-1]))
 
 
 def first_places(parts: Iterable[pd.DataFrame], ordered: Callable[[pd.DataFrame], pd.DataFrame], most: int) -> pd.Index:

@@ -16,7 +16,7 @@ from fairshelf._shop.prices.weights import bills
 from fairshelf._shop.pricing.elasticities import elasticities_among
 from fairshelf._shop.pricing.frames import PRICE_LIST
 from fairshelf._shop.pricing.proposal import Summary
-from fairshelf._shop.report.figures import NEED, figures_of, first_places, in_order_of_need
+from fairshelf._shop.report.figures import NEED, figures_of, first_places, in_order_of_need, sorted_by
 from fairshelf._shop.report.wording import labels, measure_of
 from fairshelf._shop.rules.decision import Decision
 from fairshelf._tables import ByPart, read_at
@@ -33,10 +33,9 @@ Columns = Iterator[tuple[str, pd.Series]]
 
 def foremost(rows: pd.DataFrame, most: int | None = None) -> pd.DataFrame:
     """Return the prices that need a decision, then those that change, and then those that sell most."""
-    ranks = pd.DataFrame(
-        {"note": rows["attention"].notna(), "change": rows["price"] != rows["current_price"], "bill": rows["bill_now"]}
-    )
-    return rows.loc[ranks.sort_values(list(ranks), ascending=False, kind="stable").index[:most]]
+    return sorted_by(rows, rows["attention"].isna(), rows["price"] == rows["current_price"], -rows["bill_now"]).iloc[
+        :most
+    ]
 
 
 @dataclass(frozen=True)

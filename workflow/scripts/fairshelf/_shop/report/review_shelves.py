@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from fairshelf._pages.results import Results
+from fairshelf._shop.report.figures import sorted_by
 from fairshelf._shop.report.wording import labels
 from fairshelf._shop.review.shelves import OLD, OTHER
 from fairshelf._shop.spool import joined
@@ -50,5 +51,4 @@ def _tallied(results: Results) -> ShelfTally:
 
 def _worst_first(prices: pd.DataFrame) -> pd.DataFrame:
     """Put first the prices above their ceiling, and then those that are not as listed."""
-    keys = pd.DataFrame({"under_ceiling": ~prices["above_ceiling"], "as_listed": ~prices["status"].isin([OLD, OTHER])})
-    return prices.loc[keys.sort_values(list(keys), kind="stable").index]
+    return sorted_by(prices, ~prices["above_ceiling"], ~prices["status"].isin([OLD, OTHER]))

@@ -131,9 +131,9 @@ def _prices(results: Results, list_name: str | None, scratch: Path) -> Frames:
     by_line = Frames(scratch, ["line"])
     start = 0
     for part in results.in_parts("price_list", [name for name in HEADINGS if name in shown]):
-        line = places.get_indexer(range(start, start + len(part)))
+        lines = np.flatnonzero((places >= start) & (places < start + len(part)))
+        rows = part.take(places[lines] - start).assign(line=lines)
         start += len(part)
-        rows = part.assign(line=line)[line >= 0]
         by_line.deal(rows["line"] // spool.PRICES, rows)
 
     def headed(rows: pd.DataFrame) -> pd.DataFrame:
