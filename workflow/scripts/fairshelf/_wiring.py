@@ -33,9 +33,6 @@ def prepare_jobs(cache: str) -> None:
     os.environ[CACHE] = cache
     for name, value in _ALLOCATION.items():
         os.environ.setdefault(name, value)
-    if (sys.platform, platform.machine()) == ("linux", "x86_64"):  # Not every other build of Arrow has it.
-        # With Arrow's default, a job's peak varies by a quarter between runs. The system's fragments in a long pass.
-        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "jemalloc")
     # Numba's cache does not see an edit to a function in another file.
     shared = checksum(LIBRARY / "_numerics" / "metropolis.py")[:8]
     os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(cache, "numba", shared)))
