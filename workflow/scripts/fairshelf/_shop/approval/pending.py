@@ -59,6 +59,7 @@ class Pending:
         kept = [number for number, path in enumerate(exports) if path in files and can_be_rewritten(path)]
         of_kept = (cells[cells["file"].isin(kept)] for cells in till_cells)
         renumbered = (cells.assign(file=cells["file"].map(kept.index)) for cells in of_kept)
+        # A notebook's list may be pickled, so it keeps nothing on disk.
         cells = list(renumbered) if frames else Sections(renumbered, proposal.scratch)
         book = book_folder(shelf.book or "")
         if frames:  # A notebook may change its working folder before it approves.

@@ -42,7 +42,7 @@ def tags_in_words(parts: Iterable[pd.DataFrame]) -> list[str]:
         tags += len(rows)
         raised += (rows["price"] > rows["current_price"]).sum()
         lowered += (rows["price"] < rows["current_price"]).sum()
-        altered.append(to_type_in(rows)[["product"]].drop_duplicates())
+        altered.append(to_type_in(rows)[["product"]])
     lines = [f"{counted(raised + lowered, 'tag')} to change, of {tags:,}: {raised:,} up, and {lowered:,} down."]
     if len(products := distinct(altered, "product")):
         lines.append(f"Type these in by hand, as price_tags.csv guards their names: {some(products, 50)}.")

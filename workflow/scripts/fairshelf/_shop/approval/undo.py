@@ -20,6 +20,7 @@ from fairshelf._shop.pricing.proposal import Proposal
 from fairshelf._shop.read.catalogue.items import read_items
 from fairshelf._shop.read.catalogue.till_prices import TillPrices
 from fairshelf._shop.read.ledger import Ledger
+from fairshelf._shop.report.tags import changed_tags
 from fairshelf._shop.spool import Frames, first_of_each, in_order
 
 
@@ -51,7 +52,7 @@ def undo(folder: Path, items: Sequence[ProductFile], decimal: str | None, newest
         parts = in_order(restored, ["store"], SERIES, scratch)
         # A fresh export knows the other prices better than the book does.
         till = _till(parts, items, decimal, only_changes=not book.item_exports.issuperset(header.item_exports))
-        changes = (_changes(rows.assign(shelf_price=rows["current_price"], direction=0)) for rows in parts)
+        changes = (changed_tags(rows.assign(shelf_price=rows["current_price"], direction=0)) for rows in parts)
         destination = folder_of(folder, header)
         with staged(destination, header, parts, till, scratch):
             entry = write_entry(folder, header, {PRICES.name: changes})
@@ -64,10 +65,6 @@ def _pack_sizes(listed: Proposal) -> pd.Series:
     """By product."""
     sizes = first_of_each((rows[[*SERIES, "pack_size"]].dropna() for rows in listed.rows), ["product"])
     return sizes.set_index("product")["pack_size"]
-
-
-def _changes(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[rows["price"] != rows["current_price"]]
 
 
 def _restored(book: Book, undone: Header, pack_sizes: pd.Series) -> pd.DataFrame:
@@ -95,7 +92,7 @@ def _till(parts: Frames, items: Sequence[ProductFile], decimal: str | None, only
 
     def cells_of(rows: pd.DataFrame) -> pd.DataFrame:
         _, cells = till.of(rows)
-        return cells.merge(_changes(rows)[SERIES]) if only_changes else cells
+        return cells.merge(changed_tags(rows)[SERIES]) if only_changes else cells
 
     cells = sold.mapped(cells_of)
     till.note_matches(unread)

@@ -33,9 +33,9 @@ Columns = Iterator[tuple[str, pd.Series]]
 
 def foremost(rows: pd.DataFrame, most: int | None = None) -> pd.DataFrame:
     """Return the prices that need a decision, then those that change, and then those that sell most."""
-    return sorted_by(rows, rows["attention"].isna(), rows["price"] == rows["current_price"], -rows["bill_now"]).iloc[
-        :most
-    ]
+    has_no_note = rows["attention"].isna()
+    stays = rows["price"] == rows["current_price"]
+    return sorted_by(rows, has_no_note, stays, -rows["bill_now"]).iloc[:most]
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ _IS_ONLY_A_NUMBER = r"\s*[+\-][0-9.,]*%?\s*"
 def write_tags(parts: Iterable[pd.DataFrame], path: Path) -> None:
     """`parts` are those of the list."""
     with atomic(path) as scratch, scratch.open("w", encoding="utf-8") as file:
-        for number, changes in enumerate(map(_changes, parts)):
+        for number, changes in enumerate(map(changed_tags, parts)):
             # An apostrophe keeps a spreadsheet from running a name as a formula.
             texts = changes[SERIES].astype("str")
             names = {key: texts[key].mask(_could_run(texts[key]), "'" + texts[key]) for key in SERIES}
@@ -26,11 +26,11 @@ def write_tags(parts: Iterable[pd.DataFrame], path: Path) -> None:
 
 def to_type_in(listed: pd.DataFrame) -> pd.DataFrame:
     """Return the changes whose store or product the file must alter, so that no till would match them."""
-    changes = _changes(listed)
+    changes = changed_tags(listed)
     return changes[_could_run(changes["store"].astype("str")) | _could_run(changes["product"].astype("str"))]
 
 
-def _changes(listed: pd.DataFrame) -> pd.DataFrame:
+def changed_tags(listed: pd.DataFrame) -> pd.DataFrame:
     return listed[listed["price"] != listed["current_price"]]
 
 

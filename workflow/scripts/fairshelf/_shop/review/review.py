@@ -43,6 +43,9 @@ def review(path: Path, export: NewerExport, settings: ReviewSettings) -> dict[st
     had_a_book = any(rows["target"].notna().any() for rows in matched)
     # A list that let a cost through its ceiling is judged by that rule, whatever the setting is today.
     passes_on = settings.pass_on_costs or any(let_costs_through(rows, had_a_book) for rows in matched)
+    carried_forward = booked_ceilings_now if had_a_book else ceilings_now
+    cpi_then = _cpi_on(start, facts)
+    cpi_now = _highest_cpi_since(start, facts) if had_a_book else facts.cpi_now
     periods = whole_periods(export.calendar, facts.period_unit)
     first = int((pd.to_datetime(periods) < start).sum())
     sales = SalesInTurn(export.sales)
@@ -55,12 +58,7 @@ def review(path: Path, export: NewerExport, settings: ReviewSettings) -> dict[st
         listed["units_now"] = listed["units_now"].fillna(observed.rows["units_before"])
         # As in a price list, the file of products wins over the sales.
         cost = listed["cost_now"].fillna(observed.rows["last_cost"]).fillna(listed["cost"])
-        if had_a_book:
-            ceiling = booked_ceilings_now(
-                listed, cost, _cpi_on(start, facts), _highest_cpi_since(start, facts), passes_on
-            )
-        else:
-            ceiling = ceilings_now(listed, cost, _cpi_on(start, facts), facts.cpi_now, passes_on)
+        ceiling = carried_forward(listed, cost, cpi_then, cpi_now, passes_on)
         return Reviewed(listed, observed.rows, shelf_prices(listed, observed.rows, ceiling))
 
     parts = Sections(map(reviewed, matched), export.scratch)

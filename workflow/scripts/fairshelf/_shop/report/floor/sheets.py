@@ -10,6 +10,7 @@ import pandas as pd
 from fairshelf._pages.page import render
 from fairshelf._shop.names import tag_text
 from fairshelf._shop.report.floor.unit_prices import unit_price
+from fairshelf._shop.report.tags import changed_tags
 from fairshelf._shop.spool import Sections, in_order
 
 PAGES = ("changes.html", "labels.html")
@@ -21,15 +22,15 @@ def write_floor_pages(
     parts: Iterable[pd.DataFrame], period: str, currency: str, folder: Path, scratch: Path | None
 ) -> None:
     """The `parts` of the list have the approved `price`, with `current_price`, `price_step`, names and `pack_size`."""
-    by_store = in_order(map(_changes, parts), _ORDER[:1], _ORDER, scratch)
+    by_store = in_order(map(_to_print, parts), _ORDER[:1], _ORDER, scratch)
     tags = Sections((_tags_by_store(changes, currency) for changes in by_store), scratch)
     for name in PAGES:
         template = Path(__file__).with_name("templates") / f"{name}.j2"
         render(folder / name, template, period=period, stores=chain.from_iterable(tags))
 
 
-def _changes(rows: pd.DataFrame) -> pd.DataFrame:
-    changes = rows.loc[rows["price"] != rows["current_price"], _ON_A_TAG]
+def _to_print(rows: pd.DataFrame) -> pd.DataFrame:
+    changes = changed_tags(rows[_ON_A_TAG])
     changes = changes.assign(
         shown=changes["name"].fillna(changes["product"]),
         category=changes["category"].fillna(""),
