@@ -15,9 +15,8 @@ import chain
 from fairshelf._errors import InputError
 from fairshelf._pages.results import Results
 from fairshelf._read import blocks, grid, limits
-from fairshelf._shop import batches
+from fairshelf._shop import batches, long_frames
 from fairshelf._shop.read.lines import exports
-from fairshelf._shop.read.sales import availability
 from fairshelf._shop.report import workbook
 from fairshelf._shop.report.spreadsheet import write_sheets
 from fairshelf._tables import publish_all
@@ -29,8 +28,9 @@ from supermarket import Supermarket, Traits
 @pytest.fixture
 def in_small_parts(monkeypatch):
     def shrink():
-        for module, name, size in ((blocks, "CHARACTERS", 6000), (exports, "PART", 400), (availability, "CELLS", 100)):
-            monkeypatch.setattr(module, name, size)
+        monkeypatch.setattr(blocks, "CHARACTERS", 6000)
+        monkeypatch.setattr(exports, "PART", 400)
+        monkeypatch.setattr(long_frames, "SHORTEST_SCALED", 20)
 
     return shrink
 

@@ -11,14 +11,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from fairshelf._csv_twin import csv_lines
 from fairshelf._files import FORMAT, atomic
 
 KEYS = ["region", "scope", "basis", "basket", "product"]
 """What names a model, or one product of it. Pandas joins null to null, which these keys rely on."""
 
-FORMULA = r"^(\s*[=+\-@]|[\t\r])"
 _ROWS_AT_ONCE = 40_000
-_SAMPLE = 4000
+_MANY_ROWS = 100_000
 _VERSION = {"fairshelf.format": str(FORMAT)}
 
 Paths = Path | Iterable[Path]
@@ -62,11 +62,12 @@ class ByPart:
 
     def __iter__(self) -> Iterator[pd.DataFrame]:
         for file in map(pq.ParquetFile, self._paths):
-            chosen = self._columns and [name for name in self._columns if name in file.schema_arrow.names]
-            yield from (_plain(part).to_pandas(use_threads=False) for part in _parts(file, chosen, self._most_rows))
+            parts = _parts(file, self._columns, self._most_rows)
+            yield from (_plain(part).to_pandas(use_threads=False) for part in parts)
 
 
-def _parts(file: pq.ParquetFile, columns: list[str] | None, most_rows: int | None) -> Iterator[pa.Table]:
+def _parts(file: pq.ParquetFile, wanted: list[str] | None, most_rows: int | None) -> Iterator[pa.Table]:
+    columns = _those_of(file, wanted)
     for group in range(file.num_row_groups):
         if most_rows and file.metadata.row_group(group).num_rows > most_rows:
             yield from map(pa.table, file.iter_batches(most_rows, [group], columns, use_threads=False))
@@ -76,14 +77,29 @@ def _parts(file: pq.ParquetFile, columns: list[str] | None, most_rows: int | Non
 
 def read_matching(path: Path, column: str, values: pd.Series) -> pd.DataFrame:
     """Read the rows that have one of some texts in a column, holding no more than a part of the others."""
+    return pa.concat_tables(map(_plain, _matching(path, column, values, None))).to_pandas()
+
+
+def parts_matching(paths: list[Path], column: str, values: pd.Series, columns: list[str]) -> Iterator[pd.DataFrame]:
+    """Yield those rows in parts, with those of some columns that the table has. Text comes as categories."""
+    for path in paths:
+        yield from (part.to_pandas(use_threads=False) for part in _matching(path, column, values, columns))
+
+
+def _matching(path: Path, column: str, values: pd.Series, columns: list[str] | None) -> Iterator[pa.Table]:
     file = _opened(path)
     wanted = pa.array(values, pa.string())
-    parts = [file.schema_arrow.empty_table()]
+    chosen = _those_of(file, columns)
+    yield file.read_row_groups([], chosen)  # It has the columns, even if no row matches.
     for group in range(file.num_row_groups):
-        is_wanted = pc.is_in(file.read_row_group(group, [column])[column], wanted)
+        texts = file.read_row_group(group, [column], use_threads=False)[column].combine_chunks()
+        is_wanted = pc.is_in(texts.dictionary, wanted).take(texts.indices)
         if pc.any(is_wanted).as_py():
-            parts.append(file.read_row_group(group).filter(is_wanted))
-    return pa.concat_tables(map(_plain, parts)).to_pandas()
+            yield file.read_row_group(group, chosen, use_threads=False).filter(is_wanted)
+
+
+def _those_of(file: pq.ParquetFile, columns: list[str] | None) -> list[str] | None:
+    return None if columns is None else [name for name in columns if name in file.schema_arrow.names]
 
 
 def read_at(path: Path, places: pd.Index, columns: Iterable[str]) -> pd.DataFrame:
@@ -148,7 +164,10 @@ def write_in_parts(parts: Iterable[pd.DataFrame], path: Path) -> None:
     """Write frames of the same columns and types end to end, to be read `ByPart`."""
     tables = map(_arrow, parts)
     first = next(tables)
-    with atomic(path) as scratch, pq.ParquetWriter(scratch, first.schema, compression="zstd") as parquet:
+    # Only another job reads it, so it is written in the way that is quickest for both.
+    texts = [each.name for each in first.schema if each.type == pa.string()]
+    options = {"compression": "lz4", "use_dictionary": texts, "write_statistics": False}
+    with atomic(path) as scratch, pq.ParquetWriter(scratch, first.schema, **options) as parquet:
         for table in chain([first], tables):
             parquet.write_table(table, row_group_size=max(len(table), 1))
 
@@ -177,52 +196,37 @@ def publish_all(paths: Iterable[Path], **tables: pd.DataFrame | Iterable[pd.Data
         _publish(map(without_places, frames), by_name[name])
 
 
-def _publish(parts: Iterator[pd.DataFrame], path: Path) -> None:
+def _publish(frames: Iterator[pd.DataFrame], path: Path) -> None:
+    parts = (pa.Table.from_pandas(frame, preserve_index=False) for frame in frames)
     first = next(parts)
+    schema, options = _parquet_form(first)
     with (
         atomic(path) as parquet_file,
         atomic(path.with_suffix(".csv")) as csv_file,
-        pq.ParquetWriter(parquet_file, _arrow(first).schema, compression="zstd") as parquet,
+        pq.ParquetWriter(parquet_file, schema, compression="zstd", **options) as parquet,
         csv_file.open("wb") as csv,
     ):
-        csv.write(f"{','.join(first.columns)}\n".encode())
+        if options:
+            parquet.add_key_value_metadata(_VERSION)
+        csv.write(f"{','.join(schema.names)}\n".encode())
         for part in chain([first], parts):
-            parquet.write_table(_arrow(part), row_group_size=max(len(part), 1))
+            parquet.write_table(part.cast(schema).combine_chunks(), row_group_size=max(len(part), 1))
             if len(part):
-                csv.write(_lines(pa.Table.from_pandas(part, preserve_index=False)))
+                csv.write(csv_lines(part))
 
 
-def _lines(table: pa.Table) -> pa.Buffer:
-    """Return what Arrow's CSV writer would. The cells are gathered row by row, so their bytes are the lines."""
-    ends = [*"," * (table.num_columns - 1), "\n"]
-    spellings: list[pa.Array] = []
-    places = np.empty((len(table), table.num_columns), np.int32)
-    for number, (column, end) in enumerate(zip(table.columns, ends, strict=True)):
-        texts, codes = _spelled(column.combine_chunks())
-        places[:, number] = codes + sum(map(len, spellings))
-        spellings.append(pc.binary_join_element_wise(texts.fill_null(""), end, ""))
-    cells = pa.concat_arrays(spellings).take(places.ravel())
-    _, offsets, content = cells.buffers()
-    return content[: np.frombuffer(offsets, np.int32)[len(cells)]]
+def _parquet_form(first: pa.Table) -> tuple[pa.Schema, dict[str, Any]]:
+    """Return the schema and the writer's options for a public table that begins with this part.
 
-
-def _spelled(values: pa.Array) -> tuple[pa.Array, np.ndarray]:
-    """Return the text of each distinct value, and the place of each row's."""
-    if pa.types.is_floating(values.type) and 2 * len(values[:_SAMPLE].unique()) > _SAMPLE:
-        return values.cast(pa.string()), np.arange(len(values))  # Too few repeat to be worth looking up.
-    encoded = values.dictionary_encode()
-    texts = encoded.dictionary.cast(pa.string())
-    if encoded.dictionary.type in (pa.string(), pa.large_string()):
-        # An apostrophe keeps a spreadsheet from running text as a formula.
-        texts = pc.replace_substring(pc.replace_substring_regex(texts, FORMULA, r"'\1"), '"', '""')
-        texts = pc.binary_join_element_wise('"', texts, '"', "")
-    codes = encoded.indices.cast(pa.int32()).fill_null(len(texts)).to_numpy()
-    return pa.concat_arrays([texts, pa.array([""])]), codes
-
-
-def unguarded(texts: pd.DataFrame) -> pd.DataFrame:
-    """Take off the apostrophe that a CSV twin has before a name that a spreadsheet would run."""
-    return texts.replace("^'" + FORMULA.removeprefix("^"), r"\1", regex=True)
+    A long table's categories are written as they are, with no look-up for each row, and are read back as plain text.
+    """
+    schema = _plain(first[:0]).schema
+    coded = [each.name for each in first.schema if pa.types.is_dictionary(each.type)]
+    if not coded or len(first) < _MANY_ROWS:
+        return schema, {}
+    for name in coded:
+        schema = schema.set(schema.get_field_index(name), pa.field(name, pa.dictionary(pa.int32(), pa.string())))
+    return schema, {"store_schema": False, "write_statistics": ["product"], "write_batch_size": _MANY_ROWS}
 
 
 def as_records(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -39,12 +39,13 @@ def main(
     for warning in account.facts.warnings:
         print(f"warning: {warning}.", file=sys.stderr)
 
+    # The largest files come first. By the job's end they have settled, and their checksums can be kept.
+    publish_all(tables, shelf_sales=account.sales, shelf_availability=account.availability, **account.tables)
     write_batches(shop, batch_size, folder)
     if shop.whole_months:
         write_batches(shop.whole_months, batch_size, folder / "months")
     write_in_parts(shop.till_cells, folder / "till_cells.parquet")
     account.facts.write(facts)
-    publish_all(tables, shelf_sales=account.sales, shelf_availability=account.availability, **account.tables)
 
 
 def write_batches(shop: Shop, batch_size: int, folder: Path) -> None:

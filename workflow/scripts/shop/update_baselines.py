@@ -5,8 +5,8 @@ from pathlib import Path
 from fairshelf._files import read_json
 from fairshelf._job import run
 from fairshelf._settings.shelf_fitting import FitSettings, RegularPriceSettings
-from fairshelf._shop.demand.fit import Today, bring_up_to_date
 from fairshelf._shop.demand.frames import BASELINES
+from fairshelf._shop.demand.today import Today, bring_up_to_date
 from fairshelf._shop.panel import Batch
 from fairshelf._shop.prices.patterns import PricingPatterns
 from fairshelf._shop.spool import Sections

@@ -17,11 +17,11 @@ from fairshelf._agency.names import Names
 from fairshelf._agency.origin import ABOUT, described
 from fairshelf._agency.plausible import check_index, check_last_value
 from fairshelf._agency.series import Gathered, WithYardsticks, gather, wanted, wrong_role
+from fairshelf._csv_twin import FORMULA
 from fairshelf._errors import InputError, some, suggest
 from fairshelf._read.grid import Grid, grid_of, open_grids
 from fairshelf._read.text import fold
 from fairshelf._settings.data import OPTIONAL_ROLES, Choice, Role, Source
-from fairshelf._tables import FORMULA
 
 VALUE: dict[Role, str] = {
     "prices": "price",

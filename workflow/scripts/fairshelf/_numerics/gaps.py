@@ -53,7 +53,13 @@ def nearest_fill(values: np.ndarray) -> np.ndarray:
     before, after = neighbours(~np.isnan(values))
     after_is_nearer = (after < length) & ((before < 0) | (after - period < period - before))
     source = np.where(after_is_nearer, after, before).clip(0)
-    return np.take_along_axis(values, source, -1)
+    return values.take(flat_places(source))
+
+
+def flat_places(periods: np.ndarray) -> np.ndarray:
+    """Turn places within each series into places in the flattened array, which are far quicker to index by."""
+    *series, length = periods.shape
+    return periods + np.arange(0, periods.size, length).reshape(*series, 1)
 
 
 def shifted(values: np.ndarray, by: int, fill: float = np.nan) -> np.ndarray:
@@ -64,13 +70,18 @@ def shifted(values: np.ndarray, by: int, fill: float = np.nan) -> np.ndarray:
     return moved
 
 
+def zero_filled(values: np.ndarray) -> np.ndarray:
+    """Fill each gap with 0. NumPy's `nan_to_num` takes several times as long."""
+    return np.where(np.isnan(values), 0.0, values)
+
+
 def nanmedian(values: np.ndarray, axis: int = -1, upper: bool = False) -> np.ndarray:
     """Return the median of the known values, or the `upper` of the two middle ones.
 
     Unlike NumPy's, this and `nanmean` give NaN for an empty series without a warning.
     """
     ordered = np.sort(values, axis)
-    count = (~np.isnan(values)).sum(axis, keepdims=True)
+    count = np.expand_dims(count_marked(~np.isnan(values), axis), axis)
     high = np.take_along_axis(ordered, count // 2, axis).squeeze(axis)
     if upper:
         return high
@@ -79,22 +90,37 @@ def nanmedian(values: np.ndarray, axis: int = -1, upper: bool = False) -> np.nda
 
 
 def nanmean(values: np.ndarray, axis: int = -1) -> np.ndarray:
-    return ratio(np.nansum(values, axis), (~np.isnan(values)).sum(axis), np.nan)
+    is_known = ~np.isnan(values)
+    return ratio(np.where(is_known, values, 0.0).sum(axis), count_marked(is_known, axis), np.nan)
+
+
+def count_marked(marks: np.ndarray, axis: int | tuple[int, ...] = -1) -> np.ndarray:
+    """Do as `marks.sum` does, in a fraction of the time, by adding narrow integers."""
+    return marks.view(np.uint8).sum(axis, np.uint32).astype(int)
 
 
 def ratio(top: np.ndarray, bottom: np.ndarray, otherwise: float = 0.0) -> np.ndarray:
     """Divide where `bottom` is above zero."""
-    quotient = np.full(np.broadcast(top, bottom).shape, float(otherwise))
-    return np.divide(top, bottom, out=quotient, where=bottom > 0)
+    quotient = np.empty(np.broadcast(top, bottom).shape)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        np.divide(np.asarray(top), np.asarray(bottom), out=quotient)
+    is_above_zero = np.asarray(bottom) > 0
+    if not is_above_zero.all():
+        np.putmask(quotient, np.broadcast_to(~is_above_zero, quotient.shape), otherwise)
+    return quotient
 
 
 def empty_runs(has_sale: np.ndarray, units: np.ndarray, trading: np.ndarray) -> EmptyRuns:
     """Measure the runs of periods without a sale. Only periods of `trading` count."""
     lengths, spans = _runs(_as_rows(has_sale), _as_rows(np.broadcast_to(trading, has_sale.shape)))
     length = lengths.reshape(has_sale.shape)
-    span = spans.reshape(*has_sale.shape[:-1], 1).clip(1)
-    units_within_span = (units.sum(axis=-1, keepdims=True) - FIRST_AND_LAST_UNITS).clip(0)
-    return EmptyRuns(length, length * units_within_span / span)
+    span = spans.reshape(*has_sale.shape[:-1], 1)
+    return EmptyRuns(length, expected_in_runs(length, units.sum(axis=-1, keepdims=True), span))
+
+
+def expected_in_runs(length: np.ndarray, units: np.ndarray, span: np.ndarray) -> np.ndarray:
+    """Return what runs would have sold, if their series sold so many `units` in the `span` from first sale to last."""
+    return length * (units - FIRST_AND_LAST_UNITS).clip(0) / span.clip(1)
 
 
 def _as_rows(values: np.ndarray) -> np.ndarray:

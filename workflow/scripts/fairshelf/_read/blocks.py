@@ -77,10 +77,9 @@ def _of_text(grid: Grid, text: Text, width: int) -> Iterator[Block]:
     characters = 0
     while chunk := text.stream.read(min(CHARACTERS, _PARSED_AT_ONCE)):
         chunk += text.stream.readline(LONGEST_LINE)
-        count = chunk.count("\n") + (chunk[-1] not in "\r\n")
-        if "\r" in chunk:
-            count += chunk.count("\r") - chunk.count("\r\n")
-        table = _by_arrow(chunk, text.separator, width, count)
+        content = chunk.encode()
+        count = line_breaks(content) + (chunk[-1] not in "\r\n")
+        table = _by_arrow(chunk, content, text.separator, width, count)
         if regular and (not table or characters >= CHARACTERS):
             yield _of_tables(regular, done)
             regular = []
@@ -93,6 +92,17 @@ def _of_text(grid: Grid, text: Text, width: int) -> Iterator[Block]:
             done = yield from _by_csv_module(grid, text._replace(lines_read=done), chunk, width, count)
     if regular:
         yield _of_tables(regular, done)
+
+
+def line_breaks(content: bytes) -> int:
+    """Count as the csv module does, for which a carriage return alone is one too. NumPy is many times the faster."""
+    characters = np.frombuffer(content, np.uint8)
+    is_feed = characters == ord("\n")
+    count = np.count_nonzero(is_feed)
+    if b"\r" in content:
+        is_return = characters == ord("\r")
+        count += np.count_nonzero(is_return) - np.count_nonzero(is_return[:-1] & is_feed[1:])
+    return int(count)
 
 
 def _of_tables(tables: list[pa.Table], last_line: int) -> Block:
@@ -120,8 +130,8 @@ def _by_csv_module(grid: Grid, text: Text, chunk: str, width: int, lines: int) -
     return done + reader.line_num
 
 
-def _by_arrow(chunk: str, separator: str, width: int, lines: int) -> pa.Table | None:
-    """Return the chunk's table, if each of its lines is one whole row."""
+def _by_arrow(chunk: str, content: bytes, separator: str, width: int, lines: int) -> pa.Table | None:
+    """Return the chunk's table, if each of its lines is one whole row. `content` is the chunk as UTF-8."""
     if '"' in chunk and ' "' in chunk and re.search(f'(^|[\r\n{re.escape(separator)}]) +"', chunk):
         return None
     names, body = [str(place) for place in range(width)], chunk[-LONGEST_LINE:].rstrip("\r\n")
@@ -129,7 +139,7 @@ def _by_arrow(chunk: str, separator: str, width: int, lines: int) -> pa.Table | 
     try:
         next(csv.reader([last_line], delimiter=separator, strict=True))
         table = pyarrow.csv.read_csv(
-            pa.py_buffer(chunk.encode()),
+            pa.py_buffer(content),
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=4 * len(chunk)),
             pyarrow.csv.ParseOptions(delimiter=separator, newlines_in_values=True),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.dictionary(pa.int32(), pa.string()))),

@@ -17,6 +17,8 @@ _MARKS = {
 _LEGACY = ("cp1252", "mac_roman", "cp850")
 _COMMON = set("àâçèéêëîïôùûüœÉÎ\xa0’")
 _WESTERN = _COMMON | set("áãäåæìíñòóõöøúÿßÀÁÂÄÅÇÈÊËÍÏÑÓÔÖØÙÚÛÜŒ‘“”–—…«»°®©™€£¢½¼¾×·•µ²³")
+_NOT_UTF_8 = re.compile("[\udc80-\udcff]+")
+_CHUNK = 1 << 20
 
 
 def _register(page: str) -> None:
@@ -60,13 +62,9 @@ def legacy_page(stream: IO[bytes], where: str, most: int) -> str | None:
     """Return the code page that explains the bytes that are not UTF-8, if there are any."""
     decoder = codecs.getincrementaldecoder("utf-8")("surrogateescape")
     runs: list[bytes] = []
-    lines = first_line = 0
-    while len(runs) < 1000 and stream.tell() < most and (chunk := stream.read(1 << 20)):
+    while len(runs) < 1000 and stream.tell() < most and (chunk := stream.read(_CHUNK)):
         text = "" if chunk.isascii() and not decoder.getstate()[0] else decoder.decode(chunk)
-        for match in re.finditer("[\udc80-\udcff]+", text):
-            first_line = first_line or lines + text.count("\n", 0, match.start()) + 1
-            runs.append(match[0].encode("utf-8", "surrogateescape"))
-        lines += chunk.count(b"\n")
+        runs += (match[0].encode("utf-8", "surrogateescape") for match in _NOT_UTF_8.finditer(text))
     if not runs:
         return None
     odd = b"".join(runs)
@@ -80,7 +78,20 @@ def legacy_page(stream: IO[bytes], where: str, most: int) -> str | None:
     # Western text has an accent here and there. Other scripts come in long runs.
     if share(page, _WESTERN) < 0.9 or sum(len(run) for run in runs if len(run) > 2) > len(odd) / 4:
         raise InputError(
-            f"{where}, line {first_line}: the text is neither UTF-8 nor a Western code page, or this is not a table. "
-            "Save it as CSV UTF-8 or xlsx."
+            f"{where}, line {_first_odd_line(stream)}: the text is neither UTF-8 nor a Western code page, or this is "
+            "not a table. Save it as CSV UTF-8 or xlsx."
         )
     return page
+
+
+def _first_odd_line(stream: IO[bytes]) -> int:
+    """Go through the stream again. To count the lines of every sound file would take longer than to check it."""
+    stream.seek(0)
+    decoder = codecs.getincrementaldecoder("utf-8")("surrogateescape")
+    line = 1
+    while chunk := stream.read(_CHUNK):
+        text = decoder.decode(chunk)
+        if match := _NOT_UTF_8.search(text):
+            return line + text.count("\n", 0, match.start())
+        line += text.count("\n")
+    return line

@@ -18,7 +18,7 @@ from xml.etree.ElementTree import ParseError
 from fairshelf._errors import InputError
 from fairshelf._read.cells import parquet_texts, text_of
 from fairshelf._read.dates import is_date
-from fairshelf._read.encoding import decoded
+from fairshelf._read.encoding import decoded, wide_encoding
 from fairshelf._read.limits import GLANCE, TABLE, WORKBOOK, Limit
 from fairshelf._read.sheets import XLS, Row, old_sheets, sheets
 from fairshelf._read.xlsx_parts import is_workbook
@@ -173,6 +173,13 @@ def _parquet_rows(stream: IO[bytes], where: str, limit: Limit) -> Iterator[Row]:
                 yield (line := line + 1), list(cells)
     except pa.ArrowException as error:
         raise InputError(f"{where}: the Parquet file is damaged ({error}).") from None
+
+
+def can_be_cut(path: Path) -> bool:
+    """Say whether a file is plain text, in which a line break is one byte."""
+    with path.open("rb") as stream:
+        start = stream.read(4096)
+    return not start.startswith(PACKED) and not wide_encoding(start)
 
 
 def _delimited(stream: IO[bytes], where: str, limit: Limit) -> Grid:

@@ -10,8 +10,9 @@ from typing import IO, Any
 
 from pydantic import BaseModel
 
-from fairshelf._read.encoding import as_text, legacy_page, wide_encoding
-from fairshelf._read.grid import PACKED, Grid, Text, delimited, naming_damage
+from fairshelf._read.blocks import line_breaks
+from fairshelf._read.encoding import as_text, legacy_page
+from fairshelf._read.grid import Grid, Text, delimited, naming_damage
 from fairshelf._read.limits import GLANCE
 
 _WINDOW = 1 << 20
@@ -25,13 +26,6 @@ class Range(BaseModel):
     lines_before: int
     code_page: str | None
     """That of the whole file's bytes that are not UTF-8, if it has any."""
-
-
-def can_be_cut(path: Path) -> bool:
-    """Say whether a file is plain text, in which a line break is one byte."""
-    with path.open("rb") as stream:
-        start = stream.read(4096)
-    return not start.startswith(PACKED) and not wide_encoding(start)
 
 
 def ranges_of(path: Path, count: int) -> list[Range]:
@@ -103,13 +97,10 @@ def _row_start(stream: IO[bytes], earliest: int, latest: int, separator: str) ->
 
 
 def _line_breaks(stream: IO[bytes], start: int, end: int) -> int:
-    """Count as the csv module does, for which a carriage return alone is one too."""
     stream.seek(start)
     count = 0
     before = b""
     while chunk := stream.read(min(GLANCE, end - stream.tell())):
-        count += chunk.count(b"\n") - (before == b"\r" and chunk.startswith(b"\n"))
-        if b"\r" in chunk:
-            count += chunk.count(b"\r") - chunk.count(b"\r\n")
+        count += line_breaks(chunk) - (before == b"\r" and chunk.startswith(b"\n"))
         before = chunk[-1:]
     return count

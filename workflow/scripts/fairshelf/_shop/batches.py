@@ -9,12 +9,13 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pandas as pd
 
+from fairshelf._shop.long_frames import Parts
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.panel import Batch, Panel, in_panel_order, panels
 from fairshelf._shop.read.frames import SALES
 from fairshelf._shop.read.shop import Shop
 from fairshelf._shop.schema import Column, Schema
-from fairshelf._shop.spool import Frames, Parts, joined
+from fairshelf._shop.spool import Frames, joined
 
 MAX_GROUP_PRODUCTS = 400
 """A category with more products is split. So many pin their mean down, and more would only take memory."""

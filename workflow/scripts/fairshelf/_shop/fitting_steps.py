@@ -10,8 +10,9 @@ from fairshelf._settings.shelf_fitting import FitSettings, PoolSettings, Regular
 from fairshelf._settings.shelf_reading import ReadSettings
 from fairshelf._shop.batches import batches, best_sellers
 from fairshelf._shop.book.memory import in_whole_months
-from fairshelf._shop.demand.fit import BatchFit, bring_up_to_date, fit_batch, fit_whole_months
+from fairshelf._shop.demand.fit import BatchFit, fit_batch, fit_whole_months
 from fairshelf._shop.demand.pool import DemandFit, pool_batches
+from fairshelf._shop.demand.today import bring_up_to_date
 from fairshelf._shop.inputs import check_headers, shop_sources
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.prices.patterns import pricing_patterns

@@ -18,7 +18,7 @@ class Names:
 
     def __init__(self, column: pd.Series) -> None:
         self.kind = column.name
-        self.known = {text.casefold(): text for text in column.unique()}
+        self.known = {text.casefold(): text for text in column.unique().tolist()}
 
     def __call__(self, name: str, setting: str) -> str:
         key = " ".join(name.split()).casefold()

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fairshelf._files import read_json
-from fairshelf._read.ranges import can_be_cut
+from fairshelf._read.grid import can_be_cut
 from fairshelf._settings.shelf_reading import Export
 
 BYTES_OF_A_PRICE = 6400

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 from pandas.api import types
 
@@ -60,6 +61,13 @@ class Schema:
         kinds = {name: column.kind for column in self.columns for name in chosen if column.matches(name)}
         dtypes = {name: _DTYPES[kind] for name, kind in kinds.items() if chosen[name].dtype != _DTYPES[kind]}
         return chosen.astype(dtypes) if dtypes else chosen
+
+    def completed(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Do as `typed` does, with an empty column of text or numbers for each that the frame lacks."""
+        nowhere = np.full(len(frame), -1)
+        blanks = {"text": pd.array([], "str").take(nowhere, allow_fill=True), "number": np.nan}
+        lacking = [column for column in self.columns if not column.optional and column.name not in frame]
+        return self.typed(frame.assign(**{column.name: blanks[column.kind] for column in lacking}))
 
     def empty(self) -> pd.DataFrame:
         """Return such a frame with no rows."""

@@ -20,6 +20,10 @@ PRICES = 100_000
 """About the most prices that a job holds at once. Totals are added up by such parts, which decides their last bits."""
 
 _CODEC = pa.Codec("lz4_raw")
+_SAMPLED_ONE_IN = 16
+_MOST_SAMPLED = 1 << 15
+_WORTH_COMPRESSING = 0.6
+"""Bytes are compressed if a sample of them shrinks to this share."""
 
 Section = TypeVar("Section")
 
@@ -27,7 +31,7 @@ Section = TypeVar("Section")
 class Spool:
     """Objects filed under keys. The file has no name, so it goes with the process however that ends.
 
-    They are compressed, which takes a third of the disk or less, and is quicker to write too.
+    What compresses well is compressed, which takes a third of the disk or less, and is quicker to write too.
     """
 
     def __init__(self, folder: Path | None) -> None:
@@ -39,8 +43,11 @@ class Spool:
         arrays: list[pickle.PickleBuffer] = []  # They are left out of the outline, and so are not copied.
         outline = pickle.dumps(content, pickle.HIGHEST_PROTOCOL, buffer_callback=arrays.append)
         buffers = [memoryview(outline), *(each.raw() for each in arrays)]
+        written = [_CODEC.compress(each) if _compresses_well(each) else each for each in buffers]
         self._places[key].append(self._file.seek(0, os.SEEK_END))
-        pickle.dump([(each.nbytes, _CODEC.compress(each, asbytes=True)) for each in buffers], self._file)
+        sizes = [(len(kept), None if kept is each else len(each)) for kept, each in zip(written, buffers, strict=True)]
+        pickle.dump(sizes, self._file)
+        self._file.writelines(written)
 
     def keys(self) -> list[Any]:
         return sorted(self._places)
@@ -48,59 +55,19 @@ class Spool:
     def each(self, key: Hashable) -> Iterator[Any]:
         for place in self._places.get(key, ()):
             self._file.seek(place)
-            outline, *arrays = (_CODEC.decompress(packed, size) for size, packed in pickle.load(self._file))
+            outline, *arrays = (self._next_buffer(*sizes) for sizes in pickle.load(self._file))
             yield pickle.loads(outline, buffers=arrays)
 
+    def _next_buffer(self, size: int, size_uncompressed: int | None) -> pa.Buffer:
+        written = pa.allocate_buffer(size)
+        self._file.readinto(written)
+        return written if size_uncompressed is None else _CODEC.decompress(written, size_uncompressed)
 
-class Parts:
-    """A long frame of numbers and categories, in parts. Its categorical columns have the same categories throughout.
 
-    A column of numbers that only some parts have is NaN in the others.
-    """
-
-    def __init__(self, folder: Path | None) -> None:
-        self._spool = Spool(folder)
-        self._kinds: dict[str, pd.CategoricalDtype] = {}
-
-    def add(self, key: Hashable, rows: pd.DataFrame) -> None:
-        self._spool.add(key, self._arrays(rows))
-
-    def deal(self, keys: np.ndarray, rows: pd.DataFrame, under: Hashable = None) -> None:
-        """Add each row to the part of its number, keeping their order. With `under`, a part's key is that pair."""
-        arrays = self._arrays(rows)
-        if (keys[1:] < keys[:-1]).any():
-            narrow_keys = keys.astype(np.min_scalar_type(keys.max()))  # NumPy sorts small integers by radix.
-            order = np.argsort(narrow_keys, kind="stable")
-            arrays = {name: values.take(order) for name, values in arrays.items()}
-        ends = np.bincount(keys).cumsum()
-        for key, (start, end) in enumerate(zip([0, *ends], ends, strict=False)):
-            if end > start:
-                piece = {name: values[start:end] for name, values in arrays.items()}
-                self._spool.add(key if under is None else (under, key), piece)
-
-    def keys(self) -> list[Any]:
-        return self._spool.keys()
-
-    def read(self, *keys: Hashable) -> pd.DataFrame:
-        pieces = [piece for key in keys for piece in self._spool.each(key)]
-        columns = {}
-        sizes = [next(iter(piece.values())).size for piece in pieces]
-        for name in list(dict.fromkeys(name for piece in pieces for name in piece)):
-            arrays = [
-                piece.pop(name) if name in piece else np.full(size, np.nan)
-                for piece, size in zip(pieces, sizes, strict=True)
-            ]
-            values = np.concatenate(arrays) if len(arrays) > 1 else arrays[0]
-            kind = self._kinds.get(name)
-            columns[name] = pd.Categorical.from_codes(values, dtype=kind, validate=False) if kind else values
-        return pd.DataFrame(columns, copy=False)
-
-    def __iter__(self) -> Iterator[pd.DataFrame]:
-        return map(self.read, self.keys())
-
-    def _arrays(self, rows: pd.DataFrame) -> dict[str, np.ndarray]:
-        self._kinds = {name: kind for name, kind in rows.dtypes.items() if isinstance(kind, pd.CategoricalDtype)}
-        return {name: np.asarray(each.array.codes if name in self._kinds else each) for name, each in rows.items()}
+def _compresses_well(content: memoryview) -> bool:
+    """Go by its middle, since trying the whole is what takes the time."""
+    sample = content[len(content) // 2 :][: min(len(content) // _SAMPLED_ONE_IN, _MOST_SAMPLED)]
+    return len(_CODEC.compress(sample)) < _WORTH_COMPRESSING * len(sample)
 
 
 class Frames:
@@ -131,7 +98,11 @@ class Frames:
 
     def read(self, key: Hashable) -> pd.DataFrame:
         rows = joined(self._spool.each(key))
-        return rows.sort_values(self._order, na_position="first", ignore_index=True) if self._order else rows
+        if not self._order:
+            return rows
+        # Moving every column takes longer than sorting, and the rows have often come in order.
+        order = rows[self._order].sort_values(self._order, na_position="first").index
+        return rows if order.is_monotonic_increasing else rows.take(order).reset_index(drop=True)
 
     def __iter__(self) -> Iterator[pd.DataFrame]:
         return map(self.read, self.keys())

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from fairshelf._csv_twin import unguarded
 from fairshelf._errors import InputError, suggest
 from fairshelf._read.dates import Date
 from fairshelf._read.grid import open_grids
@@ -21,7 +22,6 @@ from fairshelf._shop.read.tables.columns import day_of, gather, names
 from fairshelf._shop.read.tables.figures import Figures
 from fairshelf._shop.read.tables.header import Header, Wanted, headers
 from fairshelf._shop.spool import joined
-from fairshelf._tables import unguarded
 
 _REQUIRED = ["product", "decision"]
 _TEXTS = ["store", "product", "decision", "until", "note", "list"]

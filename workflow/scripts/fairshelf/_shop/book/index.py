@@ -3,6 +3,7 @@
 import pandas as pd
 
 from fairshelf._errors import InputError
+from fairshelf._shop.lookup import looked_up
 
 COMPARED_MONTHS = 60
 """A pledge's CPI is set against today's file over this many of the last months that they share."""
@@ -36,4 +37,4 @@ def extended(held: dict[str, float], given: dict[str, float], month: str, where:
 def highest_since(months: pd.Series, index: dict[str, float]) -> pd.Series:
     """Return the index's highest figure from each of these months on."""
     from_each_month = pd.Series(index).sort_index(ascending=False).cummax()
-    return months.map(from_each_month).astype(float)
+    return looked_up(months, from_each_month).astype(float)

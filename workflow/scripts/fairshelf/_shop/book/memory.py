@@ -15,6 +15,7 @@ from fairshelf._shop.book.index import extended
 from fairshelf._shop.book.pledged_names import KEYS, PresentNames, every_name, partly_matched
 from fairshelf._shop.book.state import states_of
 from fairshelf._shop.facts import ShopFacts
+from fairshelf._shop.lookup import looked_up
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.spool import Frames, Sections, joined
 from fairshelf._tables import as_records
@@ -120,10 +121,11 @@ class _Booked:
         states = Sections(states_of(book, scratch), scratch)
         self._names = PresentNames.of(every_name(parts), every_name(state.rows for state in states), facts.former_names)
         part_of_product = {name: number for number, part in enumerate(parts) for name in part["product"].unique()}
+        part_of_booked_name = pd.Series(self._names.products, dtype="str").map(part_of_product)
         self._rows = Frames(scratch, ["entry", "id"])
         self._prices = Frames(scratch)
         for state in states:
-            part = state.rows["product"].map(self._names.products).map(part_of_product).fillna(_NO_PART).astype(int)
+            part = looked_up(state.rows["product"], part_of_booked_name).fillna(_NO_PART).astype(int)
             self._rows.deal(part, state.rows)
             self._prices.deal(state.prices["id"].map(part.set_axis(state.rows["id"])), state.prices)
         self._no_rows = state.rows.iloc[:0]

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fairshelf._errors import some
+from fairshelf._shop.lookup import looked_up
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.same_names import are_alike, bare, share_a_word
 from fairshelf._shop.spool import joined
@@ -37,8 +38,8 @@ class PresentNames:
 
     def places(self, rows: pd.DataFrame, pledged: pd.DataFrame) -> np.ndarray:
         """Return the place of each row among the pledged ones, or -1."""
-        store = pledged["store"].map(self.stores)
-        product = pledged["product"].map(self.products)
+        store = looked_up(pledged["store"], self.stores)
+        product = looked_up(pledged["product"], self.products)
         # Where an old name and its new one were both pledged, the old one has the base that must hold.
         is_as_written = product.eq(pledged["product"]) & store.eq(pledged["store"])
         renamed = pd.DataFrame({"store": store, "product": product})
@@ -88,9 +89,9 @@ def _present_names(pledged: pd.Series, present: pd.Series, former: dict[str, str
 
 def _unmatched(found: dict[str, str], pledged: pd.Series, present: pd.Series) -> tuple[list[str], list[str]]:
     taken = set(found.values())
-    return [name for name in pledged.unique() if name not in found], [
-        name for name in present.unique() if name not in taken
-    ]
+    lost = [name for name in pledged.unique().tolist() if name not in found]
+    new = [name for name in present.unique().tolist() if name not in taken]
+    return lost, new
 
 
 def _one_to_one(lost: list[str], new: list[str], may_be_one: Callable[[str, str], bool]) -> dict[str, str]:

@@ -5,7 +5,7 @@ They are what has been selling, less what offers and old prices did to it.
 
 import numpy as np
 
-from fairshelf._numerics.gaps import nanmean, nanmedian, ratio
+from fairshelf._numerics.gaps import nanmean, nanmedian, ratio, zero_filled
 from fairshelf._shop.demand.estimates import MAX_PERSISTENCE
 from fairshelf._shop.demand.sample import Sample
 from fairshelf._shop.demand.terms import PRICE, Coefficients
@@ -42,7 +42,7 @@ def lifts(sample: Sample, coefficients: Coefficients, persistence: np.ndarray, r
     `regular_price` is by product and store. The coefficients may have been fitted to fewer periods than `sample` has.
     """
     elasticity = coefficients[PRICE].clip(max=0)[:, None, None]
-    from_price = np.nan_to_num(elasticity * np.log(sample.nominal_price / regular_price[..., None]))
+    from_price = zero_filled(elasticity * np.log(sample.nominal_price / regular_price[..., None]))
     from_offers = sample.offer_terms.effect(coefficients)
 
     carried_over = persistence.clip(-MAX_PERSISTENCE, MAX_PERSISTENCE)[:, None]

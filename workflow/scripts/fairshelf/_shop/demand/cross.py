@@ -11,6 +11,7 @@ from fairshelf._shop.demand.diversion import DIVERSION_PRIOR_SD
 from fairshelf._shop.demand.elasticities import LINE_PARTS, SWITCHING_PARTS, with_interval
 from fairshelf._shop.demand.frames import ELASTICITIES, ERRORS
 from fairshelf._shop.demand.shrinkage import random_effects_mean
+from fairshelf._shop.lookup import looked_up
 
 MAX_CURRENT_SIZE = 4
 """A line's units today count as at most this many times its category's others', so that it cannot swamp them."""
@@ -32,8 +33,8 @@ def all_elasticities(own: pd.DataFrame, rival_estimates: pd.DataFrame, settings:
     rows = pd.concat([_own_rows(own), cross], ignore_index=True).sort_values(
         "product", kind="stable", ignore_index=True
     )
-    rows["category"] = rows["price_of"].map(own["category"])
-    rows["price_departure"] = rows["price_of"].map(own["price_departure"])
+    rows["category"] = looked_up(rows["price_of"], own["category"])
+    rows["price_departure"] = looked_up(rows["price_of"], own["price_departure"])
     return ELASTICITIES.select(with_interval(rows, settings)).astype({"price_changes": "Int64", "source": "str"})
 
 

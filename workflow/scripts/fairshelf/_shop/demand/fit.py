@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from fairshelf._settings.shelf_fitting import BasePeriod, Demand, FitSettings, RegularPriceSettings
-from fairshelf._shop.demand import backtest, baseline
+from fairshelf._shop.demand import backtest
 from fairshelf._shop.demand.estimator import fit_model
 from fairshelf._shop.demand.frames import FORECAST_ERRORS
 from fairshelf._shop.demand.model import specify
@@ -16,15 +16,14 @@ from fairshelf._shop.demand.nests import nests_of
 from fairshelf._shop.demand.sample import Sample, sample_of
 from fairshelf._shop.demand.stages import fit_lines, fit_stages
 from fairshelf._shop.demand.terms import PRICE, Terms
+from fairshelf._shop.demand.today import COEFFICIENT, Today, today_of
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.panel import Batch, Panel, panels
-from fairshelf._shop.periods import periods_in
 from fairshelf._shop.prices.find import Prices, find_prices
 from fairshelf._shop.prices.patterns import PricingPatterns
 
 MIN_TAGS_SEEN = 0.75
 """A deal that sold nothing leaves no trace, so deals seem to sell far more where fewer of a product's tags are seen."""
-_COEFFICIENT = "coefficient "
 
 
 @dataclass(frozen=True)
@@ -42,17 +41,6 @@ class BatchFit:
         return cls(**{name: pd.concat([getattr(fit, name) for fit in fits], ignore_index=True) for name in names})
 
 
-class Today(NamedTuple):
-    """Where a batch stands at the end of its sales."""
-
-    baselines: pd.DataFrame
-    price_history: pd.DataFrame
-
-    @classmethod
-    def concat(cls, parts: Sequence[Self]) -> Self:
-        return cls(*(pd.concat(frames, ignore_index=True) for frames in zip(*parts, strict=True)))
-
-
 def fit_batch(
     batch: Batch,
     patterns: PricingPatterns,
@@ -66,7 +54,7 @@ def fit_batch(
         prices = find_prices(panel, patterns, price_settings, approved)
         sample = sample_of(panel, prices.regular, settings.demand)
         fit = _fit_panel(panel, prices, sample, settings.demand)
-        return fit, _today(panel, prices, sample, fit.coefficients)
+        return fit, today_of(panel, prices, sample, fit.coefficients.set_index("product"))
 
     fits, todays = zip(*map(of_panel, panels(batch)), strict=True)
     return BatchFit.concat(fits), Today.concat(todays)
@@ -84,24 +72,6 @@ def fit_whole_months(
         return _fit_panel(panel, prices, sample_of(panel, prices.regular, settings.demand), settings.demand)
 
     return BatchFit.concat(list(map(of_panel, panels(batch))))
-
-
-def bring_up_to_date(
-    batch: Batch,
-    patterns: PricingPatterns,
-    price_settings: RegularPriceSettings,
-    settings: FitSettings,
-    approved: pd.DataFrame,
-    coefficients: pd.DataFrame,
-) -> Today:
-    """Go by all of a batch's sales, and by the whole shop's `COEFFICIENTS` from its whole months."""
-    coefficients = _with_new_products(coefficients, batch.catalogue)
-
-    def of_panel(panel: Panel) -> Today:
-        prices = find_prices(panel, patterns, price_settings, approved)
-        return _today(panel, prices, sample_of(panel, prices.regular, settings.demand), coefficients)
-
-    return Today.concat(list(map(of_panel, panels(batch))))
 
 
 def compile_loops() -> None:
@@ -149,34 +119,7 @@ def _fit_panel(panel: Panel, prices: Prices, sample: Sample, settings: Demand) -
             "product": panel.products,
             "category": panel.catalogue.groupby("product")["category"].first()[panel.products].array,
             "persistence": fit.persistence,
-            **{f"{_COEFFICIENT}{term}": values for term, values in fit.coefficients.items()},
+            **{f"{COEFFICIENT}{term}": values for term, values in fit.coefficients.items()},
         }
     )
     return BatchFit(estimates, fit.rival_estimates, forecast_errors, coefficients)
-
-
-def _with_new_products(coefficients: pd.DataFrame, catalogue: pd.DataFrame) -> pd.DataFrame:
-    """Return those of the catalogue's products. One that was not fitted takes its category's means, or the shop's."""
-    category = catalogue.groupby("product")["category"].first()
-    fitted = coefficients.set_index("product").drop(columns="category")
-    of_categories = fitted.groupby(coefficients["category"].array).mean()
-    stand_ins = of_categories.reindex(category).set_axis(category.index).fillna(fitted.mean())
-    return fitted.reindex(category.index).fillna(stand_ins).reset_index()
-
-
-def _today(panel: Panel, prices: Prices, sample: Sample, fitted: pd.DataFrame) -> Today:
-    own = fitted.set_index("product").loc[panel.products]
-    coefficients = {term: own[f"{_COEFFICIENT}{term}"].to_numpy() for term in sample.own_terms.names}
-    is_part_period = panel.calendar["part"].to_numpy()[: panel.periods]
-    in_whole_periods = panel.on_sale & ~is_part_period
-    on_sale = np.where(in_whole_periods.any(axis=2, keepdims=True), in_whole_periods, panel.on_sale)
-
-    current_price = panel.by_product_and_store(prices.current["current_price"])
-    lift = baseline.lifts(sample, coefficients, own["persistence"].to_numpy(), current_price)
-    units = baseline.baseline_units(panel.units, on_sale, lift, sample.periods_per_week)
-    error_periods = periods_in(panel.calendar, baseline.ERROR_WEEKS)
-    error = baseline.relative_error(panel.units, on_sale, units[..., None] * lift, error_periods)
-
-    columns = {"units": units, "units_error": error} | {name: coefficients[name] for name in panel.promotions}
-    baselines = prices.current.assign(**{name: panel.by_catalogue_row(values) for name, values in columns.items()})
-    return Today(baselines, prices.history)

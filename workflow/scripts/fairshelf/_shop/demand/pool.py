@@ -13,6 +13,7 @@ from fairshelf._shop.demand.elasticities import by_line, line_elasticities, own_
 from fairshelf._shop.demand.fit import BatchFit
 from fairshelf._shop.demand.frames import ACCURACY, ASSORTMENT, PUBLIC_ELASTICITIES
 from fairshelf._shop.demand.identification import without_unidentified
+from fairshelf._shop.lookup import looked_up
 from fairshelf._shop.names import Names
 
 
@@ -42,7 +43,7 @@ def pool_batches(
     in parts of whole products, and are gone through twice.
     """
     products, stores = _products_and_stores(baselines)
-    is_priced = fits.estimates["product"].isin(products.index[products.pop("is_priced")])
+    is_priced = looked_up(fits.estimates["product"], products.pop("is_priced")).eq(True)
     estimates = without_unidentified(fits.estimates, is_priced, settings.demand.borrow).set_index("product")
     estimates = _with_new_products(estimates, products.index)
 

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from fairshelf._numerics.gaps import empty_runs, fill_gaps, ratio, shifted
+from fairshelf._numerics.gaps import empty_runs, fill_gaps, ratio, shifted, zero_filled
 from fairshelf._settings.shelf_fitting import Demand
 from fairshelf._shop.demand.averages import group_sums
 from fairshelf._shop.demand.terms import DEAL, POST_DEAL, PRICE, Terms
@@ -104,7 +104,7 @@ def sample_of(panel: Panel, prices: RegularPrices, settings: Demand) -> Sample:
     nominal_price = prices.price if settings.deals else fill_gaps(panel.price_paid)
     deflator = past["cpi"].to_numpy() if settings.basis == "real" else 1
 
-    own_terms = {PRICE: np.nan_to_num(np.log(nominal_price / deflator))}
+    own_terms = {PRICE: zero_filled(np.log(nominal_price / deflator))}
     if settings.deals:
         own_terms[DEAL] = prices.deal_depth
         own_terms[POST_DEAL] = _post_deal(prices.deal_depth, periods_in(panel.calendar, weeks=1))
@@ -150,8 +150,10 @@ def _is_usable(panel: Panel, price: np.ndarray, settings: Demand) -> np.ndarray:
 
 def _rivals(panel: Panel, is_usable: np.ndarray, settings: Demand) -> np.ndarray:
     """Only `cross: full` gives rivals terms of their own. They are the group's best sellers by revenue."""
+    if settings.cross != "full":
+        return np.zeros((len(panel.products), 0), int)
     largest_group = np.bincount(panel.group).max()
-    most = min(settings.max_rivals, largest_group - 1) if settings.cross == "full" else 0
+    most = min(settings.max_rivals, largest_group - 1)
     usable_periods = is_usable.any(axis=1).sum(axis=1)
     allowed = np.minimum(usable_periods // PERIODS_PER_RIVAL, most)
 

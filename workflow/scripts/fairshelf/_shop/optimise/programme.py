@@ -26,7 +26,7 @@ Kind = TypeVar("Kind", bound=Linear)
 
 def chosen(table: np.ndarray, choice: np.ndarray) -> np.ndarray:
     """Return each variable's chosen entry, from a table by variable and candidate."""
-    return table[np.arange(len(choice)), choice]
+    return table.take(np.arange(0, table.size, table.shape[1]) + choice)
 
 
 @dataclass(frozen=True)

@@ -133,12 +133,17 @@ class _Knapsack:
         """Bisect, on a log scale and in all blocks at once, for the least scale that keeps each block's caps."""
         low = np.full(self.block_count, np.log(SCALE_RANGE[0]))
         high = np.full(self.block_count, np.log(SCALE_RANGE[1]))
+        # A greater penalty never raises a price, so each choice lies between those at the two ends of the range.
+        first, last = self.first, self.last
         for _ in range(SCALE_BISECTIONS):
             middle = (low + high) / 2
-            choice = self._best_choice(np.exp(middle)[self.block] * unscaled_penalty, change_multiplier)
+            penalty = np.exp(middle)[self.block] * unscaled_penalty
+            choice = self._best_between(first, last, penalty, change_multiplier)
             violated = np.bincount(self.block_of_cap, self._slack(choice) < -TOLERANCE, self.block_count) > 0
             low = np.where(violated, middle, low)
             high = np.where(violated, high, middle)
+            first = np.where(violated[self.block], first, choice)
+            last = np.where(violated[self.block], choice, last)
         return np.exp(high)
 
     def _reweighting(self, choice: np.ndarray, round_number: int) -> np.ndarray:
@@ -153,9 +158,14 @@ class _Knapsack:
         return self.limits - self.weights @ chosen(self.programme.candidates, choice)
 
     def _best_choice(self, price_penalty: np.ndarray, change_multiplier: float) -> np.ndarray:
+        return self._best_between(self.first, self.last, price_penalty, change_multiplier)
+
+    def _best_between(
+        self, first: np.ndarray, last: np.ndarray, price_penalty: np.ndarray, change_multiplier: float
+    ) -> np.ndarray:
         candidates = self.programme.candidates
         changes = self.programme.changes
-        return _best_places(self.gains, candidates, price_penalty, changes, change_multiplier, self.first, self.last)
+        return _best_places(self.gains, candidates, price_penalty, changes, change_multiplier, first, last)
 
 
 @compiled
@@ -171,6 +181,8 @@ def _best_places(
     """Return what `Lagrangian.choice` would, without building the array of scores."""
     choice = first.copy()
     for variable in range(len(choice)):
+        if first[variable] == last[variable]:
+            continue
         best = -np.inf
         for place in range(first[variable], last[variable] + 1):
             score = gains[variable, place] - change_multiplier * changes[variable, place]

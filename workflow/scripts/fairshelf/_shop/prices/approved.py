@@ -38,9 +38,9 @@ class ApprovedPrices:
     @classmethod
     def of(cls, approved: pd.DataFrame, panel: Panel, steps: np.ndarray) -> Self:
         """`approved` is `APPROVED`, for this panel's products. Money is scaled so that each one's step is a cent."""
-        product = panel.products.get_indexer(approved["product"])
+        product, store = panel.positions_of(approved)
         # The first place is for the time before the export.
-        cells = (product, panel.stores.get_indexer(approved["store"]), approved["step"].to_numpy() + 1)
+        cells = (product, store, approved["step"].to_numpy() + 1)
 
         def laid_out(column: str) -> np.ndarray:
             values = np.full((len(panel.products), len(panel.stores), panel.periods + 2), np.nan)

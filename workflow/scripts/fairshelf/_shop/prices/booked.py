@@ -17,7 +17,10 @@ def booked_prices(panel: Panel, approved: pd.DataFrame, today: np.ndarray) -> pd
     `today` is by product and store: the book's price, or the one that later sales clearly show.
     """
     catalogue = panel.catalogue
-    last = catalogue[SERIES].merge(approved.drop_duplicates(SERIES, keep="last"), how="left")
+    place = np.full(panel.units.shape[:2], -1)
+    np.maximum.at(place, panel.positions_of(approved), np.arange(len(approved)))
+    last = approved.drop(columns=SERIES).reset_index(drop=True).reindex(panel.by_catalogue_row(place))
+    last.index = catalogue.index
     believed = pd.Series(panel.by_catalogue_row(today)).round(_DECIMALS)
     is_the_books = believed == last["price"].round(_DECIMALS)
     believed = believed.mask(is_the_books, last["price"])

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.ndimage import grey_closing
 
-from fairshelf._numerics.gaps import fill_gaps, nanmean, ratio, shifted
+from fairshelf._numerics.gaps import fill_gaps, flat_places, nanmean, ratio, shifted, zero_filled
 from fairshelf._shop.panel import Panel
 
 UNCHANGED_WITHIN = 0.01
@@ -35,15 +34,16 @@ class ObservedPrices:
     def of(cls, prices: np.ndarray, costs: np.ndarray) -> Self:
         """`costs` may have gaps. A store with none for a period takes the others' mean, or else its own last."""
         period = np.argsort(np.isnan(prices), axis=2, kind="stable")
-        observed = np.take_along_axis(prices, period, 2)
-        filled_costs = np.take_along_axis(fill_gaps(filled_from_other_stores(costs)), period, 2)
+        cells = flat_places(period)
+        observed = prices.take(cells)
+        filled_costs = fill_gaps(filled_from_other_stores(costs)).take(cells)
         return cls(observed, np.where(np.isnan(observed), np.nan, filled_costs), period)
 
     def by_period(self, values: np.ndarray) -> np.ndarray:
         """Put values by sale back in their periods."""
-        placed = np.empty_like(values)
-        np.put_along_axis(placed, self.period, values, 2)
-        return placed
+        placed = np.empty(values.size, values.dtype)
+        placed[flat_places(self.period).ravel()] = values.ravel()
+        return placed.reshape(values.shape)
 
     def has_regular_price(self, is_dip: np.ndarray) -> np.ndarray:
         """Say, by product, whether it keeps to a price between its dips."""
@@ -67,11 +67,26 @@ def dip_depth(values: np.ndarray, longest: int, open_ended: bool = False) -> np.
     beyond both ends, so a dip need not be seen to come back.
     """
     window = longest + 1
-    beyond_the_ends = np.fmax.reduce(values, axis=2, keepdims=True) if open_ended else 0
-    padded = np.pad(values, ((0, 0), (0, 0), (window, window)), constant_values=np.nan)
-    padded = np.nan_to_num(np.where(np.isnan(padded), beyond_the_ends, padded))
-    rim = grey_closing(padded, (1, 1, window))[..., window:-window]
-    return 1 - ratio(values, rim, np.nan)
+    beyond_the_ends = zero_filled(np.fmax.reduce(values, axis=2, keepdims=True)) if open_ended else 0.0
+    products, stores, length = values.shape
+    padded = np.full((products, stores, length + 2 * longest), beyond_the_ends)
+    padded[..., longest : longest + length] = np.where(np.isnan(values), beyond_the_ends, values)
+    # No window that counts reaches beyond a series' own padding, so all can be gone through as one.
+    rims = _running(np.minimum, _running(np.maximum, padded.ravel(), window), window)
+    return 1 - ratio(values, rims.reshape(padded.shape)[..., :length], np.nan)
+
+
+def _running(extreme: np.ufunc, values: np.ndarray, window: int) -> np.ndarray:
+    """Return the extreme of each entry's window, which begins with it. Each step joins two, and so may double them."""
+    covered = 1
+    while covered < window:
+        step = min(covered, window - covered)
+        joined = np.empty_like(values)
+        extreme(values[:-step], values[step:], out=joined[:-step])
+        joined[-step:] = values[-step:]
+        values = joined
+        covered += step
+    return values
 
 
 def filled_from_other_stores(values: np.ndarray) -> np.ndarray:
@@ -81,7 +96,7 @@ def filled_from_other_stores(values: np.ndarray) -> np.ndarray:
 
 def promotions_in_every_store(panel: Panel) -> dict[str, np.ndarray]:
     """A store that sold none is taken to have run the promotions that the others did."""
-    return {name: np.nan_to_num(filled_from_other_stores(values)) for name, values in panel.promotions.items()}
+    return {name: zero_filled(filled_from_other_stores(values)) for name, values in panel.promotions.items()}
 
 
 def is_promoted(promotions: dict[str, np.ndarray], shape: tuple[int, ...]) -> np.ndarray:

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from fairshelf._numerics.gaps import forward_fill, shifted
+from fairshelf._numerics.gaps import count_marked, forward_fill, shifted
+from fairshelf._shop.lookup import looked_up
 from fairshelf._shop.panel import Panel
 from fairshelf._shop.prices.regular import RegularPrices
 
@@ -20,16 +21,19 @@ _WHOLE_WITHIN = 0.01
 def with_families(current: pd.DataFrame, panel: Panel, regular: RegularPrices, steps: np.ndarray) -> pd.DataFrame:
     """Fill in `family` from the history of prices, unless a file gives it. A family takes its first product's name."""
     if current["family_is_given"].any():
-        usual = current["usual_price"].fillna(current["current_price"]).groupby([current["store"], current["family"]])
+        # A family may span categories. Which panels are joined depends on the batches, and so must not matter.
+        origin = np.zeros(len(current)) if panel.joined_from is None else panel.by_catalogue_row(panel.joined_from)
+        family = [origin, current["family"]]
+        usual = current["usual_price"].fillna(current["current_price"]).groupby([current["store"], *family])
         is_wide = usual.transform("max") > WIDEST_FAMILY * usual.transform("min")
-        is_refused = current["family"].isin(current["family"][is_wide])
+        is_refused = is_wide.groupby(family).transform("any").eq(True)
         return current.assign(
             family=current["family"].mask(is_refused), refused_family=current["family"].where(is_refused)
         )
     first = _first_of_family(regular, steps, panel.group)
     has_family = np.bincount(first)[first] > 1
     names = pd.Series(panel.products[first], panel.products, dtype="str").where(has_family)
-    return current.assign(family=current["product"].map(names).astype("str"))
+    return current.assign(family=looked_up(current["product"], names).astype("str"))
 
 
 def _first_of_family(regular: RegularPrices, steps: np.ndarray, group: np.ndarray) -> np.ndarray:
@@ -65,13 +69,16 @@ def _is_priced_alike(others: np.ndarray, prices: np.ndarray) -> np.ndarray:
     """Say which of the others nearly always had these prices, changed with them, and had them when last seen."""
     agrees = others == prices
     is_compared = ~np.isnan(others) & ~np.isnan(prices)
-    nearly_always = agrees.sum(axis=(1, 2)) >= MIN_SHARED_PRICES * is_compared.sum(axis=(1, 2))
-    changed_together = _changes(np.where(agrees, others, np.nan)) >= MIN_SHARED_CHANGES
-    last_gap = forward_fill(others - prices)[..., -1]
-    return nearly_always & changed_together & (last_gap == 0).any(axis=1)
+    is_alike = count_marked(agrees, (1, 2)) >= MIN_SHARED_PRICES * count_marked(is_compared, (1, 2))
+    if is_alike.any():  # Few come so far.
+        others = others[is_alike]
+        changed_together = _changes(np.where(agrees[is_alike], others, np.nan)) >= MIN_SHARED_CHANGES
+        last_gap = forward_fill(others - prices)[..., -1]
+        is_alike[is_alike] = changed_together & (last_gap == 0).any(axis=1)
+    return is_alike
 
 
 def _changes(prices: np.ndarray) -> np.ndarray:
     """Count each product's changes of price from one sighting to the next, in the store that had the most."""
     previous = shifted(forward_fill(prices), 1)
-    return (np.abs(prices - previous) > 0).sum(axis=2).max(axis=1)
+    return count_marked(np.abs(prices - previous) > 0).max(axis=1)

@@ -8,6 +8,7 @@ import pandas as pd
 from fairshelf._numerics.gaps import shifted
 from fairshelf._settings.shelf_fitting import BasePeriod, RegularPriceSettings
 from fairshelf._shop.endings import CENT
+from fairshelf._shop.lookup import places_in
 from fairshelf._shop.panel import Panel
 from fairshelf._shop.prices.approved import ApprovedPrices, with_approved
 from fairshelf._shop.prices.booked import booked_prices
@@ -39,7 +40,7 @@ def find_prices(
     if approved is not None and len(approved):
         if approved["pledge_stands"].all():  # The book has the bases, and the export may have moved past their period.
             base_period = BasePeriod()
-        own = approved[approved["product"].isin(panel.products)]
+        own = approved[places_in(panel.products, approved["product"]) >= 0]
         in_cents, today = with_approved(in_cents, ApprovedPrices.of(own, panel, steps), scaled, patterns)
         booked = booked_prices(panel, own, today * (steps / CENT)[:, None])
     regular = replace(in_cents, price=in_cents.price * (steps / CENT)[:, None, None])

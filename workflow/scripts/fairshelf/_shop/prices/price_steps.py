@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fairshelf._numerics.gaps import backward_fill, forward_fill, shifted
+from fairshelf._numerics.gaps import backward_fill, count_marked, forward_fill, shifted
 from fairshelf._shop.endings import CENT, in_steps, is_on_a_step
 from fairshelf._shop.panel import Panel
 from fairshelf._shop.periods import periods_in
@@ -78,9 +78,9 @@ def product_steps(panel: Panel, usual: float) -> np.ndarray:
         steps[is_needed & (finest <= step) & (step < steps)] = step
 
     # A cheap product whose prices are mostly on no step shows only means, and keeps three digits of them.
-    on_steps = is_on_a_step(paid, steps[:, None, None]).sum(axis=(1, 2))
-    for product in np.flatnonzero(is_cheap & (2 * on_steps < (~np.isnan(paid)).sum(axis=(1, 2)))):
-        steps[product] = max(float(f"1e{np.floor(np.log10(highest[product])) - 2:.0f}"), FINEST_STEP)
+    for product in np.flatnonzero(is_cheap):
+        if 2 * is_on_a_step(paid[product], steps[product]).sum() < (~np.isnan(paid[product])).sum():
+            steps[product] = max(float(f"1e{np.floor(np.log10(highest[product])) - 2:.0f}"), FINEST_STEP)
     return steps
 
 
@@ -88,14 +88,16 @@ def _sales_need(panel: Panel, step: float) -> np.ndarray:
     """Say, by product, whether the prices that need this step are tags, and not means or a deal's "2 for 4.99"."""
     paid = panel.price_paid
     needs_it = _needs(paid, step)
-    repeats = needs_it & _is_repeated(paid)
-    sightings = repeats.sum(axis=(1, 2))
+    may_repeat = count_marked(needs_it) > 1
+    repeats = np.zeros_like(needs_it)
+    repeats[may_repeat] = needs_it[may_repeat] & _is_repeated(paid[may_repeat])
+    sightings = count_marked(repeats, (1, 2))
     if step == _TENTH_OF_A_CENT:  # Fuel's price may change each day, but keeps its nine tenths.
         product, *cell = np.nonzero(needs_it & ~repeats)
         ends_in_nine = np.round(in_steps(paid[product, *cell], step)) % 10 == 9
         sightings += np.bincount(product[ends_in_nine], minlength=len(paid))
 
-    is_usual = 2 * sightings > (~np.isnan(paid)).sum(axis=(1, 2))
+    is_usual = 2 * sightings > count_marked(~np.isnan(paid), (1, 2))
     # Few series repeat such a price, and only those are looked at further.
     product, store = np.nonzero(repeats.any(axis=2))
     series = paid[product, store][:, None]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fairshelf._numerics.gaps import fill_gaps, nearest_fill, neighbours, shifted
+from fairshelf._numerics.gaps import fill_gaps, nearest_fill, neighbours, shifted, zero_filled
 from fairshelf._shop.panel import Panel
 from fairshelf._shop.prices.dips import (
     UNCHANGED_WITHIN,
@@ -68,7 +68,7 @@ def regular_prices(panel: Panel, patterns: PricingPatterns) -> RegularPrices:
     is_steady = observed.has_regular_price(is_dip)[:, None, None]
     paid = np.where(np.isnan(panel.price_paid), tags, panel.price_paid)
     price = np.where(is_steady, regular, fill_gaps(paid))
-    deal_depth = np.where(is_steady, np.nan_to_num(np.log(tags / price)), 0)
+    deal_depth = np.where(is_steady, zero_filled(np.log(tags / price)), 0)
     if panel.discount is not None:
         deal_depth += np.log1p(-np.nan_to_num(panel.discount))
     return RegularPrices(
@@ -88,7 +88,7 @@ def _is_deal_at_an_end(observed: ObservedPrices, patterns: PricingPatterns) -> n
     depth = dip_depth(observed.prices, patterns.longest_open_deal, open_ended=True)
     if not patterns.has_trade_deals:
         # As far as the cost fell too, the cut is likely to last.
-        depth -= np.nan_to_num(dip_depth(observed.costs, patterns.longest_open_deal, open_ended=True))
+        depth -= zero_filled(dip_depth(observed.costs, patterns.longest_open_deal, open_ended=True))
     is_mixture_of_prices = (depth > 0) & ~in_cents(observed.prices)
     is_deal = (depth >= patterns.min_open_deal_depth) | is_mixture_of_prices
     if patterns.repriced_period is None:

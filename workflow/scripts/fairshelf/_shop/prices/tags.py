@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fairshelf._numerics.gaps import backward_fill, forward_fill, nanmedian, ratio, shifted
+from fairshelf._numerics.gaps import backward_fill, count_marked, forward_fill, nanmedian, ratio, shifted
 from fairshelf._shop.endings import HALF_A_CENT
 
 MIN_SHARED_PRICES = 20
@@ -22,7 +22,9 @@ _ROUNDING_CENTS = 1e-4
 
 def in_cents(prices: np.ndarray) -> np.ndarray:
     """Say which prices are whole cents. A mean of several prices seldom is, so one that is was probably on a tag."""
-    return np.abs(100 * prices - np.round(100 * prices)) < _ROUNDING_CENTS
+    cents = 100 * prices
+    cents -= np.rint(cents)
+    return np.abs(cents, out=cents) < _ROUNDING_CENTS
 
 
 def store_clusters(paid: np.ndarray) -> np.ndarray:
@@ -59,8 +61,12 @@ def tag_prices(paid: np.ndarray, clusters: list[int], ending: int | None) -> np.
         exact = _only_whole_cents(own)
         median = np.fmax(nanmedian(exact, axis=1, upper=True), nanmedian(own, axis=1, upper=True))
         common = _raised_to_a_tag(median, ending)[:, None]
-        stands_alone = _keeps_differing(own, exact, common) | _has_two_prices(exact)
-        tags[:, labels == label] = np.where(stands_alone, own, common)
+        # Most series seldom show another price than the common one, and need no closer look.
+        stands_alone = np.zeros(own.shape, bool)
+        may_differ = count_marked(np.abs(exact - common) > HALF_A_CENT) > 1
+        of_series = np.broadcast_to(common, own.shape)[may_differ]
+        stands_alone[may_differ] = _keeps_differing(own[may_differ], exact[may_differ], of_series)
+        tags[:, labels == label] = np.where(stands_alone | _has_two_prices(exact), own, common)
     return tags
 
 

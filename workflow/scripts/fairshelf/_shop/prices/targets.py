@@ -11,6 +11,7 @@ from fairshelf._settings.shelf_pricing import PledgeSettings
 from fairshelf._shop.book.memory import BookFacts
 from fairshelf._shop.constraints import TOLERANCE
 from fairshelf._shop.facts import ShopFacts
+from fairshelf._shop.lookup import looked_up
 from fairshelf._shop.prices.bases import growth_of, seeds_of, with_bases
 from fairshelf._shop.prices.ceiling import DECIMALS, ceilings
 from fairshelf._shop.prices.cost_moves import with_believed_costs
@@ -53,7 +54,7 @@ def with_pledge(
     pledged = Frames(assortment.folder)
     for key in based.keys():  # noqa: SIM118 - it is no mapping
         ((rows, others),) = based.each(key)
-        rows = rows.assign(link=rows["store"].map(links), is_key_item=rows["product"].isin(key_items))
+        rows = rows.assign(link=looked_up(rows["store"], links), is_key_item=rows["product"].isin(key_items))
         rows = with_decisions(_with_headroom(rows, settings), book, is_as_approved)
         pledged.add(key, pd.concat([rows, others.assign(**flags)]).sort_index())
     if seeds:

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from fairshelf._settings.shelf_pricing import PlannedSettings
+from fairshelf._shop.pricing.elasticities import with_names_coded
 from fairshelf._shop.pricing.frames import SOLVER
 from fairshelf._shop.pricing.problem import Problem
 from fairshelf._shop.spool import Frames, Sections
@@ -22,6 +23,7 @@ def price_batch(
 ) -> tuple[Frames, pd.DataFrame]:
     """Return `PRICED` and `SOLVER` for some whole problems, which are `PLANNED`."""
     planned = _by_problem(parts, scratch)
+    elasticities = with_names_coded(elasticities)
     priced = Frames(scratch)
     accounts = []
     for _, keys in groupby(planned.keys(), itemgetter(0)):

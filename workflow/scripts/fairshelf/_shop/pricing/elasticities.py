@@ -4,6 +4,13 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+_NAMES = ["product", "price_of", "source", "category"]
+
+
+def with_names_coded(elasticities: pd.DataFrame) -> pd.DataFrame:
+    """Make the columns of names categorical. A chain's table is then quick to look through for each of its parts."""
+    return elasticities.astype(dict.fromkeys(elasticities.filter(_NAMES), "category"))
+
 
 def elasticities_among(products: pd.Index, elasticities: pd.DataFrame) -> pd.DataFrame:
     """Return the known elasticities between some products, with the place of each one's units and price."""

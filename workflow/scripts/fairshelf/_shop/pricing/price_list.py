@@ -13,6 +13,7 @@ from fairshelf._shop.prices.tax import before_tax
 from fairshelf._shop.prices.weights import bills
 from fairshelf._shop.pricing.attention import attention_notes
 from fairshelf._shop.pricing.effects import Effects, usable_costs
+from fairshelf._shop.pricing.elasticities import with_names_coded
 from fairshelf._shop.pricing.frames import BILLS, NO_STORE, PRICE_LIST, TOTALS
 from fairshelf._shop.pricing.model_gain import ModelGain
 from fairshelf._shop.pricing.proposal import proposed_rows
@@ -40,6 +41,7 @@ def price_list(
     """`priced` is `PRICED`, of every batch."""
     by_store = in_order(priced, ["store"], ["row"], scratch)
     has_profit = any(np.isfinite(rows["units"] * usable_costs(rows)).any() for rows in by_store)
+    elasticities = with_names_coded(elasticities)
     effects = Effects(elasticities, has_profit)
     model_gain = ModelGain(elasticities)
     listed = Listed(Frames(scratch), Frames(scratch), {})

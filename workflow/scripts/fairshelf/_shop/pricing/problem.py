@@ -8,6 +8,7 @@ import pandas as pd
 
 from fairshelf._settings.shelf_pricing import PlannedSettings
 from fairshelf._shop.constraints import Constraints
+from fairshelf._shop.lookup import looked_up
 from fairshelf._shop.optimise.objective import Objective
 from fairshelf._shop.optimise.solve import Solution, SolverSettings, optimise
 from fairshelf._shop.optimise.whole import WholeObjective
@@ -148,7 +149,7 @@ def _survey(sections: Iterable[pd.DataFrame], settings: PlannedSettings) -> tupl
         for name in rows["zone"].unique():
             zones.setdefault(name, len(zones))
         is_control = (rows["arm"] == CONTROL) if settings.trial else False
-        parts.append(rows.filter(_FOR_THE_WHOLE).assign(zone=rows["zone"].map(zones), is_control=is_control))
+        parts.append(rows.filter(_FOR_THE_WHOLE).assign(zone=looked_up(rows["zone"], zones), is_control=is_control))
         if has_book(rows):
             by_store.append(bills(rows, rows["current_price"], settings.rules.max_bill_rise))
     is_over = is_over_its_cap(pd.concat(by_store).groupby("store").sum(min_count=1)) if by_store else pd.Series()

@@ -11,6 +11,7 @@ from fairshelf._settings.shelf_pricing import Rules
 from fairshelf._shop import spool
 from fairshelf._shop.book.frames import REMEMBERED
 from fairshelf._shop.facts import ShopFacts
+from fairshelf._shop.lookup import looked_up, places_in
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.pricing.components import joined as linked
 from fairshelf._shop.pricing.former_names import with_present_names
@@ -58,8 +59,8 @@ def in_sections(
 
     sections = Frames(scratch, ["row"])
     for rows in parts:
-        product = product_names.get_indexer(rows["product"])
-        store = pd.Index(stores).get_indexer(rows["store"])
+        product = places_in(product_names, rows["product"])
+        store = places_in(pd.Index(stores), rows["store"])
         sections.deal(section[product], rows.assign(row=store * len(products) + product))
     if remembered is not None:
         sections = _with_memory(sections, remembered, pd.Series(section, product_names))
@@ -93,7 +94,7 @@ def _sections(products: pd.DataFrame, labels: pd.DataFrame) -> np.ndarray:
 def _with_memory(sections: Frames, remembered: Iterable[pd.DataFrame], section_of: pd.Series) -> Frames:
     by_section = Frames(sections.folder)
     for rows in remembered:
-        by_section.deal(rows["product"].map(section_of), rows)
+        by_section.deal(looked_up(rows["product"], section_of), rows)
     both = Frames(sections.folder)
     for key, rows in sections.items():
         known = by_section.read(key) if key in by_section else REMEMBERED.empty()

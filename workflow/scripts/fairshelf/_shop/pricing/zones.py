@@ -9,6 +9,7 @@ import pandas as pd
 
 from fairshelf._settings.shelf_pricing import Rules
 from fairshelf._shop.constraints import TOLERANCE
+from fairshelf._shop.lookup import places_in
 from fairshelf._shop.names import Names
 from fairshelf._shop.pricing.components import joined, joined_by
 from fairshelf._shop.rules.rule import has_book
@@ -37,10 +38,11 @@ def zones_of(
     def prices_of(rows: pd.DataFrame) -> _Prices:
         till_links.append(_till_links(rows[rows["shared_price"].notna()], stores).assign(section=len(till_links)))
         product, products = pd.factorize(rows["product"])
+        store = places_in(stores, rows["store"])
 
         def laid_out(column: str) -> np.ndarray:
             table = np.full((len(stores), len(products)), np.nan)
-            table[stores.get_indexer(rows["store"]), product] = rows[column]
+            table[store, product] = rows[column]
             return table
 
         return _Prices(laid_out("current_price"), laid_out("index_ceiling") if has_book(rows) else None)

@@ -33,4 +33,4 @@ def catalogue_for_the_fit(catalogue: pd.DataFrame, sold: pd.DataFrame) -> pd.Dat
     rows = sold[SERIES].merge(catalogue)
     unpriced = rows["unpriced"].mask(rows["unpriced"].notna(), "it can be given no price")
     lasting = rows[_FOR_THE_FIT].assign(unpriced=unpriced, tax_rate=0.0)
-    return CATALOGUE.typed(lasting.reindex(columns=CATALOGUE.names))
+    return CATALOGUE.completed(lasting)

@@ -14,6 +14,7 @@ import pandas as pd
 from fairshelf._settings.data import Source
 from fairshelf._settings.shelf_reading import ReadSettings
 from fairshelf._shop.facts import ShopFacts
+from fairshelf._shop.long_frames import Parts
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.periods import period_labels
 from fairshelf._shop.read.catalogue.age import age_warnings
@@ -27,7 +28,7 @@ from fairshelf._shop.read.lines.parsed import Parsed, parse
 from fairshelf._shop.read.months import calendar_of_whole_months, catalogue_for_the_fit
 from fairshelf._shop.read.sales.availability import availability
 from fairshelf._shop.read.sales.by_period import CleanLines, SalesByPeriod, clean_lines, public_sales, sales_by_period
-from fairshelf._shop.spool import Frames, Parts, in_order, joined
+from fairshelf._shop.spool import Frames, in_order, joined
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,7 @@ from fairshelf._shop.endings import rounded
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.prices.ceiling import bases_of_list, ceilings
 from fairshelf._shop.prices.tax import with_tax
-from fairshelf._tables import Paths, read_in_parts
-
-_ROWS_AT_ONCE = 200_000
+from fairshelf._tables import parts_matching
 
 Trace = tuple[list[int], list[float]]
 """Steps of the calendar, and the value at each."""
@@ -29,13 +27,13 @@ def charts_of(
 
     All have the tag's tax.
     """
-    sales = _rows_of(charted, sold)
+    sales = _rows_of(charted, [sold], ["period", "price", "shelf_price", "cost"])
     sales["step"] = pd.Index(calendar["date"]).get_indexer(pd.to_datetime(sales["period"].astype("str")))
     costs = sales.dropna(subset="cost")
     tax_rates = costs[["place"]].join(charted["tax_rate"], on="place")
     traces = {
         "price": sales.assign(price=sales.get("shelf_price", sales["price"])).dropna(subset="price"),
-        "regular": _rows_of(charted, history),
+        "regular": _rows_of(charted, history, ["step", "regular"]),
         "cost": costs.assign(cost=with_tax(costs["cost"], tax_rates)),
     }
     if not has_book:  # A book's ceilings began with the pledge, and only today's is drawn.
@@ -53,15 +51,12 @@ def charts_of(
     return charts
 
 
-def _rows_of(charted: pd.DataFrame, files: Paths) -> pd.DataFrame:
+def _rows_of(charted: pd.DataFrame, files: list[Path], columns: list[str]) -> pd.DataFrame:
     """Return the rows of a long table that are of these stores and products, each with its `place`."""
     keys = pd.MultiIndex.from_frame(charted[SERIES])
-    products = charted["product"].unique()
     found = []
-    for part in read_in_parts(files, _ROWS_AT_ONCE):
-        rows = part[part["product"].isin(products)]
-        if rows["store"].hasnans:
-            rows = rows.assign(store="")
+    for part in parts_matching(files, "product", charted["product"].drop_duplicates(), [*SERIES, *columns]):
+        rows = part.assign(store="") if part["store"].hasnans else part
         place = keys.get_indexer(pd.MultiIndex.from_frame(rows[SERIES]))
         is_charted = place >= 0
         found.append(rows.drop(columns=SERIES)[is_charted].assign(place=charted.index[place[is_charted]]))

@@ -21,6 +21,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from fairshelf._files import atomic
+from fairshelf._spelled import Spelled, row_by_row
 
 _ROWS_AT_ONCE = 20_000
 _MOST_ROWS_IN_A_PLAIN_ZIP = 500_000
@@ -121,28 +122,29 @@ def _offer(sheet: Any, table: _Outline, choices: Mapping[str, list[str]]) -> Non
             sheet.data_validations.append(DataValidation("list", formula1=f'"{words}"', allow_blank=True, sqref=cells))
 
 
-def _rows(parts: Iterable[pd.DataFrame], styles: list[int]) -> Iterator[bytes]:
+def _rows(parts: Iterable[pd.DataFrame], styles: list[int]) -> Iterator[pa.Buffer]:
     written = 1
     for part in (each.iloc[start:][:_ROWS_AT_ONCE] for each in parts for start in range(0, len(each), _ROWS_AT_ONCE)):
-        numbers = pa.array(np.arange(len(part)) + written + 1).cast(pa.string())
+        places = np.arange(len(part))
+        starts = Spelled(_joined('<row r="', pa.array(places + written + 1).cast(pa.string()), '">'), places)
+        ends = Spelled(pa.array(["</row>"]), np.zeros(len(part), int))
         written += len(part)
-        cells = (_cells(part[name], style) for name, style in zip(part, styles, strict=True))
-        yield b"".join(_joined('<row r="', numbers, '">', *cells, "</row>").cast(pa.binary()).to_pylist())
+        yield row_by_row([starts, *(_cells(part[name], style) for name, style in zip(part, styles, strict=True)), ends])
 
 
-def _cells(values: pd.Series, style: int) -> pa.Array:
-    """Return the XML of a column's cells. Each distinct value is spelled once."""
+def _cells(values: pd.Series, style: int) -> Spelled:
+    """Return the XML of a column's cells."""
     if pd.api.types.is_numeric_dtype(values):
-        numbers = values.astype(float)
-        codes, distinct = pd.factorize(numbers.round(8).where(np.isfinite(numbers)))
-        cells = _joined(f'<c s="{style}"><v>', pa.array(distinct).cast(pa.string()), "</v></c>")
+        numbers = values.to_numpy(float, na_value=np.nan)
+        encoded = pa.array(numbers.round(8) + 0.0, mask=~np.isfinite(numbers)).dictionary_encode()
+        cells = _joined(f'<c s="{style}"><v>', encoded.dictionary.cast(pa.string()), "</v></c>")
     else:
-        codes, distinct = pd.factorize(values)
-        texts = pc.utf8_slice_codeunits(pa.array(distinct.tolist(), pa.string()), 0, _LONGEST_TEXT)
+        encoded = pa.table(values.to_frame()).column(0).cast(pa.string()).combine_chunks().dictionary_encode()
+        texts = pc.utf8_slice_codeunits(encoded.dictionary, 0, _LONGEST_TEXT)
         for pattern, escaped in _ESCAPES.items():
             texts = pc.replace_substring_regex(texts, pattern, escaped)
         cells = _joined(f'<c s="{style}" t="inlineStr"><is><t xml:space="preserve">', texts, "</t></is></c>")
-    return cells.take(pa.array(codes, mask=codes < 0)).fill_null("<c/>")
+    return Spelled(pa.concat_arrays([cells, pa.array(["<c/>"])]), encoded.indices.fill_null(len(cells)).to_numpy())
 
 
 def _joined(*parts: pa.Array | str) -> pa.Array:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from fairshelf._csv_twin import unguarded
 from fairshelf._errors import InputError, some
 from fairshelf._read.grid import open_grids
 from fairshelf._read.periods import settle_days
@@ -14,7 +15,6 @@ from fairshelf._shop.pricing.trial import CONTROL, LIST
 from fairshelf._shop.read.tables.header import Wanted, headers
 from fairshelf._shop.read.tables.listing import listing_in_parts
 from fairshelf._shop.spool import Sections, joined
-from fairshelf._tables import unguarded
 
 _PRICES = ["current_price", "price", "ceiling"]
 """With `product`, these are all that a list must have. An older one lacks some of the rest."""

@@ -34,8 +34,8 @@ def catalogue_of(
     catalogue = Frames(sold.folder)
     cells = Frames(sold.folder)
     for key, rows in sold.items():
-        part = rows.reindex(columns=CATALOGUE.names).astype(CATALOGUE.empty().dtypes)
-        part = part.assign(sku=part["code"], barcode=part["code"], pack=np.nan, family_is_given=False)
+        part = CATALOGUE.completed(rows.assign(family_is_given=False))
+        part = part.assign(sku=part["code"], barcode=part["code"], pack=np.nan)
         given, its_cells = till.of(rows) if till else (None, TILL_CELLS.empty())
         catalogue.add(key, part if given is None else _with_items(part, given))
         cells.add(key, its_cells)

@@ -15,6 +15,7 @@ from fairshelf._errors import InputError, some
 from fairshelf._read.column import Column
 from fairshelf._read.periods import settle_days
 from fairshelf._settings.shelf_reading import Export
+from fairshelf._shop.long_frames import Parts
 from fairshelf._shop.read.lines.identities import (
     KEYS,
     MOST_USES,
@@ -31,7 +32,7 @@ from fairshelf._shop.read.lines.spellings import Spellings
 from fairshelf._shop.read.lines.subtotals import Subtotals
 from fairshelf._shop.read.lines.table import KINDS, Block, Table
 from fairshelf._shop.read.tables.columns import as_categorical
-from fairshelf._shop.spool import Parts, joined
+from fairshelf._shop.spool import joined
 
 ONE_PRODUCT = "The product"
 PART = 1_000_000

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fairshelf._errors import some
+from fairshelf._numerics.runs import starts_a_run
 from fairshelf._shop.read.lines.renames import Changes, Use, product_changes, store_changes
 from fairshelf._shop.same_names import bare
 
@@ -88,22 +89,29 @@ def spans_of(rows: pd.DataFrame, column: str, keyed: bool) -> pd.DataFrame:
     is_sale = (rows["kind"] == "sale").to_numpy()
     if keyed:
         is_sale = is_sale & ~(rows["returned"] | (rows["units"] < 0)).to_numpy()  # A refund may bear a former name.
-    day = rows["date"].to_numpy()[is_sale].astype("datetime64[D]").astype(np.int32)
-    if keyed:
         lines = _with_keys(rows[is_sale])
+        day = _days(lines["date"].to_numpy())
         price = lines["revenue"] / lines["units"] if "revenue" in lines else lines["price"]
         by_use = lines.assign(day=day, price=price.abs()).groupby(["table", column, *KEYS])
         spans = by_use.agg(first=("day", "min"), last=("day", "max"), price=("price", "median")).reset_index()
         return spans.astype(dict.fromkeys([column, *KEYS], "str"))
     # This is on the path of a chain's millions of lines, where it is several times as fast as a groupby.
     names = rows[column].cat
-    codes = names.codes.to_numpy()[is_sale]
+    codes = names.codes.to_numpy()
+    dates = rows["date"].to_numpy()
+    telling = np.flatnonzero(is_sale & starts_a_run(is_sale, codes, dates.view(np.int64)))
+    codes = codes[telling]
+    day = _days(dates[telling])
     first = np.full(len(names.categories), np.iinfo(np.int32).max, np.int32)
     last = np.full(len(names.categories), np.iinfo(np.int32).min, np.int32)
     np.minimum.at(first, codes, day)
     np.maximum.at(last, codes, day)
     spans = pd.DataFrame({column: names.categories, "first": first, "last": last})[first <= last]
     return spans.assign(table=rows["table"].iloc[0], item_id="", code="", price=np.nan)
+
+
+def _days(dates: np.ndarray) -> np.ndarray:
+    return dates.astype("datetime64[D]").astype(np.int32)
 
 
 def renaming(column: str, names: pd.Index, spans: Iterable[pd.DataFrame]) -> Renaming:

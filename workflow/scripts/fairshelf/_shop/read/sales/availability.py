@@ -3,16 +3,15 @@
 An export has no row whatever the reason, so the reason is inferred from how much the product usually sells.
 """
 
-from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from fairshelf._numerics.gaps import empty_runs, neighbours
+from fairshelf._numerics.gaps import expected_in_runs, neighbours
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.periods import periods_per_week
-from fairshelf._shop.read.sales.sums import starts_a_series
+from fairshelf._shop.read.sales.sequence import names_at, starts_a_series
 
 STATES = ("on sale", "store shut", "not launched", "off the shelf", "withdrawn")
 ON_SALE, STORE_SHUT, NOT_LAUNCHED, OFF_THE_SHELF, WITHDRAWN = range(len(STATES))
@@ -23,8 +22,6 @@ ABSENT_UNITS = 12
 """One in which this many were expected does not lack them by chance."""
 ABSENT_DAYS = 28
 """A product is off the shelf only if such a spell lasts this long. A shorter one is a gap in supply."""
-CELLS = 200_000
-"""The series times periods that are worked on at once."""
 
 
 class Trading:
@@ -36,10 +33,12 @@ class Trading:
         self._purchases = np.zeros(len(stores))
 
     def see(self, sales: pd.DataFrame) -> None:
-        store = sales["store"].cat.codes.to_numpy()
+        store = sales["store"].array.codes
+        cells = store.astype(np.intp) * self._has_rows.shape[1] + sales["step"].to_numpy()
         has_price = sales["price"].notna().to_numpy()
-        self._has_rows[store[has_price], sales["step"].to_numpy()[has_price]] = True
-        self._purchases += np.bincount(store, _purchases(sales), len(self._stores))
+        self._has_rows.ravel()[cells if has_price.all() else cells[has_price]] = True
+        firsts = np.flatnonzero(starts_a_series(sales))
+        self._purchases += np.bincount(store[firsts], _purchases(sales, firsts), len(self._stores))
 
     @cached_property
     def is_open(self) -> np.ndarray:
@@ -49,60 +48,82 @@ class Trading:
         sells_little = self._purchases / self._has_rows.sum(axis=1).clip(1) < CHANCE_UNITS
         return np.where(sells_little[:, None], is_between_rows, self._has_rows)
 
+    def periods_open(self, store: np.ndarray, first: np.ndarray | int, end: np.ndarray | int) -> np.ndarray:
+        """Count them from the step `first` up to, but without, `end`."""
+        before = np.pad(self.is_open.cumsum(axis=1), ((0, 0), (1, 0)))
+        return before[store, end] - before[store, first]
+
     def closures(self) -> pd.DataFrame:
         """Return the spells of `AVAILABILITY` that have no product. They outrank a product's own."""
-        ever_open = self.is_open.any(axis=1)
-        states = np.where(self.is_open[ever_open], ON_SALE, STORE_SHUT)
-        spells = _as_spells(states, pd.DataFrame({"store": self._stores[ever_open], "product": None}))
-        return spells[spells["state"] == STATES[STORE_SHUT]].astype(dict.fromkeys(SERIES, "str"))
+        is_shut = ~self.is_open & self.is_open.any(axis=1, keepdims=True)
+        edges = np.diff(is_shut, axis=1, prepend=False, append=False)
+        stores, steps = np.nonzero(edges)
+        spells = pd.DataFrame({"store": self._stores[stores[::2]], "product": None, "state": STATES[STORE_SHUT]})
+        return spells.astype("str").assign(first=steps[::2], last=steps[1::2] - 1)
 
 
 def availability(sales: pd.DataFrame, calendar: pd.DataFrame, trading: Trading) -> pd.DataFrame:
     """Return the `AVAILABILITY` of some whole products. Each one's spells cover the calendar."""
+    periods = len(calendar) - 1
     days_per_period = 7 / periods_per_week(calendar)
-    some_series = _whole_series(sales, CELLS // (len(calendar) - 1) + 1)
-    return pd.concat([_product_spells(rows, trading.is_open, days_per_period) for rows in some_series])
+    firsts = np.flatnonzero(starts_a_series(sales))
+    priced = sales.loc[sales["price"].notna(), [*SERIES, "step"]]
+    store = sales["store"].array.codes[firsts]
+    gaps = _gaps(priced, periods, shortest=int(ABSENT_DAYS // days_per_period))
 
-
-def _whole_series(sales: pd.DataFrame, count: int) -> Iterator[pd.DataFrame]:
-    """Yield the rows of so many series at a time."""
-    starts = np.flatnonzero(starts_a_series(sales))[::count]
-    for start, end in zip(starts, [*starts[1:], len(sales)], strict=True):
-        yield sales.iloc[start:end]
-
-
-def _purchases(sales: pd.DataFrame) -> np.ndarray:
-    """Goods sold by weight have made at least one sale in a period in which they have any units."""
-    units = sales["units"].to_numpy()
-    return np.maximum(units, units > 0)
-
-
-def _product_spells(rows: pd.DataFrame, is_open: np.ndarray, days_per_period: float) -> pd.DataFrame:
-    is_first = starts_a_series(rows)
-    names = rows.loc[is_first, SERIES]
-    periods = is_open.shape[1]
-    cells = is_first.cumsum() - 1, rows["step"]
-    has_row = np.zeros((len(names), periods), bool)
-    has_row[cells] = rows["price"].notna()
-    purchases = np.zeros((len(names), periods))
-    purchases[cells] = _purchases(rows)
-
-    before, after = neighbours(has_row)
-    run = empty_runs(has_row, purchases, is_open[names["store"].cat.codes])
-    is_absent = (run.expected_units >= ABSENT_UNITS) & (run.length * days_per_period >= ABSENT_DAYS)
+    series = gaps["series"].to_numpy()
+    length = trading.periods_open(store[series], gaps["first"].to_numpy(), gaps["end"].to_numpy())
+    is_before_the_first = (gaps["first"] == 0).to_numpy()
+    is_after_the_last = (gaps["end"] == periods).to_numpy()
+    outside_the_span = np.bincount(series, length * (is_before_the_first | is_after_the_last))
+    span = trading.periods_open(store, 0, periods) - outside_the_span
+    expected_units = expected_in_runs(length, _purchases(sales, firsts)[series], span[series])
+    is_absent = (expected_units >= ABSENT_UNITS) & (length * days_per_period >= ABSENT_DAYS)
     cases = {
-        NOT_LAUNCHED: (before < 0) & (run.expected_units >= CHANCE_UNITS),
-        WITHDRAWN: is_absent & (after == periods),
+        NOT_LAUNCHED: is_before_the_first & (expected_units >= CHANCE_UNITS),
+        WITHDRAWN: is_absent & is_after_the_last,
         OFF_THE_SHELF: is_absent,
     }
-    return _as_spells(np.select(list(cases.values()), list(cases), ON_SALE), names.astype("str"))
+    gaps["state"] = np.select(list(cases.values()), list(cases), ON_SALE)
+
+    spells = _with_spells_on_sale(gaps[gaps["state"] != ON_SALE], len(firsts), periods)
+    return names_at(sales, firsts[spells["series"]]).assign(
+        state=pd.array(STATES, "str").take(spells["state"].to_numpy()), first=spells["first"], last=spells["end"] - 1
+    )
 
 
-def _as_spells(states: np.ndarray, names: pd.DataFrame) -> pd.DataFrame:
-    """Turn states by series and period into one row for each run of the same state."""
-    changes = np.diff(states, axis=1) != 0
-    edge = np.ones((len(states), 1), bool)
-    series, first = np.nonzero(np.hstack([edge, changes]))
-    _, last = np.nonzero(np.hstack([changes, edge]))
-    state = pd.array(STATES, "str").take(states[series, first])
-    return names.take(series).assign(state=state, first=first, last=last)
+def _purchases(sales: pd.DataFrame, firsts: np.ndarray) -> np.ndarray:
+    """Return each series' total. Goods sold by weight have made at least one sale in a period that has any units."""
+    units = sales["units"].to_numpy()
+    return np.add.reduceat(np.maximum(units, units > 0), firsts)
+
+
+def _gaps(rows: pd.DataFrame, periods: int, shortest: int) -> pd.DataFrame:
+    """Return the `series`, the `first` step and the `end` of runs of periods with no row. An end is the step after.
+
+    Each series has one before its first row and one after its last, which may be empty. Those between its rows are
+    left out if they are of fewer periods than the `shortest`.
+    """
+    step = rows["step"].to_numpy()
+    is_first = starts_a_series(rows)
+    firsts = np.flatnonzero(is_first)
+    lasts = np.append(firsts[1:], len(rows)) - 1
+    every_series = np.arange(len(firsts))
+    before = np.flatnonzero((np.diff(step) > max(shortest, 1)) & ~is_first[1:])
+    gaps = [
+        {"series": every_series, "first": 0, "end": step[firsts]},
+        {"series": np.searchsorted(lasts, before), "first": step[before] + 1, "end": step[before + 1]},
+        {"series": every_series, "first": step[lasts] + 1, "end": periods},
+    ]
+    return pd.concat(map(pd.DataFrame, gaps), ignore_index=True).astype(int)
+
+
+def _with_spells_on_sale(others: pd.DataFrame, series_count: int, periods: int) -> pd.DataFrame:
+    """Fill in the rest of each series' periods, and put the spells in order."""
+    from_the_start = pd.DataFrame({"series": np.arange(series_count), "first": 0, "state": ON_SALE})
+    afterwards = others.assign(first=others["end"], state=ON_SALE)
+    spells = pd.concat([from_the_start, others, afterwards])
+    spells = spells.take(np.lexsort((spells["first"], spells["series"])))
+    is_last = np.diff(spells["series"], append=-1) != 0
+    spells["end"] = np.where(is_last, periods, np.roll(spells["first"], -1))
+    return spells[spells["end"] > spells["first"]].reset_index(drop=True)

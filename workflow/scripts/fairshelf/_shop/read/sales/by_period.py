@@ -10,6 +10,7 @@ import pandas as pd
 
 from fairshelf._errors import InputError, some
 from fairshelf._settings.shelf_reading import Export
+from fairshelf._shop.long_frames import Parts
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.read.frames import PUBLIC_SALES, SOLD
 from fairshelf._shop.read.ledger import Ledger
@@ -19,11 +20,11 @@ from fairshelf._shop.read.sales.availability import Trading
 from fairshelf._shop.read.sales.calendar import Periods, daily_takings, joined_takings, periods_of
 from fairshelf._shop.read.sales.cleaning import sales_lines
 from fairshelf._shop.read.sales.line_kind import LineKind, line_kind
-from fairshelf._shop.read.sales.sequence import by_series
+from fairshelf._shop.read.sales.sequence import order_by_series
 from fairshelf._shop.read.sales.series import sums_and_series
 from fairshelf._shop.read.sales.stray_dates import stray_dates
 from fairshelf._shop.read.sales.turnover import note_turnover, widest_spans
-from fairshelf._shop.spool import Frames, Parts, joined
+from fairshelf._shop.spool import Frames, joined
 
 _LABELS = ["name", "category"]
 _PARTS_AT_ONCE = 10
@@ -104,8 +105,10 @@ def sales_by_period(lines: CleanLines, steps: int, ledger: Ledger, scratch: Path
             continue
         sales.add(number, sums)
         trading.see(sums)
-        series = series.astype(dict.fromkeys(SERIES, "str")).sort_values(SERIES, ignore_index=True)
-        sold.add(number, SOLD.typed(series.join(lines.labels, on="product").reindex(columns=SOLD.names)))
+        series = series.sort_values(SERIES, ignore_index=True)
+        product, products = pd.factorize(series["product"])
+        labels = lines.labels.reindex(products).take(product).reset_index(drop=True)
+        sold.add(number, SOLD.completed(series.join(labels)))
         rows_of_products.append(series.groupby("product")["periods"].sum())
         for column in SERIES:
             spans[column].append(widest_spans(series, column))
@@ -126,9 +129,9 @@ def _held(
         takings.append(daily_takings(rows))
         if len(takings) > _PARTS_AT_ONCE:
             takings = [joined_takings(takings)]
-        rows = by_series(rows)
-        names.append(latest_names(rows))
-        lines.add(number, rows.drop(columns=_LABELS))
+        order = order_by_series(rows)
+        names.append(latest_names(rows[["product", "date", *_LABELS]].take(order)))
+        lines.add(number, rows.drop(columns=_LABELS), order)
         any_sold |= (rows["units"] > 0).any()
     if not any_sold:
         raise InputError(f"{some(ledger.tables, 3)}: no row has both units and a price above zero.")
@@ -150,15 +153,23 @@ def public_sales(parts: Parts, calendar: pd.DataFrame, labels: pd.Series) -> Ite
 
 
 def _public_sales(sales: pd.DataFrame, calendar: pd.DataFrame, labels: pd.Series) -> pd.DataFrame:
-    sales = sales[(sales["units"] != 0) | (sales["revenue"].round(6) != 0)]
+    if (sales["units"] == 0).any():
+        sales = sales[(sales["units"] != 0) | (sales["revenue"].round(6) != 0)]
     store = sales["store"]
     table = sales.assign(
+        product=_within_their_range(sales["product"].array),
         period=pd.Categorical.from_codes(sales["step"], labels),
         store=store.cat.remove_categories("") if "" in store.cat.categories else store,
         cost=sales.get("cost", np.nan),
         part_period=calendar["part"].to_numpy()[sales["step"]],
     )
     return PUBLIC_SALES.select(table)
+
+
+def _within_their_range(names: pd.Categorical) -> pd.Categorical:
+    """Leave out the categories before the first and after the last in use, which are most of a chain's products."""
+    first, last = (names.codes.min(), names.codes.max()) if len(names) else (0, 0)
+    return pd.Categorical.from_codes(names.codes - first, names.categories[first : last + 1], validate=False)
 
 
 def latest_names(lines: pd.DataFrame) -> pd.DataFrame:

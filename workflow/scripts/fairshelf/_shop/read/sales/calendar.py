@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fairshelf._errors import InputError
+from fairshelf._numerics.runs import starts_a_run
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.read.ledger import Ledger
 
@@ -62,9 +63,15 @@ class Periods:
 
 def daily_takings(rows: pd.DataFrame) -> pd.DataFrame:
     """Return the number of `lines`, the `first` and `last` of them and the `revenue` of each table, store and date."""
-    by_day = rows.groupby(["table", "store", "date"], sort=False)
-    takings = by_day["line"].agg(lines="size", first="min", last="max")
-    return takings.assign(revenue=by_day["revenue"].sum().to_numpy()).reset_index()
+    keys = (rows["table"].to_numpy(), rows["store"].array.codes, rows["date"].to_numpy().view(np.int64))
+    firsts = np.flatnonzero(starts_a_run(*keys))
+    line = rows["line"].to_numpy()
+    runs = rows[["table", "store", "date"]].take(firsts)
+    runs["lines"] = np.diff(firsts, append=len(rows))
+    runs["first"] = np.minimum.reduceat(line, firsts)
+    runs["last"] = np.maximum.reduceat(line, firsts)
+    runs["revenue"] = np.add.reduceat(rows["revenue"].fillna(0).to_numpy(), firsts)
+    return joined_takings([runs])
 
 
 def joined_takings(parts: list[pd.DataFrame]) -> pd.DataFrame:

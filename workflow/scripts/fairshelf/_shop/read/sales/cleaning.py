@@ -62,14 +62,27 @@ def _counted(rows: pd.DataFrame, export: Export, first_month: str, ledger: Ledge
     rows = ledger.leave_out(rows, rows["date"] < pd.Timestamp(first_month), "before the CPI", action)
 
     if "cost" in rows:
-        ratio = rows["cost"] / rows["cost"].where(rows["cost"] > 0).groupby(rows["product"]).transform("median")
-        odd = ~ratio.between(1 / ODD_COST, ODD_COST)
+        odd = _is_odd_cost(rows["cost"], rows["product"].array.codes)
         action = f"A cost that is empty, or off the product's median by {ODD_COST} times, is ignored."
         ledger.note("doubtful cost", rows[odd], action)
         rows = rows.assign(cost=rows["cost"].mask(odd))
     ledger.note("no instrument", rows[rows.filter(regex="^instrument ").isna().any(axis=1)], "Left out of the fit.")
     rows = rows.drop(columns=["kind", "fingerprint", "subtotal"])
     return rows.fillna(dict.fromkeys(rows.filter(regex="^promotion "), 0))
+
+
+def _is_odd_cost(costs: pd.Series, product: np.ndarray) -> pd.Series:
+    """A median is slow to find, and is needed only for the few products whose costs lie far apart."""
+    is_given = costs > 0
+    given = costs.where(is_given)
+    highest = np.zeros(int(product.max(initial=0)) + 1)
+    np.maximum.at(highest, product, costs.where(is_given, 0).to_numpy())
+    is_far_below = (given * ODD_COST <= highest.take(product)).to_numpy()
+    if not is_far_below.any():
+        return ~is_given
+    is_suspect = np.isin(product, product[is_far_below])
+    ratio = given[is_suspect] / given[is_suspect].groupby(product[is_suspect]).transform("median")
+    return ~is_given | ~ratio.between(1 / ODD_COST, ODD_COST).reindex(costs.index, fill_value=True)
 
 
 def _is_repeat(fingerprints: pd.Series) -> pd.Series | np.ndarray:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from fairshelf._settings.shelf_reading import Export
+from fairshelf._shop.long_frames import Parts
 from fairshelf._shop.names import SERIES
-from fairshelf._shop.spool import Parts
 
 FEW_UNITS = 2
 """Most purchases are of no more units than this, where most days' sums are of more."""

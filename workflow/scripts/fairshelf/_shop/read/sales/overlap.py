@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from fairshelf._errors import InputError
+from fairshelf._shop.long_frames import Parts
 from fairshelf._shop.read.ledger import Ledger
-from fairshelf._shop.spool import Parts
 
 MIN_AGREEMENT = 0.9
 """Two exports are of the same sales if this share agree. The rest allows for refunds that were entered between them."""

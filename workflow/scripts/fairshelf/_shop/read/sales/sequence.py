@@ -3,20 +3,36 @@
 import numpy as np
 import pandas as pd
 
+from fairshelf._numerics.runs import starts_a_run
+from fairshelf._shop.names import SERIES
+
 
 def series_numbers(rows: pd.DataFrame) -> np.ndarray:
     """Give each product and store a number, in their order."""
-    product = rows["product"].cat
-    store = rows["store"].cat
-    return product.codes.to_numpy(np.int64) * len(store.categories) + store.codes.to_numpy()
+    stores = rows["store"].array
+    numbers = rows["product"].array.codes.astype(np.int64)
+    numbers *= len(stores.categories)
+    numbers += stores.codes
+    return numbers
 
 
-def by_series(lines: pd.DataFrame) -> pd.DataFrame:
-    """Sort by product and store. Each series keeps the order of the files."""
+def starts_a_series(rows: pd.DataFrame) -> np.ndarray:
+    """Mark the first row of each product in each store, in rows that are sorted by those."""
+    return starts_a_run(rows["product"].array.codes, rows["store"].array.codes)
+
+
+def names_at(rows: pd.DataFrame, places: np.ndarray) -> pd.DataFrame:
+    """Return the store and the product of some rows, as plain text."""
+    names = {key: rows[key].array for key in SERIES}
+    return pd.DataFrame({key: each.categories.array.take(each.codes[places]) for key, each in names.items()})
+
+
+def order_by_series(lines: pd.DataFrame) -> np.ndarray:
+    """Return the places of the lines by product and store. Each series keeps the order of the files."""
     series = series_numbers(lines)
     series -= series.min()
     narrow = series.astype(np.min_scalar_type(series.max()))  # NumPy sorts small integers by radix.
-    return lines.take(narrow.argsort(kind="stable"))
+    return narrow.argsort(kind="stable")
 
 
 def in_order_of_sale(lines: pd.DataFrame) -> pd.DataFrame:

@@ -3,13 +3,15 @@
 import numpy as np
 import pandas as pd
 
+from fairshelf._shop.lookup import looked_up
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.read.ledger import Ledger
 from fairshelf._shop.read.sales.line_kind import LineKind
 from fairshelf._shop.read.sales.open_prices import HIDDEN_BY_ADD_ONS, open_prices
+from fairshelf._shop.read.sales.sequence import names_at, starts_a_series
 from fairshelf._shop.read.sales.shelf_price import plain_lines, shelf_prices
 from fairshelf._shop.read.sales.slips import without_slips
-from fairshelf._shop.read.sales.sums import starts_a_series, summed
+from fairshelf._shop.read.sales.sums import summed
 from fairshelf._shop.read.sales.tax import tax_rates
 
 
@@ -29,7 +31,7 @@ def sums_and_series(lines: pd.DataFrame, kind: LineKind | None, ledger: Ledger) 
 
     sums = summed(lines, ledger)
     described = _series_of(sums)
-    reasons = described["product"].astype("str").map(open_reasons).astype("str")
+    reasons = looked_up(described["product"], open_reasons).astype("str")
     described["unpriced"] = reasons.mask(reasons.isna() & ~described["shows_a_price"], HIDDEN_BY_ADD_ONS)
     if "tax" in lines or "tax_rate" in lines:
         described = described.join(tax_rates(lines).rename("tax_rate"), on=SERIES)
@@ -43,13 +45,13 @@ def _with_shelf_prices(lines: pd.DataFrame, plain: pd.DataFrame, kind: LineKind,
 
 
 def _series_of(sums: pd.DataFrame) -> pd.DataFrame:
-    starts = starts_a_series(sums)
-    series = starts.cumsum() - 1
+    firsts = np.flatnonzero(starts_a_series(sums))
+    ends = np.append(firsts, len(sums))[1:]
     step = sums["step"].to_numpy()
-    return sums.loc[starts, SERIES].assign(
-        revenue=np.bincount(series, sums["revenue"]),
-        first=step[starts],
-        last=step[np.roll(starts, -1)],
-        periods=np.bincount(series),
-        shows_a_price=np.bincount(series, sums.get("shelf_price", sums["price"]).notna()) > 0,
+    return names_at(sums, firsts).assign(
+        revenue=np.add.reduceat(sums["revenue"].to_numpy(), firsts),
+        first=step[firsts],
+        last=step[ends - 1],
+        periods=ends - firsts,
+        shows_a_price=np.logical_or.reduceat(sums.get("shelf_price", sums["price"]).notna().to_numpy(), firsts),
     )

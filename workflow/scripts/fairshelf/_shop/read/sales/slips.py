@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fairshelf._numerics.runs import starts_a_run
 from fairshelf._shop.read.ledger import Ledger
 from fairshelf._shop.read.sales.sequence import in_order_of_sale, is_same, neighbour
 
@@ -37,7 +38,7 @@ def without_slips(lines: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 
 def _without_odd_prices(lines: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
     shown = lines.get("shelf_price", lines["price"]).where(lines["units"] >= 0)
-    product = lines["product"].cat.codes.to_numpy(np.intp)
+    product = lines["product"].array.codes
     prices = shown.to_numpy(float)
     highest = _largest(prices, product)
     is_lone_high = _stands_alone(prices, highest, product, LONE_HIGH)
@@ -100,7 +101,7 @@ def _odd_prices(lines: pd.DataFrame) -> pd.DataFrame:
 
 
 def _without_odd_units(lines: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
-    product = lines["product"].cat.codes.to_numpy(np.intp)
+    product = lines["product"].array.codes
     units = lines["units"].to_numpy(float)
     stands_alone = _stands_alone(units, _largest(units, product), product, ODD_UNITS) & (units > MIN_ODD_UNITS)
     if not stands_alone.any():
@@ -144,13 +145,15 @@ def _without_odd_units(lines: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
 
 def _largest(values: np.ndarray, product: np.ndarray) -> np.ndarray:
     """Return, for each line, its product's largest value."""
-    largest = np.zeros(product.max(initial=0) + 1)
-    np.fmax.at(largest, product, values)
-    return largest[product]
+    firsts = np.flatnonzero(starts_a_run(product))  # A product's lines mostly adjoin, and a run is quick to go through.
+    largest = np.zeros(int(product.max(initial=0)) + 1)
+    np.fmax.at(largest, product[firsts], np.fmax.reduceat(values, firsts))
+    return np.repeat(largest[product[firsts]], np.diff(firsts, append=len(values)))
 
 
 def _stands_alone(values: np.ndarray, largest: np.ndarray, product: np.ndarray, factor: float) -> np.ndarray:
     """Mark each product's largest value, if it is at least `factor` times all its others."""
     is_large = values * factor > largest
-    is_only_one = np.bincount(product[is_large], minlength=product.max(initial=0) + 1) == 1
-    return is_large & is_only_one[product]
+    firsts = np.flatnonzero(starts_a_run(product))
+    counts = np.bincount(product[firsts], np.add.reduceat(is_large, firsts, dtype=np.int32))
+    return is_large & np.repeat(counts[product[firsts]] == 1, np.diff(firsts, append=len(values)))
