@@ -21,12 +21,15 @@ from fairshelf._run.checksums import unchanged
 from fairshelf._run.records import Record
 
 _INTERRUPTED = 128 + signal.SIGINT
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000
+"""At Python's own 700, a tenth of the time that it takes to read a workbook goes to looking for garbage."""
 
 
 def run(main: Callable[..., None], job: Any) -> None:
     """Call `main` with the inputs, outputs, wildcards and settings that it names, each as its annotated type."""
     # The imports leave many objects, which every collection and the exit would otherwise walk again.
     gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         # A job starts deaf to Ctrl-C, which would print a traceback from amid its imports.
         signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -69,10 +69,16 @@ class ByPart:
 def _parts(file: pq.ParquetFile, wanted: list[str] | None, most_rows: int | None) -> Iterator[pa.Table]:
     columns = _those_of(file, wanted)
     for group in range(file.num_row_groups):
+        release_memory()
         if most_rows and file.metadata.row_group(group).num_rows > most_rows:
             yield from map(pa.table, file.iter_batches(most_rows, [group], columns, use_threads=False))
         else:
             yield file.read_row_group(group, columns, use_threads=False)
+
+
+def release_memory() -> None:
+    """Have Arrow give back what the last part took. Left to itself it goes by a timer, and a job's peak by chance."""
+    pa.default_memory_pool().release_unused()
 
 
 def read_matching(path: Path, column: str, values: pd.Series) -> pd.DataFrame:

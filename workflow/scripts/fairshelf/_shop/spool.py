@@ -15,6 +15,7 @@ import pandas as pd
 import pyarrow as pa
 
 from fairshelf._shop.names import SERIES
+from fairshelf._tables import release_memory
 
 PRICES = 100_000
 """About the most prices that a job holds at once. Totals are added up by such parts, which decides their last bits."""
@@ -97,6 +98,7 @@ class Frames:
         return self._spool.keys()
 
     def read(self, key: Hashable) -> pd.DataFrame:
+        release_memory()
         rows = joined(self._spool.each(key))
         if not self._order:
             return rows
@@ -174,18 +176,23 @@ def filled(sizes: Iterable[int]) -> np.ndarray:
 
 def in_order(parts: Iterable[pd.DataFrame], together: list[str], order: list[str], folder: Path | None) -> Frames:
     """Sort on disk. Rows that agree in `together` come out in one part, and each part is sorted by `order`."""
-    unsorted = Sections(parts, folder)
+    sizes: list[pd.Series] = []
+
+    def counted(part: pd.DataFrame) -> pd.DataFrame:
+        counts = part[together].value_counts(dropna=False)
+        sizes.append(sizes.pop().add(counts, fill_value=0) if sizes else counts)
+        return part
+
+    unsorted = Sections(map(counted, parts), folder)
     ordered = Frames(folder, order)
     if len(unsorted) == 1 and len(unsorted[0]) <= PRICES:
         ordered.add(0, unsorted[0])
         return ordered
-    sizes = unsorted[0][together].value_counts(dropna=False)
-    for number in range(1, len(unsorted)):
-        sizes = sizes.add(unsorted[number][together].value_counts(dropna=False), fill_value=0)
-    keys = sizes.rename("size").reset_index().sort_values(together, na_position="first")
+    keys = sizes[0].rename("size").reset_index().sort_values(together, na_position="first")
     keys["part"] = filled(keys["size"])
     for part in unsorted:
         ordered.deal(part[together].merge(keys, how="left")["part"], part)
+        del part
     if not ordered.keys():  # An empty table still has columns to pass on.
         ordered.add(0, unsorted[0])
     return ordered

@@ -46,13 +46,15 @@ def price_list(
     model_gain = ModelGain(elasticities)
     listed = Listed(Frames(scratch), Frames(scratch), {})
     store_bills = []
-    for number, rows in by_store.items():
+    for number in by_store.keys():  # noqa: SIM118 - it is no mapping
+        rows = by_store.read(number)
         table = _table_of(rows, effects, facts, settings)
         listed.prices.add(number, table)
         if has_book(rows):
             listed.proposed.add(number, proposed_rows(rows, table))
             model_gain.see(rows)
             store_bills.append(_bills(rows, settings.rules.max_bill_rise))
+        del rows, table  # They would be held while the next are read and sorted, which is the job's peak.
 
     totals = effects.totals()
     if store_bills:
