@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from fairshelf._shop.lookup import looked_up
 from fairshelf._shop.names import SERIES
 from fairshelf._tables import release_memory
 
@@ -196,6 +197,21 @@ def in_order(parts: Iterable[pd.DataFrame], together: list[str], order: list[str
     if not ordered.keys():  # An empty table still has columns to pass on.
         ordered.add(0, unsorted[0])
     return ordered
+
+
+def paired(
+    parts: Iterable[pd.DataFrame], column: str, others: Iterable[pd.DataFrame], folder: Path | None
+) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+    """Yield each part with the rows of another table whose `product` it has in a column. No two parts share one.
+
+    The `parts` are gone through twice.
+    """
+    part_of = {name: number for number, part in enumerate(parts) for name in part[column].unique().tolist()}
+    by_part = Frames(folder)
+    for rows in others:
+        by_part.deal(looked_up(rows["product"], part_of).fillna(-1), rows)
+    for number, part in enumerate(parts):
+        yield part, by_part.read(number) if number in by_part else rows[:0]
 
 
 def distinct(parts: Iterable[pd.DataFrame], column: str) -> pd.Series:

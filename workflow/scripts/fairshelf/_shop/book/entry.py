@@ -92,13 +92,18 @@ def read_tables_in_parts(files: dict[int, Path], schema: Schema) -> Iterator[pd.
 def _batches(files: dict[int, Path], schema: Schema) -> Iterator[pa.Table]:
     yield _arrow_schema(schema).append(pa.field("entry", pa.int64())).empty_table()
     for number, file in files.items():
-        if not has_table(file, schema):
-            continue
-        with zipfile.ZipFile(file) as archive, archive.open(_member(schema)) as stream:
-            parquet = pq.ParquetFile(stream, pre_buffer=False)
-            for group in range(parquet.num_row_groups):  # To seek back in a zip is to read it again from its start.
-                for batch in parquet.iter_batches(row_groups=[group], use_threads=False):
-                    yield pa.table(batch).append_column("entry", pa.repeat(number, len(batch)))
+        with zipfile.ZipFile(file) as archive:
+            for batch in _batches_in(archive, _member(schema)):
+                yield pa.table(batch).append_column("entry", pa.repeat(number, len(batch)))
+
+
+def _batches_in(archive: zipfile.ZipFile, member: str) -> Iterator[pa.RecordBatch]:
+    if member not in archive.namelist():
+        return
+    with archive.open(member) as stream:
+        parquet = pq.ParquetFile(stream, pre_buffer=False)
+        for group in range(parquet.num_row_groups):  # To seek back in a zip is to read it again from its start.
+            yield from parquet.iter_batches(row_groups=[group], use_threads=False)
 
 
 def _write_table(archive: zipfile.ZipFile, schema: Schema, parts: Iterable[pd.DataFrame]) -> None:

@@ -13,7 +13,7 @@ from fairshelf._shop.names import SERIES
 from fairshelf._shop.read.catalogue.products import respelled
 from fairshelf._shop.review.earlier import refuse_line
 from fairshelf._shop.review.sums import Reviewed
-from fairshelf._shop.spool import Frames, distinct, in_order
+from fairshelf._shop.spool import Frames, distinct, in_order, paired
 
 LEAST_MATCHED = 0.5
 """The share of a list's revenue that its own shop's export must have. Few products end within a trial."""
@@ -85,19 +85,14 @@ def matched_book(parts: Sequence[pd.DataFrame], export: NewerExport, folder: Pat
 def _by_product(
     parts: Iterable[pd.DataFrame], present_names: pd.Series, order: list[str], export: NewerExport
 ) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
-    """Yield some whole products' rows with their part of the catalogue, in the order of `present_product`."""
+    """Pair some whole products' rows at a time with their part of the catalogue, in the order of `present_product`."""
     named = (
         rows.assign(present_product=rows["product"].map(present_names).astype("str").fillna(rows["product"]))
         for rows in parts
     )
     listed = in_order(named, ["present_product"], order, export.scratch)
-    part_of = {name: key for key, rows in listed.items() for name in rows["present_product"].unique()}
-    catalogues = Frames(export.scratch)
-    for part in export.catalogue:
-        catalogue = part[_OF_THE_CATALOGUE]
-        catalogues.deal(catalogue["product"].map(part_of).fillna(-1), catalogue)
-    for key, rows in listed.items():
-        yield rows, catalogues.read(key) if key in catalogues else catalogue[:0]
+    catalogue = (part[_OF_THE_CATALOGUE] for part in export.catalogue)
+    return paired(listed, "present_product", catalogue, export.scratch)
 
 
 def _with_todays_figures(rows: pd.DataFrame, catalogue: pd.DataFrame) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import partial
-from itertools import chain
+from itertools import chain, starmap
 from pathlib import Path
 
 import pandas as pd
@@ -14,7 +14,7 @@ from fairshelf._read.grid import open_grids
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.report.till.figures import decimal_mark, holds, plain, with_price
 from fairshelf._shop.report.till.text import edited_text
-from fairshelf._shop.spool import Frames, joined
+from fairshelf._shop.spool import joined, paired
 
 CELL = ["table", "line", "column"]
 Cells = dict[tuple[int, int, int], str]
@@ -30,14 +30,8 @@ def write_till_files(
     """Write each item export with the prices of the list. `cells` are `TILL_CELLS`, some whole products to a part."""
     if not exports:
         return
-    part_of = {name: number for number, part in enumerate(cells) for name in part["product"].unique()}
-    prices = Frames(scratch)
-    for part in listed:
-        rows = part[[*SERIES, "price"]].fillna({"store": ""})
-        prices.deal(rows["product"].map(part_of).fillna(-1), rows)
-    changes = joined(
-        _changed_cells(part, prices.read(number) if number in prices else rows[:0]) for number, part in enumerate(cells)
-    )
+    prices = (part[[*SERIES, "price"]].fillna({"store": ""}) for part in listed)
+    changes = joined(starmap(_changed_cells, paired(cells, "product", prices, scratch)))
     for number, (export, destination) in enumerate(zip(exports, destinations, strict=True)):
         write_till_file(export, changes[changes["file"] == number], destination)
 
