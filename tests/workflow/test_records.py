@@ -1,5 +1,6 @@
 """A results folder carries what made it, so that a run equals a clean run wherever the folder is."""
 
+import hashlib
 import os
 import random
 import shutil
@@ -94,6 +95,24 @@ def test_a_remembered_checksum_sees_other_contents_under_the_same_time_stamp(tmp
         checksums._of_version.cache_clear()  # as in another process
         assert checksums.remembered(file) == text
     assert taken == ["old", "new"]
+
+
+def test_a_streamed_file_has_its_checksum_unread_until_it_is_edited_and_a_failure_leaves_the_old(tmp_path, monkeypatch):
+    file = tmp_path / "sales.csv"
+    monkeypatch.setenv(checksums.CACHE, str(tmp_path))
+    monkeypatch.setattr(checksums, "_LARGE", 0)
+    monkeypatch.setattr(checksums, "_SETTLED", -1)
+    with checksums.streamed(file) as write:
+        write(b"one,")
+        write(b"two")
+    with monkeypatch.context() as patch:
+        patch.setattr(checksums, "checksum", None)
+        assert checksums.remembered(file) == hashlib.sha256(b"one,two").hexdigest()
+    with pytest.raises(TypeError), checksums.streamed(file) as write:
+        write("no bytes")
+    assert file.read_bytes() == b"one,two"
+    file.write_bytes(b"edited")
+    assert checksums.remembered(file) == hashlib.sha256(b"edited").hexdigest()
 
 
 @pytest.mark.parametrize("when", ["before", "during", "during a failure"])

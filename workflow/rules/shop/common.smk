@@ -53,7 +53,7 @@ BATCH_FRAMES = ["estimates", "rival_estimates", "forecast_errors", "coefficients
 TODAY_FRAMES = ["baselines", "history"]
 BESIDE_THE_SALES = ["catalogue", "availability", "layout"]
 # A batch takes about as long to bring up to date as a job takes to start.
-BATCHES_IN_AN_UPDATE = 4
+BATCHES_IN_AN_UPDATE = 5
 COMPILED = result("work", "shop", "compiled.txt")
 SHOP_EXPORTS = ["data", "cpi", "items", "products"]
 SHOP_FACTS = result("work", "shop", "facts.json")

@@ -13,6 +13,7 @@ import pyarrow.parquet as pq
 
 from fairshelf._csv_twin import csv_lines
 from fairshelf._files import FORMAT, atomic
+from fairshelf._run.checksums import streamed
 
 KEYS = ["region", "scope", "basis", "basket", "product"]
 """What names a model, or one product of it. Pandas joins null to null, which these keys rely on."""
@@ -98,6 +99,7 @@ def _matching(path: Path, column: str, values: pd.Series, columns: list[str] | N
     chosen = _those_of(file, columns)
     yield file.read_row_groups([], chosen)  # It has the columns, even if no row matches.
     for group in range(file.num_row_groups):
+        release_memory()
         texts = file.read_row_group(group, [column], use_threads=False)[column].combine_chunks()
         is_wanted = pc.is_in(texts.dictionary, wanted).take(texts.indices)
         if pc.any(is_wanted).as_py():
@@ -112,7 +114,7 @@ def read_at(path: Path, places: pd.Index, columns: Iterable[str]) -> pd.DataFram
     """Read those of some columns that a table has, at these places among its rows. Text comes as categories."""
     file = _opened(path)
     ends = np.cumsum([file.metadata.row_group(group).num_rows for group in range(file.num_row_groups)])
-    by_place = np.argsort(places)
+    by_place = np.argsort(places, kind="stable")  # They come in rising runs, which that is quick for.
     rising = places.to_numpy()[by_place]
     by_group = np.split(rising, np.searchsorted(rising, ends[:-1]))
     order = np.empty_like(by_place)
@@ -208,17 +210,16 @@ def _publish(frames: Iterator[pd.DataFrame], path: Path) -> None:
     schema, options = _parquet_form(first)
     with (
         atomic(path) as parquet_file,
-        atomic(path.with_suffix(".csv")) as csv_file,
+        streamed(path.with_suffix(".csv")) as write_csv,
         pq.ParquetWriter(parquet_file, schema, compression="zstd", **options) as parquet,
-        csv_file.open("wb") as csv,
     ):
         if options:
             parquet.add_key_value_metadata(_VERSION)
-        csv.write(f"{','.join(schema.names)}\n".encode())
+        write_csv(f"{','.join(schema.names)}\n".encode())
         for part in chain([first], parts):
             parquet.write_table(part.cast(schema).combine_chunks(), row_group_size=max(len(part), 1))
             if len(part):
-                csv.write(csv_lines(part))
+                write_csv(csv_lines(part))
 
 
 def _parquet_form(first: pa.Table) -> tuple[pa.Schema, dict[str, Any]]:

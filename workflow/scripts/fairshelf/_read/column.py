@@ -31,7 +31,10 @@ class Column:
 
     def each(self, function: Callable[[str], object], kind: type | str = bool) -> np.ndarray:
         """Return the function's value for each row."""
-        return np.array([function(text) for text in self.texts], kind)[self.codes]
+        values = np.array([function(text) for text in self.texts], kind)
+        if kind is bool and (values.all() or not values.any()):  # That is usual, and spares looking each row up.
+            return np.full(len(self.codes), values.any())
+        return values[self.codes]
 
     def first_lines(self) -> dict[str, int]:
         rows = np.full(len(self.texts), len(self.codes))

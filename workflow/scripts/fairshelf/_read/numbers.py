@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from decimal import Decimal
+from functools import lru_cache
 
 from fairshelf._errors import InputError
 from fairshelf._read.cells import Typed
@@ -30,6 +31,7 @@ def is_empty(text: str) -> bool:
     return text.strip().casefold() in _EMPTY or text.strip() in ("..t", "...t")
 
 
+@lru_cache(maxsize=1 << 16)
 def is_number(text: str) -> bool:
     return bool(_PLAIN.fullmatch(text) or _parts(text))
 

@@ -3,13 +3,14 @@
 import hashlib
 import os
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from fairshelf._errors import InputError
-from fairshelf._files import checksum, write_text
+from fairshelf._files import atomic, checksum, write_text
 
 CACHE = "FAIRSHELF_CACHE"
 """The environment variable that names the folder for what can always be computed again."""
@@ -25,6 +26,27 @@ def remembered(path: str | Path) -> str:
     if time.time() - status.st_ctime < _SETTLED:
         return checksum(path)
     return _of_version(path, _version(path), status.st_size >= _LARGE and CACHE in os.environ)
+
+
+@contextmanager
+def streamed(path: Path) -> Iterator[Callable[[Any], None]]:
+    """Write a file atomically, in pieces of bytes, so that no job has to read it again for its checksum.
+
+    It is for files that only people read. A chain's would crowd out of the system's cache those that jobs still need.
+    """
+    digest = hashlib.sha256()
+
+    def write(piece: Any) -> None:
+        digest.update(piece)
+        stream.write(piece)
+        if stream.tell() >= _LARGE and hasattr(os, "posix_fadvise"):
+            os.posix_fadvise(stream.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+    with atomic(path) as scratch, scratch.open("wb") as stream:
+        yield write
+    if path.stat().st_size >= _LARGE and CACHE in os.environ:
+        with suppress(OSError):
+            write_text(_memo(_version(path) or ""), digest.hexdigest())
 
 
 def of_output(path: Path) -> str | None:
@@ -75,10 +97,14 @@ def _version(path: str | Path) -> str | None:
 def _of_version(path: str | Path, version: str, is_kept: bool) -> str:
     if not is_kept:
         return checksum(path)
-    memo = Path(os.environ[CACHE], "checksums", hashlib.sha256(os.fsencode(version)).hexdigest())
+    memo = _memo(version)
     if memo.exists():
         return memo.read_text()
     found = checksum(path)
     with suppress(OSError):
         write_text(memo, found)
     return found
+
+
+def _memo(version: str) -> Path:
+    return Path(os.environ[CACHE], "checksums", hashlib.sha256(os.fsencode(version)).hexdigest())

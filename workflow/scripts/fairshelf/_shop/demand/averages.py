@@ -3,6 +3,7 @@
 import numpy as np
 
 from fairshelf._numerics.gaps import ratio
+from fairshelf._numerics.runs import starts_a_run
 
 
 def mean_over_stores(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -16,7 +17,7 @@ def mean_over_time(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 
 def first_of_each_group(group: np.ndarray) -> np.ndarray:
-    return np.flatnonzero(np.diff(group, prepend=-1))
+    return np.flatnonzero(starts_a_run(group))
 
 
 def group_totals(values: np.ndarray, group: np.ndarray) -> np.ndarray:

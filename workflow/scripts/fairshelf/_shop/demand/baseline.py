@@ -6,9 +6,8 @@ They are what has been selling, less what offers and old prices did to it.
 import numpy as np
 
 from fairshelf._numerics.gaps import nanmean, nanmedian, ratio, zero_filled
-from fairshelf._shop.demand.estimates import MAX_PERSISTENCE
 from fairshelf._shop.demand.sample import Sample
-from fairshelf._shop.demand.terms import PRICE, Coefficients
+from fairshelf._shop.demand.terms import MAX_PERSISTENCE, PRICE, Coefficients
 
 PRICE_LIFT_BOUNDS = (-0.7, 0.7)
 """An old price may have halved or doubled the units, in logs. A poor elasticity can then do only so much harm."""

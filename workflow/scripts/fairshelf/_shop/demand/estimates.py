@@ -14,12 +14,10 @@ from fairshelf._shop.demand.estimator import Fit
 from fairshelf._shop.demand.model import Model, has_lagged_dependent_variable
 from fairshelf._shop.demand.regression import Posterior
 from fairshelf._shop.demand.sample import NO_RIVAL, Sample
-from fairshelf._shop.demand.terms import DEAL, LAG, PRICE, Coefficients
+from fairshelf._shop.demand.terms import DEAL, LAG, MAX_PERSISTENCE, PRICE, Coefficients
 
 MAX_VARIANCE = 10_000
 """An elasticity with a standard error of over 100 is not identified: its term does not vary apart from the others."""
-MAX_PERSISTENCE = 0.95
-"""Units that keep this much of last period's departure have all but a unit root, and no long run to estimate."""
 MIN_PRICE_CHANGE = 0.001
 """A smaller move in a log price is rounding, and is not counted as a change."""
 _MIN_VARIANCE = 1e-12

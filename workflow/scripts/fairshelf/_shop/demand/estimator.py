@@ -28,7 +28,7 @@ MAX_LOG_DEVIATION = 5
 """A fitted log mean stays this near to the log of the store's mean units, so that an iteration cannot diverge."""
 MIN_MEAN_UNITS = 0.001
 """A stand-in for the mean of a store that sold nothing, which has no log."""
-_CELLS_AT_ONCE = 30_000
+_CELLS_AT_ONCE = 15_000
 """Products are whitened so many cells at a time, which a processor's cache can hold. It changes no result."""
 
 
@@ -146,10 +146,13 @@ def _whitened_regression(
 
 def _effect(terms: dict[str, np.ndarray], coefficients: Coefficients, shape: tuple[int, ...]) -> np.ndarray:
     """Return the sum of the terms, each times its coefficient. Those that all stores share are added up first."""
-    total = np.zeros(1)
-    for name in sorted(terms, key=lambda name: terms[name].shape == shape):
-        total = total + coefficients[name][:, None, None] * terms[name]
-    return total if total.shape == shape else np.broadcast_to(total, shape).copy()
+    shared = np.zeros(1)
+    for name in (name for name, term in terms.items() if term.shape != shape):
+        shared = shared + coefficients[name][:, None, None] * terms[name]
+    total = np.broadcast_to(shared, shape).copy()
+    for name in (name for name, term in terms.items() if term.shape == shape):
+        total += coefficients[name][:, None, None] * terms[name]
+    return total
 
 
 def _next_state(model: Model, state: State, fit: Fit, reestimate_variances: bool) -> State:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fairshelf._shop.demand.estimates import MAX_PERSISTENCE
+from fairshelf._shop.demand.terms import MAX_PERSISTENCE
 
 MIN_FIRST_STAGE_F = 10
 """Staiger and Stock's rule of thumb for weak instruments."""

@@ -13,6 +13,9 @@ POST_DEAL = "post_deal"
 LAG = "lag"
 CATEGORY = "category"
 
+MAX_PERSISTENCE = 0.95
+"""Units that keep this much of last period's departure have all but a unit root, and no long run to estimate."""
+
 Coefficients = Mapping[str, np.ndarray]
 """For each term's name, its coefficient by product."""
 

@@ -185,7 +185,7 @@ def _names_in(block: Block, key: str) -> Column:
 def _count_names(block: Block, spellings: dict[str, Spellings], where: str) -> None:
     for key, spelling in spellings.items():
         spelling.count(_names_in(block, key))
-    products, stores = (len(spellings[key].counts) for key in ("product", "store"))
+    products, stores = (len(spellings[key]) for key in ("product", "store"))
     if products > MOST_PRODUCTS or products * stores > MOST_PRICES:
         raise InputError(
             f"{where}, line {block.rows['line'][-1]}: by here there are {products:,} products and {stores:,} stores. "

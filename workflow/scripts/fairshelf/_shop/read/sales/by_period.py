@@ -129,9 +129,8 @@ def _held(
         takings.append(daily_takings(rows))
         if len(takings) > _PARTS_AT_ONCE:
             takings = [joined_takings(takings)]
-        order = order_by_series(rows)
-        names.append(latest_names(rows[["product", "date", *_LABELS]].take(order)))
-        lines.add(number, rows.drop(columns=_LABELS), order)
+        names.append(latest_names(rows))
+        lines.add(number, rows.drop(columns=_LABELS), order_by_series(rows))
         any_sold |= (rows["units"] > 0).any()
     if not any_sold:
         raise InputError(f"{some(ledger.tables, 3)}: no row has both units and a price above zero.")
@@ -174,17 +173,14 @@ def _within_their_range(names: pd.Categorical) -> pd.Categorical:
 
 def latest_names(lines: pd.DataFrame) -> pd.DataFrame:
     """Return, by product, the name and category on the latest line that has one."""
-    product = lines["product"].array.codes
-    dates = lines["date"].to_numpy()
-    is_rising = dates[1:] >= dates[:-1]
+    product = lines["product"].array.codes.astype(np.intp)
+    dates = lines["date"].to_numpy().view(np.int64)
     latest = {}
     for label in _LABELS:
-        # Of a product's lines, only the last of a run with one label and rising dates can be the latest.
-        codes = lines[label].array.codes
-        goes_on = (np.diff(product) == 0) & (np.diff(codes) == 0) & is_rising
-        may_be_latest = np.append(~goes_on, True) & (lines[label] != "").to_numpy()
-        labelled = lines.loc[may_be_latest, ["product", label, "date"]]
-        last_used = labelled.groupby(["product", label], as_index=False, sort=False).max()
-        last_used = last_used.astype({"product": "str", label: "str"}).sort_values(["date", label])
+        named = np.flatnonzero(lines[label] != "")
+        last_date = np.full(product.max() + 1, np.iinfo(np.int64).min)
+        np.maximum.at(last_date, product[named], dates[named])
+        labelled = lines[["product", label]].take(named[dates[named] == last_date[product[named]]])
+        last_used = labelled.drop_duplicates().astype("str").sort_values(label)
         latest[label] = last_used.groupby("product")[label].last()
     return pd.DataFrame(latest)

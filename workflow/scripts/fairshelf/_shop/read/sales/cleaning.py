@@ -96,8 +96,10 @@ def moving_with_units(rows: pd.DataFrame, values: pd.Series, power: int) -> pd.D
 
     Only rows whose units are unusual for their product can tell. Unless most of those agree, none is returned.
     """
-    logs = np.log(pd.DataFrame({"units": rows["units"], "values": values.where(values > 0)})).dropna()
-    deviation = logs - logs.groupby(rows["product"]).transform("median")
+    product, _ = pd.factorize(rows["product"])
+    logs = np.log(pd.DataFrame({"units": rows["units"], "values": values.where(values > 0)}))
+    is_known = logs.notna().all(axis=1).to_numpy() & (product >= 0)
+    deviation = logs[is_known] - logs[is_known].groupby(product[is_known]).transform("median")
     deviation = deviation[deviation["units"].abs() > UNUSUAL_LOG_UNITS]
     in_step = (deviation["values"] - power * deviation["units"]).abs() < deviation["values"].abs()
     shown = in_step.sum() >= MIN_TELLING_LINES and in_step.mean() > MIN_TELLING_SHARE
