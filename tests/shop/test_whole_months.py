@@ -12,8 +12,6 @@ from fairshelf._settings.data import Choice
 from fairshelf._settings.shelf import Shelf
 from fairshelf._shop import fitting_steps
 from fairshelf._shop.batches import batches, best_sellers
-from fairshelf._shop.panel import panels
-from fairshelf._shop.prices.find import find_prices
 from fairshelf._shop.prices.patterns import pricing_patterns
 from fairshelf._shop.read.months import calendar_of_whole_months
 from helpers import assert_same_tables, snakemake
@@ -73,29 +71,6 @@ def test_nothing_that_is_fitted_depends_on_the_sales_since(tmp_path, kind):
     for name, frame in early[0].items():
         pd.testing.assert_frame_equal(frame, late[0][name], check_exact=True)
     assert early[1:] == late[1:]
-
-
-def test_joining_panels_changes_nothing_even_in_a_family_that_spans_them(tmp_path, monkeypatch):
-    monkeypatch.setattr("fairshelf._shop.batches.PANEL_CELLS", 1)
-    market = Supermarket(Traits(products=12, stores=2, per_category=4), 2)
-    sales = market.trade(20).astype({"product": str})
-    kin = sales.groupby("category", observed=True)["product"].first()[:2]
-    sales.loc[sales["product"] == kin.iloc[0], "price"] *= 20
-    files = {"data": sales, "cpi": market.cpi(), "products": pd.DataFrame({"product": kin, "family": "Kin"})}
-    for key, rows in files.items():
-        rows.to_csv(tmp_path / f"{key}.csv", index=False)
-    shelf = Shelf(**{key: str(tmp_path / f"{key}.csv") for key in files})
-    shop, _ = fitting_steps.read(shelf, Choice())
-    patterns = pricing_patterns(best_sellers(shop))
-
-    def found(least_cells):
-        (batch,) = batches(shop, 10**9)
-        return [find_prices(panel, patterns, shelf).current for panel in panels(batch, least_cells)]
-
-    apart, (together,) = found(0), found(10**9)
-    assert len(apart) == 3
-    assert (together["family"] == "Kin").sum() == 4
-    pd.testing.assert_frame_equal(pd.concat(apart).sort_values(["store", "product"], ignore_index=True), together)
 
 
 @pytest.mark.slow

@@ -23,7 +23,7 @@ MAX_GROUP_CELLS = 1_000_000
 """A category with more products times stores times periods is split. This bounds a job's memory."""
 MIN_SPLIT_PRODUCTS = 20
 """A category this small is never split, since its products would have too few others to learn from."""
-PANEL_CELLS = 150_000
+PANEL_CELLS = 450_000
 """Groups join a panel until it has this many cells, which spreads NumPy's cost for each call over many products."""
 BACKTESTED_PRODUCTS = 2000
 """The backtest takes as long as the fit, so a larger shop is tested on this many products, or up to twice as many."""

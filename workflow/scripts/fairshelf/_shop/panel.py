@@ -57,8 +57,6 @@ class Panel:
     instruments: dict[str, np.ndarray]
     discount: np.ndarray | None = None
     """The share of that price that most shoppers had taken off at the till, if the export has discounts."""
-    joined_from: np.ndarray | None = None
-    """By product, its panel in the batch's layout, if several of those have been joined."""
 
     @property
     def periods(self) -> int:
@@ -89,14 +87,9 @@ def in_panel_order(layout: pd.DataFrame) -> pd.DataFrame:
     return layout.sort_values("group", kind="stable")
 
 
-def panels(batch: Batch, least_cells: int = 0) -> Iterator[Panel]:
-    """Panels of fewer than `least_cells` are joined to the next. That suits work with few steps for each cell."""
-    stores = pd.Index(batch.stores)
-    periods = len(batch.calendar) - 1
+def panels(batch: Batch) -> Iterator[Panel]:
     layout = in_panel_order(batch.layout.set_index("product"))
-    cells_in_panel = layout["panel"].value_counts().sort_index() * len(stores) * periods
-    cells_before = cells_in_panel.cumsum() - cells_in_panel
-    panel_of_product = layout["panel"].map(cells_before // least_cells) if least_cells else layout["panel"]
+    panel_of_product = layout["panel"]
 
     catalogue_rows = batch.catalogue.groupby(looked_up(batch.catalogue["product"], panel_of_product)).indices
 
@@ -104,12 +97,13 @@ def panels(batch: Batch, least_cells: int = 0) -> Iterator[Panel]:
     on_sale_rows = on_sale.groupby(looked_up(on_sale["product"], panel_of_product)).indices
     closures = batch.availability[batch.availability["state"] == "store shut"]
 
-    sales = iter(batch.sales)
+    stores = pd.Index(batch.stores)
+    periods = len(batch.calendar) - 1
     is_shut = _during(closures, 0, stores, (1, len(stores), periods))
-    for number, members in layout.groupby(panel_of_product):
+    for (number, members), sales in zip(layout.groupby("panel"), batch.sales, strict=True):
         products = members.index
         shape = (len(products), len(stores), periods)
-        figures = _as_arrays(sales, cells_in_panel[members["panel"].unique()], shape)
+        figures = _as_arrays(sales, shape)
         spells = on_sale.iloc[on_sale_rows[number]]
         is_stocked = _during(spells, places_in(products, spells["product"]), stores, shape)
         group = members["group"].to_numpy()
@@ -127,20 +121,15 @@ def panels(batch: Batch, least_cells: int = 0) -> Iterator[Panel]:
             promotions={name: values for name, values in figures.items() if name.startswith("promotion ")},
             instruments={name: values for name, values in figures.items() if name.startswith("instrument ")},
             discount=figures.get("discount"),
-            joined_from=members["panel"].to_numpy() if least_cells else None,
         )
 
 
-def _as_arrays(sales: Iterator[pd.DataFrame], sizes: pd.Series, shape: tuple[int, int, int]) -> dict[str, np.ndarray]:
-    """Lay out the next few frames of `CELLS`, which are for panels of these sizes, one after another."""
-    arrays: dict[str, np.ndarray] = {}
-    for start in sizes.cumsum() - sizes:
-        rows = next(sales)
-        cells = rows["cell"].to_numpy(np.intp) + start
-        for name in rows.columns.drop("cell"):
-            if name not in arrays:
-                arrays[name] = np.full(shape, 0.0 if name == "units" else np.nan)
-            arrays[name].ravel()[cells] = rows[name].to_numpy()
+def _as_arrays(sales: pd.DataFrame, shape: tuple[int, int, int]) -> dict[str, np.ndarray]:
+    cells = sales["cell"].to_numpy(np.intp)
+    arrays = {}
+    for name in sales.columns.drop("cell"):
+        arrays[name] = np.full(shape, 0.0 if name == "units" else np.nan)
+        arrays[name].ravel()[cells] = sales[name].to_numpy()
     return arrays
 
 

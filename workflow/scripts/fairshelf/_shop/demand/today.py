@@ -16,8 +16,6 @@ from fairshelf._shop.prices.patterns import PricingPatterns
 
 COEFFICIENT = "coefficient "
 """What a term's name follows, as a column of `COEFFICIENTS`."""
-LEAST_CELLS = 600_000
-"""Where nothing is fitted, panels are joined up to this size. It changes no result."""
 
 
 class Today(NamedTuple):
@@ -46,7 +44,7 @@ def bring_up_to_date(
         prices = find_prices(panel, patterns, price_settings, approved)
         return today_of(panel, prices, sample_of(panel, prices.regular, settings.demand), coefficients)
 
-    return Today.concat(list(map(of_panel, panels(batch, LEAST_CELLS))))
+    return Today.concat(list(map(of_panel, panels(batch))))
 
 
 def _with_new_products(coefficients: pd.DataFrame, catalogue: pd.DataFrame) -> pd.DataFrame:

@@ -21,12 +21,9 @@ _WHOLE_WITHIN = 0.01
 def with_families(current: pd.DataFrame, panel: Panel, regular: RegularPrices, steps: np.ndarray) -> pd.DataFrame:
     """Fill in `family` from the history of prices, unless a file gives it. A family takes its first product's name."""
     if current["family_is_given"].any():
-        # A family may span categories. Which panels are joined depends on the batches, and so must not matter.
-        origin = np.zeros(len(current)) if panel.joined_from is None else panel.by_catalogue_row(panel.joined_from)
-        family = [origin, current["family"]]
-        usual = current["usual_price"].fillna(current["current_price"]).groupby([current["store"], *family])
+        usual = current["usual_price"].fillna(current["current_price"]).groupby([current["store"], current["family"]])
         is_wide = usual.transform("max") > WIDEST_FAMILY * usual.transform("min")
-        is_refused = is_wide.groupby(family).transform("any").eq(True)
+        is_refused = current["family"].isin(current["family"][is_wide])
         return current.assign(
             family=current["family"].mask(is_refused), refused_family=current["family"].where(is_refused)
         )
