@@ -181,11 +181,11 @@ def test_a_sheet_that_is_cut_short_says_first_of_all_where_the_rest_is(shop_run,
 
 @pytest.mark.slow
 def test_a_chain_in_batches_equals_one_core_and_one_batch_and_reruns_only_what_changed(tmp_path):
-    market, shelf = chain.export(tmp_path, products=400, stores=8)
-    batched = {"shelf": shelf | {"batch_size": 1000}}
+    market, shelf = chain.export(tmp_path, products=1200, stores=8)
+    batched = {"shelf": shelf | {"batch_size": 3000}}
     many = snakemake(tmp_path / "many", "price_list", config=batched)
     assert {"fit_demand part-0003", "price_zones part-0002"} <= many.jobs
-    one = snakemake(tmp_path / "one", "price_list", config={"shelf": shelf}, cores=1)
+    one = snakemake(tmp_path / "one", "price_list", config={"shelf": shelf | {"batch_size": 200_000}}, cores=1)
     assert_same_tables(many.tables(), one.tables(), rtol=0)
     assert "fit_small_shop" in one.jobs
     fits = [("fit_demand", many), ("fit_small_shop", one)]

@@ -1,5 +1,6 @@
 """With a book, demand is fitted to whole months, so that a new week seldom needs a new fit."""
 
+import shutil
 import warnings
 
 import numpy as np
@@ -8,11 +9,14 @@ import pytest
 
 import chain
 import fairshelf
+from fairshelf._files import write_text
+from fairshelf._run.kept import make_unless_kept
 from fairshelf._settings.data import Choice
 from fairshelf._settings.shelf import Shelf
 from fairshelf._shop import fitting_steps
 from fairshelf._shop.batches import batches, best_sellers
 from fairshelf._shop.prices.patterns import pricing_patterns
+from fairshelf._shop.read.lines import exports
 from fairshelf._shop.read.months import calendar_of_whole_months
 from helpers import assert_same_tables, snakemake
 from supermarket import Supermarket, Traits
@@ -42,11 +46,12 @@ def what_is_fitted(folder, sales, cpi, products):
         rows.to_csv(folder / f"{name}.csv", index=False)
     files = {"data": "sales.csv", "cpi": "cpi.csv", "products": "products.csv"}
     shelf = Shelf(**{key: str(folder / name) for key, name in files.items()})
-    months = fitting_steps.read(shelf, Choice(), by_month=True)[0].whole_months
+    unsummed = fitting_steps.read(shelf, Choice(), by_month=True)[0].months
+    months = unsummed.as_a_shop()
     (batch,) = batches(months, 10**9)
     frames = {name: frame for name, frame in vars(batch).items() if name != "stores"}
     frames["sales"] = pd.concat(batch.sales)
-    return frames, batch.stores, pricing_patterns(best_sellers(months))
+    return frames, batch.stores, pricing_patterns(best_sellers(months)), unsummed.digest()
 
 
 @pytest.mark.parametrize("kind", ["weeks", "till lines"])
@@ -71,6 +76,45 @@ def test_nothing_that_is_fitted_depends_on_the_sales_since(tmp_path, kind):
     for name, frame in early[0].items():
         pd.testing.assert_frame_equal(frame, late[0][name], check_exact=True)
     assert early[1:] == late[1:]
+
+
+def test_the_digest_of_the_months_sees_any_change_in_them_and_none_in_their_parts(tmp_path, monkeypatch):
+    market = Supermarket(Traits(products=6, stores=2, per_category=3), 1)
+    sales = market.trade(64).astype({"product": str, "store": str, "category": str})
+    products = pd.DataFrame({"product": sales["product"].unique(), "size": 1.0, "line": "A", "family": "B"})
+
+    def digest(sales=sales, products=products, cpi=market.cpi()):  # noqa: B008
+        return what_is_fitted(tmp_path, sales, cpi, products)[-1]
+
+    def changed(rows, column, value, row=3):
+        return rows.assign(**{column: rows[column].mask(np.arange(len(rows)) == row, value)})
+
+    cells = {"units": 77, "price": 1.23, "cost": 1.01, "store": "9", "product": "Z", "period": sales["period"].iloc[99]}
+    digests = [digest(), digest(sales.drop(index=sales.index[3])), digest(cpi=changed(market.cpi(), "cpi", 99.0))]
+    digests += [digest(changed(sales, column, value)) for column, value in cells.items()]
+    digests += [digest(sales.assign(category=sales["product"]))]
+    digests += [digest(products=changed(products, *each)) for each in (("size", 2), ("line", "C"), ("family", "C"))]
+    assert len(set(digests)) == len(digests)
+    monkeypatch.setattr(exports, "PART", 150)
+    assert digest() == digests[0]
+
+
+def test_kept_files_are_used_only_for_their_digest_and_while_they_are_whole(tmp_path):
+    folder, made = tmp_path / "months", []
+
+    def make():
+        made.append(f"made {len(made)}")
+        write_text(folder / "part" / "sales", made[-1])
+
+    def run(digest):
+        shutil.rmtree(folder, ignore_errors=True)
+        make_unless_kept(folder, make, digest, tmp_path / "kept")
+        return (folder / "part" / "sales").read_text()
+
+    assert [run(digest) for digest in "aabb"] == ["made 0", "made 0", "made 1", "made 1"]
+    (kept,) = (tmp_path / "kept").glob("*/part/sales")
+    kept.write_text("damaged")
+    assert [run("b"), run("b")] == ["made 2"] * 2
 
 
 @pytest.mark.slow
@@ -98,12 +142,12 @@ def test_todays_prices_go_by_every_week_and_a_new_product_by_its_category(tmp_pa
 
 @pytest.mark.slow
 def test_a_new_week_parses_one_file_fits_nothing_and_equals_a_clean_run(tmp_path):
-    market = Supermarket(Traits(products=240, stores=12))
+    market = Supermarket(Traits(products=720, stores=12))
     for week in range(63):
         chain.add_a_week(market, tmp_path, "history.csv" if week < 50 else f"week-{week}.csv")
     data = [str(tmp_path / "history.csv"), str(tmp_path / "week-*.csv")]
     shelf = {"data": data, "cpi": str(tmp_path / "cpi.csv"), "promotions": ["flyer"], "book": str(tmp_path / "book")}
-    config = {"shelf": shelf | {"batch_size": 500}}
+    config = {"shelf": shelf | {"batch_size": 1500}}
 
     def jobs_of(run, rule):
         return sum(job.split()[0] == rule for job in run.jobs)
@@ -113,11 +157,14 @@ def test_a_new_week_parses_one_file_fits_nothing_and_equals_a_clean_run(tmp_path
     with warnings.catch_warnings(action="ignore"):
         fairshelf.price_list(data, shelf["cpi"], promotions=["flyer"], book=shelf["book"]).approve(accept_all=True)
 
+    months = tmp_path / "weekly/results/work/shop/batches/months/shared.json"
+    written = months.stat().st_mtime_ns
     chain.add_a_week(market, tmp_path, "week-63.csv")
     again = snakemake(tmp_path / "weekly", "price_list", config=config)
     assert [jobs_of(again, rule) for rule in ("cut_export", "read_export", "fit_months")] == [0, 1, 0]
+    assert months.stat().st_mtime_ns == written
     assert "week-62.csv" not in again.output.partition("rule read_export:")[2].partition("output:")[0]
-    clean = snakemake(tmp_path / "clean", "price_list", config={"shelf": shelf})
+    clean = snakemake(tmp_path / "clean", "price_list", config={"shelf": shelf | {"batch_size": 200_000}})
     assert "fit_small_shop" in clean.jobs
     assert_same_tables(again.tables(), clean.tables(), rtol=0)
 

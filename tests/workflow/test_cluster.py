@@ -132,8 +132,8 @@ def test_the_default_study_runs_each_job_once_and_a_revised_price_reruns_only_it
 def test_a_chain_in_ranges_retries_a_cancelled_fit_with_more_memory_and_keeps_its_first_settings(
     tmp_path,
 ):
-    _, shelf = chain.export(tmp_path, products=240, stores=8)
-    config = {"shelf": shelf | {"batch_size": 1000, "book": str(tmp_path / "book")}}
+    _, shelf = chain.export(tmp_path, products=720, stores=8)
+    config = {"shelf": shelf | {"batch_size": 3000, "book": str(tmp_path / "book")}}
     run = SlurmRun(tmp_path / "cluster", "price_list", config=config)
     victim = slurm.wait_for(
         lambda: [job for job in submissions("RUNNING") if "fit_months" in job.comment], "a fit", 400

@@ -8,12 +8,13 @@ from pathlib import Path
 
 from fairshelf._files import write_json
 from fairshelf._job import run
+from fairshelf._run.kept import make_unless_kept
 from fairshelf._settings.data import Source
 from fairshelf._settings.shelf_reading import ReadSettings
 from fairshelf._shop.batches import batches, best_sellers
 from fairshelf._shop.prices.patterns import pricing_patterns
 from fairshelf._shop.read.lines.parsed import Contents, Parsed
-from fairshelf._shop.read.shop import Shop, read_shop
+from fairshelf._shop.read.shop import Months, Shop, read_shop
 from fairshelf._tables import publish_all, write, write_in_parts, write_numbers
 
 
@@ -25,6 +26,7 @@ def main(
     settings: ReadSettings,
     by_month: bool,
     batch_size: int,
+    code: str,
     folder: Path,
     facts: Path,
     tables: list[Path],
@@ -42,10 +44,20 @@ def main(
     # The largest files come first. By the job's end they have settled, and their checksums can be kept.
     publish_all(tables, shelf_sales=account.sales, shelf_availability=account.availability, **account.tables)
     write_batches(shop, batch_size, folder)
-    if shop.whole_months:
-        write_batches(shop.whole_months, batch_size, folder / "months")
+    if shop.months:
+        make = partial(write_months, shop.months, batch_size, folder / "months")
+        if pieces:  # In most weeks a chain's whole months are as they were.
+            digest = f"{shop.months.digest()[:32]}-{code}-{batch_size}"
+            make_unless_kept(folder / "months", make, digest, folder.with_name("kept_months"))
+        else:
+            make()
     write_in_parts(shop.till_cells, folder / "till_cells.parquet")
     account.facts.write(facts)
+
+
+def write_months(months: Months, batch_size: int, folder: Path) -> None:
+    if shop := months.as_a_shop():
+        write_batches(shop, batch_size, folder)
 
 
 def write_batches(shop: Shop, batch_size: int, folder: Path) -> None:

@@ -34,7 +34,7 @@ def fitted(shop: Shop, shelf: Shelf, approved: pd.DataFrame | None = None) -> tu
     settings = FitSettings.of(shelf)
     patterns = pricing_patterns(best_sellers(shop), shop.currency)
     whole = batches(shop, shelf.batch_size)
-    months = shop.whole_months
+    months = shop.months and shop.months.as_a_shop()
     if months and approved is not None:
         its_patterns = pricing_patterns(best_sellers(months), shop.currency)
         earlier = in_whole_months(approved, months.calendar)

@@ -63,7 +63,7 @@ def fit_batch(
 def fit_whole_months(
     batch: Batch, patterns: PricingPatterns, settings: FitSettings, approved: pd.DataFrame | None
 ) -> BatchFit:
-    """`batch` is of a shop's `whole_months`, and `approved` are the book's prices `in_whole_months`."""
+    """`batch` is of a shop's `months`, and `approved` are the book's prices `in_whole_months`."""
     sold_by_then = None if approved is None else approved.merge(batch.catalogue[SERIES])
     any_base = RegularPriceSettings(base_period=BasePeriod())  # The user's may lie beyond these months.
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -41,6 +41,13 @@ class Ledger:
         self._received = np.zeros(3)
         self._kept = np.zeros(3)
         self._gross = np.zeros(2)
+
+    @classmethod
+    def of_revenue(cls, tables: list[str], revenue: float) -> Self:
+        """Return one for lines that were received elsewhere, and that took so much."""
+        ledger = cls(tables, [])
+        ledger._gross[1] = revenue
+        return ledger
 
     def receive(self, rows: pd.DataFrame) -> pd.DataFrame:
         self._received += _sums(rows)

@@ -3,14 +3,22 @@
 Nothing here may depend on the sales since, or else the fit would have to run again each week.
 """
 
+import hashlib
+
+import numpy as np
 import pandas as pd
 
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.read.catalogue.frames import CATALOGUE
+from fairshelf._shop.read.sales.by_period import CleanLines
+from fairshelf._shop.read.sales.sequence import names_at, starts_a_series
+from fairshelf._shop.spool import Frames
 
 LEAST_WEEKS = 52
 """An export whose whole months have fewer weeks is fitted to its end, since each of its last weeks still tells much."""
 _FOR_THE_FIT = [*SERIES, "category", "family", "family_is_given", "line", "size"]
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
+"""An odd number with its bits well spread, from the golden ratio."""
 
 
 def calendar_of_whole_months(calendar: pd.DataFrame, unit: str, last_cpi_month: str) -> pd.DataFrame | None:
@@ -34,3 +42,46 @@ def catalogue_for_the_fit(catalogue: pd.DataFrame, sold: pd.DataFrame) -> pd.Dat
     unpriced = rows["unpriced"].mask(rows["unpriced"].notna(), "it can be given no price")
     lasting = rows[_FOR_THE_FIT].assign(unpriced=unpriced, tax_rate=0.0)
     return CATALOGUE.completed(lasting)
+
+
+def digest_of_months(calendar: pd.DataFrame, lines: CleanLines, catalogues: Frames, currency: str) -> str:
+    """Sum up all that the whole months are made from, in a fraction of the time that it takes to make them.
+
+    The rows' hashes are added, so it does not matter how they are divided into parts, which changes each week.
+    """
+    steps = lines.periods.step_of_date
+    steps = steps[steps < len(calendar) - 1]
+    total = 0
+    columns: list[str] = []
+    for key, rows in enumerate(lines.parts):
+        columns = list(rows.columns)
+        is_early = (rows["date"] <= steps.index.max()).to_numpy()
+        total += int(_hashes(rows)[is_early].sum())
+        if key in catalogues:
+            early = rows.loc[is_early, SERIES]
+            sold = names_at(early, np.flatnonzero(starts_a_series(early)))
+            fitted = catalogue_for_the_fit(catalogues.read(key), sold)
+            total += int(_hashes(fitted[[*_FOR_THE_FIT, "unpriced"]]).sum())
+    summary = [total % 2**64, columns, lines.kind, currency, calendar.to_csv(), steps.to_csv()]
+    return hashlib.sha256(repr(summary).encode()).hexdigest()
+
+
+def _hashes(rows: pd.DataFrame) -> np.ndarray:
+    """Return a number for each row. pandas' own hash of a frame takes three times as long."""
+    hashes = np.zeros(len(rows), np.uint64)
+    for _, column in rows.items():
+        hashes ^= _bits(column)
+        hashes *= _MIXER
+        hashes ^= hashes >> np.uint64(32)
+    hashes *= _MIXER
+    return hashes ^ (hashes >> np.uint64(32))
+
+
+def _bits(column: pd.Series) -> np.ndarray:
+    """A text goes by its letters, and not by its place among the categories, which a new product would move."""
+    if column.dtype in ("str", "category"):
+        codes, texts = pd.factorize(column, use_na_sentinel=False)
+        return pd.util.hash_array(np.asarray(texts, object)).take(codes)
+    values = column.to_numpy()
+    bits = values.view(np.uint64) if values.itemsize == 8 else values.astype(np.uint64)
+    return bits ^ (bits >> np.uint64(32))  # A multiplication carries nothing down from a float's high bits.

@@ -3,7 +3,6 @@
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
-from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
@@ -25,7 +24,7 @@ from fairshelf._shop.read.frames import PUBLIC_AVAILABILITY
 from fairshelf._shop.read.ledger import Ledger
 from fairshelf._shop.read.lines.exports import Lines, read_lines
 from fairshelf._shop.read.lines.parsed import Parsed, parse
-from fairshelf._shop.read.months import calendar_of_whole_months, catalogue_for_the_fit
+from fairshelf._shop.read.months import calendar_of_whole_months, catalogue_for_the_fit, digest_of_months
 from fairshelf._shop.read.sales.availability import availability
 from fairshelf._shop.read.sales.by_period import CleanLines, SalesByPeriod, clean_lines, public_sales, sales_by_period
 from fairshelf._shop.spool import Frames, in_order, joined
@@ -51,13 +50,39 @@ class Shop:
     scratch: Path | None
     """The folder for what memory cannot hold."""
     till_cells: Frames
-    whole_months: "Shop | None" = None
-    """The same shop up to the end of a month, if that is what its demand is fitted to."""
+    months: "Months | None" = None
+    """Its whole months, if those are what its demand is fitted to."""
 
     @cached_property
     def catalogue(self) -> pd.DataFrame:
         """All of it, in memory."""
         return joined(self.catalogues).sort_values(SERIES, ignore_index=True)
+
+
+@dataclass(frozen=True)
+class Months:
+    """A shop's lines up to the end of a month. They are added up only when that is asked for."""
+
+    calendar: pd.DataFrame
+    lines: CleanLines
+    tables: list[str]
+    whole: Shop
+
+    def digest(self) -> str:
+        return digest_of_months(self.calendar, self.lines, self.whole.catalogues, self.whole.currency)
+
+    def as_a_shop(self) -> Shop | None:
+        """The lines are added up afresh, since later ones net their returns against these, and judge their prices."""
+        steps = len(self.calendar) - 1
+        scratch = self.whole.scratch
+        revenue = self.lines.revenue[self.lines.periods.step_of_date < steps].sum()
+        by_period = sales_by_period(self.lines, steps, Ledger.of_revenue(self.tables, revenue), scratch)
+        if by_period.rows.empty:
+            return None
+        catalogues = Frames(scratch)
+        for key, sold in by_period.sold.items():
+            catalogues.add(key, catalogue_for_the_fit(self.whole.catalogues.read(key), sold))
+        return _shop_of(by_period, self.calendar, catalogues, self.whole.currency, Frames(scratch))
 
 
 @dataclass(frozen=True)
@@ -80,7 +105,7 @@ def read_shop(
     pieces: Sequence[Parsed] = (),
     by_month: bool = False,
 ) -> tuple[Shop, Account]:
-    """The exports are parsed here, unless their `pieces` already are. `by_month` asks for the shop's `whole_months`.
+    """The exports are parsed here, unless their `pieces` already are. `by_month` asks for the shop's `months`.
 
     What memory cannot hold goes to nameless files in `scratch`, or else in the system's folder for such.
     """
@@ -97,13 +122,12 @@ def read_shop(
 
     unit = clean.periods.unit
     priced = clean.periods.calendar["date"].iloc[-1]
-    second_ledger = deepcopy(ledger)
     by_period = sales_by_period(clean, len(clean.periods.calendar) - 1, ledger, scratch)
     catalogues, till_cells = catalogue_of(by_period.sold, settings, priced, former_names, ledger)
     calendar = with_cpi(clean.periods.calendar, cpi, ledger)
     shop = _shop_of(by_period, calendar, catalogues, currency, till_cells)
     if by_month and (months := calendar_of_whole_months(calendar, unit, cpi.last_month)) is not None:
-        shop = replace(shop, whole_months=_up_to(months, shop, clean, second_ledger))
+        shop = replace(shop, months=Months(months, clean, ledger.tables, shop))
     # A whole week or month of sales runs on beyond its own date.
     sales_end = clean.last_day if calendar["part"].iloc[-2] else priced - pd.Timedelta(days=1)
     of_age = age_warnings(sales_end, cpi.last_month, [Path(file.path) for file in item_files(settings.items)])
@@ -155,17 +179,6 @@ def _shop_of(
         scratch=scratch,
         till_cells=till_cells,
     )
-
-
-def _up_to(calendar: pd.DataFrame, shop: Shop, lines: CleanLines, ledger: Ledger) -> Shop | None:
-    """The lines are added up afresh, since later ones net their returns against these, and judge their prices."""
-    by_period = sales_by_period(lines, len(calendar) - 1, ledger, shop.scratch)
-    if by_period.rows.empty:
-        return None
-    catalogues = Frames(shop.scratch)
-    for key, sold in by_period.sold.items():
-        catalogues.add(key, catalogue_for_the_fit(shop.catalogues.read(key), sold))
-    return _shop_of(by_period, calendar, catalogues, shop.currency, Frames(shop.scratch))
 
 
 def _public_availability(shop: Shop, labels: pd.Series) -> Iterator[pd.DataFrame]:

@@ -37,6 +37,8 @@ class CleanLines:
 
     parts: Parts
     periods: Periods
+    revenue: pd.Series
+    """By date."""
     strays: pd.DatetimeIndex
     kind: LineKind | None
     """None for an export of weeks or months."""
@@ -79,6 +81,7 @@ def clean_lines(read: Lines, export: Export, first_month: str, ledger: Ledger, s
     return CleanLines(
         parts=lines,
         periods=periods,
+        revenue=takings.groupby("date")["revenue"].sum(),
         strays=strays,
         kind=line_kind(lines, export) if periods.export_unit == "day" else None,
         labels=pd.concat([names, read.keys], axis=1),

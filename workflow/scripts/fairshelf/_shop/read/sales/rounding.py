@@ -7,23 +7,21 @@ A till that sells 0.316 kg at 11.75 charges 3.71, from which the price comes bac
 import numpy as np
 import pandas as pd
 
+from fairshelf._shop.read.sales.line_kind import LineKind
+
 MOST_STEPS = 5
 """The furthest that a price is moved, in cents."""
-MIN_PRICE_WITHOUT_CENTS = 100
-"""Whole amounts with a usual price of at least this are in a money that has no cents, such as the yen."""
 _SLACK = 1e-6
 
 
-def without_rounding(plain: pd.DataFrame, has_revenue: bool) -> pd.Series:
+def without_rounding(plain: pd.DataFrame, kind: LineKind) -> pd.Series:
     """`plain` are lines with their `series` and `shelf_price`, and perhaps the count of `rounding`s in a unit's."""
     price, units = plain["shelf_price"], plain["units"]
-    is_weighed = (units != units.round()) & (has_revenue or "rounding" in plain)
+    is_weighed = (units != units.round()) & (kind.has_revenue or "rounding" in plain)
     roundings = plain.get("rounding", 0) + is_weighed / units.where(is_weighed, 1)
     if not (roundings > 0).any():
         return price
-    amounts = plain["revenue"] if has_revenue else plain["price"]
-    has_no_cents = (amounts == amounts.round()).all() and price.median() >= MIN_PRICE_WITHOUT_CENTS
-    steps_in_a_unit = 1 if has_no_cents else 100
+    steps_in_a_unit = 100 if kind.has_cents else 1
 
     is_in_doubt = (roundings > 0).groupby(plain["series"]).transform("any")
     in_steps = price[is_in_doubt] * steps_in_a_unit

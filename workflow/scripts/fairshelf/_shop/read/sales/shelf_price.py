@@ -24,7 +24,7 @@ def plain_lines(lines: pd.DataFrame, kind: LineKind) -> pd.DataFrame:
     shown = lines.get("shelf_price", lines["price"])
     is_plain = (shown > 0) & (lines["units"] >= 0)
     plain = in_order_of_sale(lines.assign(shelf_price=shown)[is_plain])
-    return plain.assign(shelf_price=without_rounding(plain, kind.has_revenue))
+    return plain.assign(shelf_price=without_rounding(plain, kind))
 
 
 def shelf_prices(lines: pd.DataFrame, plain: pd.DataFrame, kind: LineKind, ledger: Ledger) -> pd.Series:
