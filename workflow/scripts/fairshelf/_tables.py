@@ -70,7 +70,6 @@ class ByPart:
 def _parts(file: pq.ParquetFile, wanted: list[str] | None, most_rows: int | None) -> Iterator[pa.Table]:
     columns = _those_of(file, wanted)
     for group in range(file.num_row_groups):
-        release_memory()
         if most_rows and file.metadata.row_group(group).num_rows > most_rows:
             yield from map(pa.table, file.iter_batches(most_rows, [group], columns, use_threads=False))
         else:
@@ -78,7 +77,10 @@ def _parts(file: pq.ParquetFile, wanted: list[str] | None, most_rows: int | None
 
 
 def release_memory() -> None:
-    """Have Arrow give back what the last part took. Left to itself it goes by a timer, and a job's peak by chance."""
+    """Have Arrow give back what has been freed. Left to itself it goes by a timer, and a job's peak by chance.
+
+    Fresh memory is slow to get, so this is for the few places at which a job turns to something large.
+    """
     pa.default_memory_pool().release_unused()
 
 
@@ -99,7 +101,6 @@ def _matching(path: Path, column: str, values: pd.Series, columns: list[str] | N
     chosen = _those_of(file, columns)
     yield file.read_row_groups([], chosen)  # It has the columns, even if no row matches.
     for group in range(file.num_row_groups):
-        release_memory()
         texts = file.read_row_group(group, [column], use_threads=False)[column].combine_chunks()
         is_wanted = pc.is_in(texts.dictionary, wanted).take(texts.indices)
         if pc.any(is_wanted).as_py():

@@ -39,8 +39,9 @@ def streamed(path: Path) -> Iterator[Callable[[Any], None]]:
     def write(piece: Any) -> None:
         digest.update(piece)
         stream.write(piece)
-        if stream.tell() >= _LARGE and hasattr(os, "posix_fadvise"):
-            os.posix_fadvise(stream.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+        if stream.tell() >= _LARGE:
+            with suppress(AttributeError, OSError):  # It is only advice, and not every system takes it.
+                os.posix_fadvise(stream.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
     with atomic(path) as scratch, scratch.open("wb") as stream:
         yield write

@@ -16,7 +16,6 @@ import pyarrow as pa
 
 from fairshelf._shop.lookup import looked_up
 from fairshelf._shop.names import SERIES
-from fairshelf._tables import release_memory
 
 PRICES = 100_000
 """About the most prices that a job holds at once. Totals are added up by such parts, which decides their last bits."""
@@ -99,7 +98,6 @@ class Frames:
         return self._spool.keys()
 
     def read(self, key: Hashable) -> pd.DataFrame:
-        release_memory()
         rows = joined(self._spool.each(key))
         if not self._order:
             return rows

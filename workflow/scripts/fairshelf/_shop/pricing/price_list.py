@@ -19,6 +19,7 @@ from fairshelf._shop.pricing.model_gain import ModelGain
 from fairshelf._shop.pricing.proposal import proposed_rows
 from fairshelf._shop.rules.rule import has_book
 from fairshelf._shop.spool import Frames, in_order, joined
+from fairshelf._tables import release_memory
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ def price_list(
 ) -> Listed:
     """`priced` is `PRICED`, of every batch."""
     by_store = in_order(priced, ["store"], ["row"], scratch)
+    release_memory()
     has_profit = any(np.isfinite(rows["units"] * usable_costs(rows)).any() for rows in by_store)
     elasticities = with_names_coded(elasticities)
     effects = Effects(elasticities, has_profit)
@@ -47,6 +49,7 @@ def price_list(
     listed = Listed(Frames(scratch), Frames(scratch), {})
     store_bills = []
     for number in by_store.keys():  # noqa: SIM118 - it is no mapping
+        release_memory()
         rows = by_store.read(number)
         table = _table_of(rows, effects, facts, settings)
         listed.prices.add(number, table)
