@@ -172,7 +172,7 @@ shelf:                        # a grocer's own sales, for `snakemake price_list`
   trial: null                 # try the list on part of the shop: {control_share: 0.5, seed: 0}
   review: null                # for `price_review` with no book: {list: a copy of an earlier price_list table, start: null}
   time_limit: 60              # seconds that GLPK has for one programme, before the fallback takes over
-  batch_size: 40000           # about how many prices, each a product in a store, go to one job
+  batch_size: 80000           # about how many prices, each a product in a store, go to one job
 
 batch_size: null              # the most series in one job; null: sized from the study
 glpsol: null                  # GLPK's program; null: the packaged one, or else the one on PATH

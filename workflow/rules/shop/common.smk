@@ -52,8 +52,8 @@ LISTED_TABLES = TABLES["prices"] + (TABLES["book"] if S.shelf.book else [])
 BATCH_FRAMES = ["estimates", "rival_estimates", "forecast_errors", "coefficients"]
 TODAY_FRAMES = ["baselines", "history"]
 BESIDE_THE_SALES = ["catalogue", "availability", "layout"]
-# A batch takes about as long to bring up to date as a job takes to start.
-BATCHES_IN_AN_UPDATE = 5
+# A batch is brought up to date in about a quarter of the time that it takes to fit.
+BATCHES_IN_AN_UPDATE = 3
 COMPILED = result("work", "shop", "compiled.txt")
 SHOP_EXPORTS = ["data", "cpi", "items", "products"]
 SHOP_FACTS = result("work", "shop", "facts.json")

@@ -32,7 +32,7 @@ class Shelf(Export):
     trial: Trial | None = about("Try the list on part of the shop. null: price all of it.", None)
     review: Review | None = about("The list that the `price_review` target judges. null: the book's last.", None)
     time_limit: int = about("Seconds that GLPK has for one programme, before the fallback takes over.", 60, ge=1)
-    batch_size: int = about("About how many prices, each a product in a store, go to one job.", 40_000, ge=1)
+    batch_size: int = about("About how many prices, each a product in a store, go to one job.", 80_000, ge=1)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
