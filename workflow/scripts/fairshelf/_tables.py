@@ -239,7 +239,9 @@ def _parquet_form(first: pa.Table) -> tuple[pa.Schema, dict[str, Any]]:
 
 def as_records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """Return a small table as JSON can hold it."""
-    return table.astype(object).where(table.notna(), None).to_dict("records")
+    names = list(table.columns)
+    columns = (values.astype(object).where(values.notna(), None).tolist() for _, values in table.items())
+    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def without_places(frame: pd.DataFrame) -> pd.DataFrame:

@@ -30,6 +30,8 @@ MIN_MEAN_UNITS = 0.001
 """A stand-in for the mean of a store that sold nothing, which has no log."""
 _CELLS_AT_ONCE = 15_000
 """Products are whitened so many cells at a time, which a processor's cache can hold. It changes no result."""
+_CELLS_KEPT = 600_000
+"""A larger panel is whitened again when it is needed, rather than held in memory."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,7 @@ def fit_model(model: Model) -> Fit:
     for iteration in range(1, iterations):
         reestimate_variances = has_variances and iteration in VARIANCE_ITERATIONS
         state = _next_state(model, state, _regress(model, state), reestimate_variances)
-    return _regress(model, state)
+    return _regress(model, state, is_last=True)
 
 
 def _starting_state(model: Model) -> State:
@@ -84,7 +86,7 @@ def _starting_state(model: Model) -> State:
     )
 
 
-def _regress(model: Model, state: State) -> Fit:
+def _regress(model: Model, state: State, is_last: bool = False) -> Fit:
     """Take steps 1 to 4 of the manual."""
     working_response, weights = _working_response(model, state)
 
@@ -98,7 +100,9 @@ def _regress(model: Model, state: State) -> Fit:
     store_effects = mean_over_time(response - state.level, weights)
     response = response - store_effects
 
-    regression = _whitened_regression(model, state.errors, terms, response, weights)
+    # Each standard error goes through the last iteration's data again. With rivals there are many of those.
+    is_kept = is_last and (bool(model.rival_terms) or weights.size <= _CELLS_KEPT)
+    regression = _whitened_regression(model, state.errors, terms, response, weights, is_kept)
     prior = prior_for(regression, model.sample.group, model.settings)
     coefficients = regression.posterior(prior).mean
     return Fit(regression, prior, coefficients, generated, terms, weights, store_effects, response)
@@ -118,7 +122,12 @@ def _working_response(model: Model, state: State) -> tuple[np.ndarray, np.ndarra
 
 
 def _whitened_regression(
-    model: Model, errors: ErrorModel, terms: dict[str, np.ndarray], response: np.ndarray, weights: np.ndarray
+    model: Model,
+    errors: ErrorModel,
+    terms: dict[str, np.ndarray],
+    response: np.ndarray,
+    weights: np.ndarray,
+    is_kept: bool,
 ) -> Regression:
     instruments = model.sample.instruments
     spread = {name: np.broadcast_to(term, weights.shape) for name, term in terms.items()}
@@ -138,8 +147,7 @@ def _whitened_regression(
             ),
         )
 
-    # Each rival's standard error goes through the data again, so with rivals they are worth keeping.
-    part = cache(whitened) if model.rival_terms or at_once >= len(weights) else whitened
+    part = cache(whitened) if is_kept else whitened
     periods = model.is_observed.any(axis=1).sum(axis=1)
     return Regression.of(tuple(terms), lambda: map(part, range(0, len(weights), at_once)), periods, model.error_lags)
 

@@ -39,8 +39,10 @@ def _are_linked(moves: np.ndarray, is_seen: np.ndarray) -> np.ndarray:
     counts = (rises + falls).sum(axis=1)
     mean_count = (counts[:, None] + counts) / 2
     agrees = shared - by_chance >= MIN_AGREEMENT * (mean_count - by_chance)
-    poisson_tail = gammainc(shared.clip(1), by_chance)
-    return (shared > 0) & agrees & (poisson_tail * (len(moves) - 1) < FALSE_LINK_RATE)
+    are_linked = (shared > 0) & agrees
+    poisson_tail = gammainc(shared[are_linked], by_chance[are_linked])
+    are_linked[are_linked] = poisson_tail * (len(moves) - 1) < FALSE_LINK_RATE
+    return are_linked
 
 
 def _shared_if_timed_at_random(moved: np.ndarray, is_seen: np.ndarray) -> np.ndarray:
