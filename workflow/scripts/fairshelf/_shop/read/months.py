@@ -17,8 +17,6 @@ from fairshelf._shop.spool import Frames
 LEAST_WEEKS = 52
 """An export whose whole months have fewer weeks is fitted to its end, since each of its last weeks still tells much."""
 _FOR_THE_FIT = [*SERIES, "category", "family", "family_is_given", "line", "size"]
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
-"""An odd number with its bits well spread, from the golden ratio."""
 
 
 def calendar_of_whole_months(calendar: pd.DataFrame, unit: str, last_cpi_month: str) -> pd.DataFrame | None:
@@ -67,21 +65,5 @@ def digest_of_months(calendar: pd.DataFrame, lines: CleanLines, catalogues: Fram
 
 
 def _hashes(rows: pd.DataFrame) -> np.ndarray:
-    """Return a number for each row. pandas' own hash of a frame takes three times as long."""
-    hashes = np.zeros(len(rows), np.uint64)
-    for _, column in rows.items():
-        hashes ^= _bits(column)
-        hashes *= _MIXER
-        hashes ^= hashes >> np.uint64(32)
-    hashes *= _MIXER
-    return hashes ^ (hashes >> np.uint64(32))
-
-
-def _bits(column: pd.Series) -> np.ndarray:
-    """A text goes by its letters, and not by its place among the categories, which a new product would move."""
-    if column.dtype in ("str", "category"):
-        codes, texts = pd.factorize(column, use_na_sentinel=False)
-        return pd.util.hash_array(np.asarray(texts, object)).take(codes)
-    values = column.to_numpy()
-    bits = values.view(np.uint64) if values.itemsize == 8 else values.astype(np.uint64)
-    return bits ^ (bits >> np.uint64(32))  # A multiplication carries nothing down from a float's high bits.
+    """A category is hashed by its text, and not by its place among the others, which a new product would move."""
+    return pd.util.hash_pandas_object(rows, index=False).to_numpy()
