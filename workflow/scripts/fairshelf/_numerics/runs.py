@@ -10,3 +10,8 @@ def starts_a_run(*columns: np.ndarray) -> np.ndarray:
     for values in columns:
         starts[1:] |= values[1:] != values[:-1]
     return starts
+
+
+def order_into_runs(keys: np.ndarray) -> np.ndarray:
+    """Return the places of some integers, none below zero, from the least up. Equal ones keep their order."""
+    return keys.astype(np.min_scalar_type(keys.max())).argsort(kind="stable")  # NumPy sorts small integers by radix.

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fairshelf._numerics.metropolis import compiled
+from fairshelf._numerics.runs import order_into_runs
 from fairshelf._shop.spool import Spool
 
 SHORTEST_SCALED = 200_000
@@ -47,8 +48,7 @@ class Parts:
         """Add each row to the part of its number, keeping their order. With `under`, a part's key is that pair."""
         columns = self._stored(rows)
         if (keys[1:] < keys[:-1]).any():
-            narrow_keys = keys.astype(np.min_scalar_type(keys.max()))  # NumPy sorts small integers by radix.
-            columns = _at(columns, np.argsort(narrow_keys, kind="stable"))
+            columns = _at(columns, order_into_runs(keys))
         ends = np.bincount(keys).cumsum()
         for key, (start, end) in enumerate(zip([0, *ends], ends, strict=False)):
             if end > start:

@@ -32,7 +32,7 @@ Section = TypeVar("Section")
 class Spool:
     """Objects filed under keys. The file has no name, so it goes with the process however that ends.
 
-    What compresses well is compressed, which takes a third of the disk or less, and is quicker to write too.
+    What compresses well is compressed, which saves disk and is quicker to write too.
     """
 
     def __init__(self, folder: Path | None) -> None:

@@ -154,13 +154,10 @@ def _whitened_regression(
 
 def _effect(terms: dict[str, np.ndarray], coefficients: Coefficients, shape: tuple[int, ...]) -> np.ndarray:
     """Return the sum of the terms, each times its coefficient. Those that all stores share are added up first."""
-    shared = np.zeros(1)
-    for name in (name for name, term in terms.items() if term.shape != shape):
-        shared = shared + coefficients[name][:, None, None] * terms[name]
-    total = np.broadcast_to(shared, shape).copy()
-    for name in (name for name, term in terms.items() if term.shape == shape):
-        total += coefficients[name][:, None, None] * terms[name]
-    return total
+    total = np.zeros(1)
+    for name in sorted(terms, key=lambda name: terms[name].shape == shape):
+        total = total + coefficients[name][:, None, None] * terms[name]
+    return total if total.shape == shape else np.broadcast_to(total, shape).copy()
 
 
 def _next_state(model: Model, state: State, fit: Fit, reestimate_variances: bool) -> State:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from fairshelf._numerics.runs import starts_a_run
+from fairshelf._numerics.runs import order_into_runs, starts_a_run
 from fairshelf._shop.names import SERIES
 
 
@@ -31,8 +31,7 @@ def order_by_series(lines: pd.DataFrame) -> np.ndarray:
     """Return the places of the lines by product and store. Each series keeps the order of the files."""
     series = series_numbers(lines)
     series -= series.min()
-    narrow = series.astype(np.min_scalar_type(series.max()))  # NumPy sorts small integers by radix.
-    return narrow.argsort(kind="stable")
+    return order_into_runs(series)
 
 
 def in_order_of_sale(lines: pd.DataFrame) -> pd.DataFrame:
