@@ -24,6 +24,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/params.smk"
 include: "workflow/rules/run/records.smk"
 include: "workflow/rules/run/slurm.smk"
+include: "workflow/rules/run/processors.smk"
 include: "workflow/rules/run/console.smk"
 include: "workflow/rules/run/outdated.smk"
 include: "workflow/rules/agency.smk"
@@ -63,6 +64,7 @@ if workflow.is_main_process:
 if IS_MAIN:
     prepare_console()
     before_planning(ignore_groups)
+    before_planning(limit_to_the_processors)
 
     onstart:
         put_outdated_files_away()

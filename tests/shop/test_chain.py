@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow.csv
 import pyarrow.parquet
 import pytest
+from snakemake.utils import available_cpu_count
 
 import chain
 from fairshelf._errors import InputError
@@ -179,12 +180,23 @@ def test_a_sheet_that_is_cut_short_says_first_of_all_where_the_rest_is(shop_run,
     assert f"of {prices}. All are in tables/price_list.csv" in book.worksheets[0]["B2"].value
 
 
+def most_large_jobs_at_once(run):
+    running = set()
+    most = 0
+    events = r"Finished jobid: (\d+)|^    jobid: (\d+)\n(?:    .*\n)*?    resources: .*processors=1"
+    for finished, started in re.findall(events, run.output, re.MULTILINE):
+        running = running | {started} if started else running - {finished}
+        most = max(most, len(running))
+    return most
+
+
 @pytest.mark.slow
 def test_a_chain_in_batches_equals_one_core_and_one_batch_and_reruns_only_what_changed(tmp_path):
     market, shelf = chain.export(tmp_path, products=1200, stores=8)
     batched = {"shelf": shelf | {"batch_size": 3000}}
     many = snakemake(tmp_path / "many", "price_list", config=batched)
     assert {"fit_demand part-0003", "price_zones part-0002"} <= many.jobs
+    assert 1 <= most_large_jobs_at_once(many) <= available_cpu_count()
     one = snakemake(tmp_path / "one", "price_list", config={"shelf": shelf | {"batch_size": 200_000}}, cores=1)
     assert_same_tables(many.tables(), one.tables(), rtol=0)
     assert "fit_small_shop" in one.jobs
@@ -201,6 +213,8 @@ def test_a_chain_in_batches_equals_one_core_and_one_batch_and_reruns_only_what_c
     assert sum(job.startswith("fit_demand") for job in corrected.jobs) == 1
 
     chain.add_a_week(market, tmp_path)
-    again, fresh = (snakemake(tmp_path / name, "price_list", config=batched) for name in ("many", "fresh"))
+    again = snakemake(tmp_path / "many", "price_list", config=batched)
+    fresh = snakemake(tmp_path / "fresh", "price_list", "--resources", "processors=3", config=batched)
+    assert most_large_jobs_at_once(fresh) == 3
     assert again.table("price_list")["period"].iloc[0] > one.table("price_list")["period"].iloc[0]
     assert_same_tables(again.tables(), fresh.tables(), rtol=0)

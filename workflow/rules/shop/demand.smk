@@ -38,6 +38,7 @@ rule fit_demand:
     resources:
         mem_mb=growing_with_sales(900, 20),
         runtime=growing(10, 0.5),
+        processors=1,
     params:
         settings=lambda wildcards: job_settings("shop/fit_demand", **for_fitting()),
     script:
@@ -62,6 +63,7 @@ rule fit_months:
     resources:
         mem_mb=growing_with_sales(900, 20),
         runtime=growing(10, 0.5),
+        processors=1,
     params:
         settings=lambda wildcards: job_settings("shop/fit_demand", fit_settings=FitSettings.of(S.shelf)),
     script:
@@ -86,6 +88,7 @@ rule update_baselines:
     resources:
         mem_mb=growing_with_sales(900, 20 / BATCHES_IN_AN_UPDATE),
         runtime=growing(10, 0.1),
+        processors=1,
     params:
         settings=lambda wildcards: job_settings("shop/update_baselines", **for_fitting()),
     script:

@@ -44,6 +44,7 @@ rule price_zones:
     resources:
         mem_mb=growing_memory(1100, 3),
         runtime=growing(30, 1),
+        processors=1,
     params:
         settings=lambda wildcards: job_settings("shop/price_zones", **for_solving()),
     script:

@@ -34,6 +34,7 @@ rule read_export:
     resources:
         mem_mb=memory(900),
         runtime=parsing_minutes,
+        processors=1,
     params:
         settings=parsing_settings,
     script:
