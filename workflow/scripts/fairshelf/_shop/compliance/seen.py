@@ -41,15 +41,15 @@ def _of_panel(panel: Panel, patterns: PricingPatterns, approved: pd.DataFrame) -
     costs[is_from_a_file] = np.nan
 
     has_new_cost = ~np.isnan(costs) & (costs != shifted(costs, 1))
-    is_news = (prices != shifted(prices, 1)) | booked.begins[..., :-1] | has_new_cost
+    is_news = (prices != shifted(prices, 1)) | booked.begins[..., :-1] | has_new_cost[..., booked.since]
     cells = np.nonzero(is_news & ~np.isnan(prices))
     product, store, step = cells
     return pd.DataFrame(
         {
             "store": panel.stores[store],
             "product": panel.products[product],
-            "step": step,
+            "step": booked.first_period + step,
             "price": prices[cells],
-            "cost": costs[cells],
+            "cost": costs[..., booked.since][cells],
         }
     )

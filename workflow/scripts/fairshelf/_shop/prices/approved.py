@@ -27,8 +27,10 @@ SHALLOWEST_DEAL = 0.05
 
 @dataclass(frozen=True)
 class ApprovedPrices:
-    """Arrays are by product, store and period, with the priced period last. They are NaN before the book has one."""
+    """Arrays are by product, store and period, from `first_period` to the priced one. NaN stands for no price yet."""
 
+    first_period: int
+    """No sale before it has an approved price to be set against. It is at most the last period of sales."""
     price: np.ndarray
     replaced: np.ndarray
     """The price whose place it took."""
@@ -39,22 +41,29 @@ class ApprovedPrices:
     def of(cls, approved: pd.DataFrame, panel: Panel, steps: np.ndarray) -> Self:
         """`approved` is `APPROVED`, for this panel's products. Money is scaled so that each one's step is a cent."""
         product, store = panel.positions_of(approved)
+        period = approved["step"].to_numpy()
+        first_period = max(0, int(period.min(initial=panel.periods - 1)))
         # The first place is for the time before the export.
-        cells = (product, store, approved["step"].to_numpy() + 1)
+        cells = (product, store, period - first_period + 1)
 
         def laid_out(column: str) -> np.ndarray:
-            values = np.full((len(panel.products), len(panel.stores), panel.periods + 2), np.nan)
+            values = np.full((len(panel.products), len(panel.stores), panel.periods - first_period + 2), np.nan)
             values[cells] = approved[column].to_numpy() * (CENT / steps)[product]
             return values
 
         price = laid_out("price")
         replaced = laid_out("replaced_price")
-        return cls(forward_fill(price)[..., 1:], forward_fill(replaced)[..., 1:], ~np.isnan(price[..., 1:]))
+        return cls(
+            first_period=first_period,
+            price=forward_fill(price)[..., 1:],
+            replaced=forward_fill(replaced)[..., 1:],
+            begins=~np.isnan(price[..., 1:]),
+        )
 
     @property
-    def first_period(self) -> int:
-        """The first for which the book has any price, or else 0. No sale before it has one to be set against."""
-        return int(np.isnan(self.price).all(axis=(0, 1)).argmin())
+    def since(self) -> slice:
+        """The periods of sales that the arrays cover."""
+        return slice(self.first_period, None)
 
 
 def with_approved(
@@ -63,41 +72,49 @@ def with_approved(
     """Return the regular prices, and by product and store today's where the book has one."""
     believed = believed_prices(regular, approved, panel, patterns)
     past = believed[..., :-1]
-
+    today = believed[..., -1]
+    since = approved.since
     # What was paid stays the price of a product that has no regular one, so that its whole history is of one kind.
     is_booked = ~np.isnan(past) & regular.is_steady[:, None, None]
-    tags = np.where(np.isnan(panel.price_paid), regular.price * np.exp(_tag_depth(regular, panel)), panel.price_paid)
+
+    def where_booked(booked: np.ndarray | bool, from_sales: np.ndarray) -> np.ndarray:
+        values = from_sales.copy()
+        np.copyto(values[..., since], booked, where=is_booked)
+        return values
+
+    paid = panel.price_paid[..., since]
+    discount_depth = 0.0 if panel.discount is None else np.log1p(-np.nan_to_num(panel.discount[..., since]))
+    tag_depth = regular.deal_depth[..., since] - discount_depth
+    tags = np.where(np.isnan(paid), regular.price[..., since] * np.exp(tag_depth), paid)
     is_deal = tags <= past * (1 - SHALLOWEST_DEAL)
-    depth = np.where(is_deal, np.log(tags / past), 0) + _discount_depth(panel)
+    depth = np.where(is_deal, np.log(tags / past), 0) + discount_depth
     known = replace(
         regular,
-        price=np.where(is_booked, past, regular.price),
-        deal_depth=np.where(is_booked, depth, regular.deal_depth),
-        is_known=regular.is_known | is_booked,
-        last_price_error=np.where(np.isnan(believed[..., -1]), regular.last_price_error, 0),
+        price=where_booked(past, regular.price),
+        deal_depth=where_booked(depth, regular.deal_depth),
+        is_known=where_booked(True, regular.is_known),
+        last_price_error=np.where(np.isnan(today), regular.last_price_error, 0),
     )
-    return known, believed[..., -1]
+    return known, today
 
 
 def believed_prices(
     regular: RegularPrices, approved: ApprovedPrices, panel: Panel, patterns: PricingPatterns
 ) -> np.ndarray:
-    """Return the book's price in each period, or the one that sales have clearly shown since."""
-    first_booked = min(approved.first_period, panel.periods - 1)
-    since = slice(first_booked, panel.periods)
+    """Return the book's price in each of its periods, or the one that sales have clearly shown since."""
     sightings = np.full(approved.price.shape, np.nan)
-    sightings[..., since] = _sightings(regular, approved, panel, patterns, since)
-    is_set = approved.begins | (np.arange(panel.periods + 1) == 0)
+    sightings[..., :-1] = _sightings(regular, approved, panel, patterns)
+    is_set = approved.begins.copy()
+    is_set[..., 0] = True
     return forward_fill(np.where(np.isnan(sightings) & is_set, approved.price, sightings))
 
 
-def _sightings(
-    regular: RegularPrices, approved: ApprovedPrices, panel: Panel, patterns: PricingPatterns, periods: slice
-) -> np.ndarray:
-    """Return the regular price that the sales of each of some periods clearly show in a store, or NaN."""
-    price = approved.price[..., periods]
-    replaced = approved.replaced[..., periods]
-    begins = approved.begins[..., periods]
+def _sightings(regular: RegularPrices, approved: ApprovedPrices, panel: Panel, patterns: PricingPatterns) -> np.ndarray:
+    """Return the regular price that the sales of each of the book's periods clearly show in a store, or NaN."""
+    periods = approved.since
+    price = approved.price[..., :-1]
+    replaced = approved.replaced[..., :-1]
+    begins = approved.begins[..., :-1]
     price_paid = panel.price_paid[..., periods]
     is_flagged = (
         is_promoted(regular.promotions, regular.price.shape)[..., periods] & ~regular.always_promoted[..., None]
@@ -147,12 +164,3 @@ def _run_lengths(counts: np.ndarray, resets: np.ndarray) -> np.ndarray:
     """Count the marked periods since the last one that resets the count."""
     total = counts.cumsum(axis=2)
     return total - np.maximum.accumulate(np.where(resets, total, 0), axis=2)
-
-
-def _discount_depth(panel: Panel) -> np.ndarray | float:
-    return 0.0 if panel.discount is None else np.log1p(-np.nan_to_num(panel.discount))
-
-
-def _tag_depth(regular: RegularPrices, panel: Panel) -> np.ndarray:
-    """Return the part of a deal's depth that is on the tag, and not taken off at the till."""
-    return regular.deal_depth - _discount_depth(panel)
