@@ -9,7 +9,7 @@ import pandas as pd
 from fairshelf._settings.shelf_pricing import Rules
 from fairshelf._shop.constraints import Cap, Constraints
 from fairshelf._shop.optimise.whole import WholeConstraints, spans_of
-from fairshelf._shop.rules.ranking import RULES, caps_of, constraints_of
+from fairshelf._shop.rules.ranking import CAP_COLUMNS, RULES, caps_of, constraints_of
 from fairshelf._shop.spool import Sections, in_order
 
 
@@ -26,7 +26,8 @@ def whole_constraints(sections: Sections[pd.DataFrame], whole: pd.DataFrame, rul
     first = constraints[0]
     caps = first.caps
     if len(sections) > 1:  # A cap is on a whole store, so the rows are sorted that way too.
-        numbered = (rows.assign(place=rows.index + span.start) for rows, span in zip(sections, spans, strict=True))
+        narrow = (rows.filter([*CAP_COLUMNS, "row"]) for rows in sections)
+        numbered = (rows.assign(place=rows.index + span.start) for rows, span in zip(narrow, spans, strict=True))
         caps = []
         for stores in in_order(numbered, ["store"], ["row"], sections.folder):
             place = stores["place"].to_numpy()

@@ -16,6 +16,7 @@ class BasketCap(CapRule):
     name = "basket_cap"
     rank = 120
     words = "the basket cap"
+    columns = ("product", "current_price")
 
     def constraints(self, rows: pd.DataFrame, settings: Rules) -> Iterator[Cap]:
         cap = settings.basket_cap

@@ -25,6 +25,7 @@ class Bill(CapRule):
     name = "bill"
     rank = 110
     words = "the shoppers' bill"
+    columns = ("current_price", "current_price_error", "year_units", "tax_rate", "weight", "link", "target")
     gave_way = "Higher rules leave no way to keep the limit on the bill in every store."
     """What the page and the workbook say where it gives way."""
 

@@ -25,6 +25,8 @@ def _ranked_rules() -> dict[str, Rule]:
 
 RULES = _ranked_rules()
 """Every rule by its name, from the one that never gives way to the one that gives way first."""
+_CAP_RULES = [rule for rule in RULES.values() if isinstance(rule, CapRule)]
+CAP_COLUMNS = sorted({"store", *(name for rule in _CAP_RULES for name in rule.columns)})
 
 
 def constraints_of(rows: pd.DataFrame, settings: Rules) -> Constraints:
@@ -34,9 +36,8 @@ def constraints_of(rows: pd.DataFrame, settings: Rules) -> Constraints:
 
 
 def caps_of(rows: pd.DataFrame, settings: Rules) -> list[Cap]:
-    """Return the caps alone. `rows` need only be some whole stores."""
-    rules = [rule for rule in RULES.values() if isinstance(rule, CapRule)]
-    return [each for rule in rules for each in rule.constraints(rows, settings) if isinstance(each, Cap)]
+    """Return the caps alone. `rows` need only be some whole stores, with the `CAP_COLUMNS`."""
+    return [each for rule in _CAP_RULES for each in rule.constraints(rows, settings) if isinstance(each, Cap)]
 
 
 def tied_products(settings: Rules) -> list[list[str]]:

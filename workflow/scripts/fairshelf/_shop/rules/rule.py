@@ -84,6 +84,9 @@ class Rule(ABC):
 class CapRule(Rule):
     """A rule that caps the cost of a basket, so that one price may fall to let another rise."""
 
+    columns: ClassVar[tuple[str, ...]]
+    """Those of `PLANNED` that it reads, besides `store`. A chain's rows are sorted by store with no others."""
+
     def reason(self, outcome: Outcome) -> str:
         if outcome.change < 0 < outcome.better_direction:
             return f"Lowered: a cut here costs little, and makes room under {self.words}."
