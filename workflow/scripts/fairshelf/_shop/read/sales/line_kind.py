@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
+
 from fairshelf._settings.shelf_reading import Export
 from fairshelf._shop.long_frames import Parts
 from fairshelf._shop.names import SERIES
@@ -27,6 +29,12 @@ class LineKind:
     has_cents: bool
 
 
+def prices_shown(lines: pd.DataFrame) -> pd.Series:
+    """Return the shelf price that each line shows, or NaN. A return shows none."""
+    shown = lines.get("shelf_price", lines["price"])
+    return shown.where((shown > 0) & (lines["units"] >= 0))
+
+
 def line_kind(lines: Parts, export: Export) -> LineKind:
     """Lines are single purchases if a product often has several in a day, or if most are of a unit or two."""
     columns = export.columns
@@ -36,11 +44,10 @@ def line_kind(lines: Parts, export: Export) -> LineKind:
         repeats += rows.loc[rows["units"] > 0, [*SERIES, "date"]].duplicated().sum()
         small += (rows["units"] <= FEW_UNITS).sum()
         unsold += (rows["units"] == 0).sum()
-        shown = rows.get("shelf_price", rows["price"])
-        shows_a_price = (shown > 0) & (rows["units"] >= 0)
-        amounts = rows.loc[shows_a_price, "revenue" if columns.revenue else "price"]
+        shown = prices_shown(rows)
+        amounts = rows.loc[shown.notna(), "revenue" if columns.revenue else "price"]
         priced += len(amounts)
-        dear += (shown[shows_a_price] >= MIN_PRICE_WITHOUT_CENTS).sum()
+        dear += (shown >= MIN_PRICE_WITHOUT_CENTS).sum()
         fractional += (amounts != amounts.round()).sum()
     look_single = repeats > MIN_REPEAT_SHARE * count or (2 * small > count and not unsold)
     return LineKind(

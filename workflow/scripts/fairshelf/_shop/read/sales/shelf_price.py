@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fairshelf._shop.read.ledger import Ledger
-from fairshelf._shop.read.sales.line_kind import LineKind
+from fairshelf._shop.read.sales.line_kind import LineKind, prices_shown
 from fairshelf._shop.read.sales.rounding import without_rounding
 from fairshelf._shop.read.sales.sequence import in_order_of_sale, is_same, neighbour
 from fairshelf._shop.read.sales.slips import note_odd_prices
@@ -21,9 +21,8 @@ exceed. The second holds where the export shows that the line has neither."""
 
 def plain_lines(lines: pd.DataFrame, kind: LineKind) -> pd.DataFrame:
     """Return the lines that show a shelf price, in order of sale, with the rounding taken out of that price."""
-    shown = lines.get("shelf_price", lines["price"])
-    is_plain = (shown > 0) & (lines["units"] >= 0)
-    plain = in_order_of_sale(lines.assign(shelf_price=shown)[is_plain])
+    shown = prices_shown(lines)
+    plain = in_order_of_sale(lines.assign(shelf_price=shown)[shown.notna()])
     return plain.assign(shelf_price=without_rounding(plain, kind))
 
 
