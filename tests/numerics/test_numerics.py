@@ -41,9 +41,9 @@ def test_gaps_are_filled_as_pandas_fills_them():
 
 def test_an_empty_run_counts_the_periods_of_trading_and_what_they_would_have_sold():
     listed, trading = (np.array([list(map(int, text))], bool) for text in ("010001100", "111011111"))
-    run, due = gaps.empty_runs(listed, 5.0 * listed, trading)
-    assert run.tolist() == [[1, 0, 2, 2, 2, 0, 0, 2, 2]]
-    assert due.tolist() == (2 * run).tolist()  # 10 of the 15 units, in 5 periods of trading from first sale to last
+    due = gaps.expected_in_empty_runs(listed, 5.0 * listed, trading)
+    run_lengths = np.array([[1, 0, 2, 2, 2, 0, 0, 2, 2]])
+    assert due.tolist() == (2 * run_lengths).tolist()  # 10 of 15 units, in 5 periods of trading from first sale to last
 
 
 def test_acceptance_is_the_metropolis_rule():

@@ -2,14 +2,16 @@
 
 from pathlib import Path
 
+import pandas as pd
+
 from fairshelf._files import read_json
 from fairshelf._job import run
 from fairshelf._settings.shelf_fitting import FitSettings, RegularPriceSettings
 from fairshelf._shop.demand.frames import BASELINES
-from fairshelf._shop.demand.today import Today, bring_up_to_date
+from fairshelf._shop.demand.today import bring_up_to_date
 from fairshelf._shop.panel import Batch
 from fairshelf._shop.prices.patterns import PricingPatterns
-from fairshelf._shop.spool import Sections
+from fairshelf._shop.spool import Frames
 from fairshelf._tables import read, read_matching, write_in_parts
 
 
@@ -27,16 +29,18 @@ def main(
     patterns = PricingPatterns(**shop["patterns"])
     periods = read(calendar)
     fitted = read(coefficients)
+    baselines, history = today
+    histories = Frames(baselines.parent)
 
-    def up_to_date(its_sales: Path) -> Today:
+    def baselines_of(its_sales: Path) -> pd.DataFrame:
         batch = Batch.read(its_sales.parent, periods, shop["stores"])
         booked = read_matching(approved, "product", batch.layout["product"])
-        return bring_up_to_date(batch, patterns, price_settings, fit_settings, booked, fitted)
+        found = bring_up_to_date(batch, patterns, price_settings, fit_settings, booked, fitted)
+        histories.add(its_sales, found.price_history)
+        return BASELINES.typed(found.baselines)
 
-    baselines, history = today
-    found = Sections(map(up_to_date, sales), baselines.parent)
-    write_in_parts((BASELINES.typed(each.baselines) for each in found), baselines)
-    write_in_parts((each.price_history for each in found), history)
+    write_in_parts(map(baselines_of, sales), baselines)
+    write_in_parts(map(histories.read, sales), history)
 
 
 if __name__ == "__main__":

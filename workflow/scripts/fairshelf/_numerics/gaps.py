@@ -17,15 +17,6 @@ class Neighbours(NamedTuple):
     """The position of the nearest at or after it, or the length of the series."""
 
 
-class EmptyRuns(NamedTuple):
-    """Both are 0 in a period that has a sale."""
-
-    length: np.ndarray
-    """The periods of trading in the run without a sale to which each period belongs."""
-    expected_units: np.ndarray
-    """What that run would have sold at the series' usual rate."""
-
-
 def neighbours(known: np.ndarray) -> Neighbours:
     before, after = _neighbours(_as_rows(known))
     return Neighbours(before.reshape(known.shape), after.reshape(known.shape))
@@ -110,12 +101,14 @@ def ratio(top: np.ndarray, bottom: np.ndarray, otherwise: float = 0.0) -> np.nda
     return quotient
 
 
-def empty_runs(has_sale: np.ndarray, units: np.ndarray, trading: np.ndarray) -> EmptyRuns:
-    """Measure the runs of periods without a sale. Only periods of `trading` count."""
+def expected_in_empty_runs(has_sale: np.ndarray, units: np.ndarray, trading: np.ndarray) -> np.ndarray:
+    """Return what each period's run without a sale would have sold at the series' usual rate, or 0 if it has a sale.
+
+    Only periods of `trading` count.
+    """
     lengths, spans = _runs(_as_rows(has_sale), _as_rows(np.broadcast_to(trading, has_sale.shape)))
-    length = lengths.reshape(has_sale.shape)
     span = spans.reshape(*has_sale.shape[:-1], 1)
-    return EmptyRuns(length, expected_in_runs(length, units.sum(axis=-1, keepdims=True), span))
+    return expected_in_runs(lengths.reshape(has_sale.shape), units.sum(axis=-1, keepdims=True), span)
 
 
 def expected_in_runs(length: np.ndarray, units: np.ndarray, span: np.ndarray) -> np.ndarray:

@@ -154,10 +154,14 @@ def _whitened_regression(
 
 def _effect(terms: dict[str, np.ndarray], coefficients: Coefficients, shape: tuple[int, ...]) -> np.ndarray:
     """Return the sum of the terms, each times its coefficient. Those that all stores share are added up first."""
-    total = np.zeros(1)
-    for name in sorted(terms, key=lambda name: terms[name].shape == shape):
-        total = total + coefficients[name][:, None, None] * terms[name]
-    return total if total.shape == shape else np.broadcast_to(total, shape).copy()
+    products, _, periods = shape
+    shared = np.zeros((products, 1, periods))
+    total = np.zeros(shape)
+    for name, term in terms.items():
+        so_far = total if term.shape == shape else shared
+        so_far += coefficients[name][:, None, None] * term
+    total += shared
+    return total
 
 
 def _next_state(model: Model, state: State, fit: Fit, reestimate_variances: bool) -> State:

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from fairshelf._numerics.gaps import expected_in_empty_runs, nearest_fill
 from fairshelf._settings.shelf_fitting import BasePeriod, Demand, FitSettings, RegularPriceSettings
 from fairshelf._shop.demand import backtest
 from fairshelf._shop.demand.estimator import fit_model
@@ -75,7 +76,7 @@ def fit_whole_months(
 
 
 def compile_loops() -> None:
-    """Fit a made-up panel, so that Numba stores what a real fit will need."""
+    """Fit a made-up panel, and fill its gaps, so that Numba stores what a real fit will need."""
     shape = (2, 2, 8)
     sample = Sample(
         group=np.zeros(2, int),
@@ -90,6 +91,8 @@ def compile_loops() -> None:
         periods_per_week=1,
     )
     fit_model(specify(sample, Demand()))
+    nearest_fill(sample.units)
+    expected_in_empty_runs(sample.is_usable, sample.units, sample.is_usable)
 
 
 def _fit_panel(panel: Panel, prices: Prices, sample: Sample, settings: Demand) -> BatchFit:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fairshelf._numerics.ols import times
 from fairshelf._settings.shelf_fitting import Demand
-from fairshelf._shop.demand.averages import group_sums
+from fairshelf._shop.demand.averages import group_totals
 from fairshelf._shop.demand.regression import FLAT_PRECISION, Prior, Regression
 from fairshelf._shop.demand.terms import kind_of
 
@@ -43,6 +43,6 @@ def _group_means(regression: Regression, precision: np.ndarray, group: np.ndarra
     """Return the posterior mean of each product's group's coefficients, with the products' own integrated out."""
     prior_precision = np.diag(precision)
     shrinkage = prior_precision @ np.linalg.inv(regression.gram + prior_precision)
-    group_precision = group_sums(shrinkage @ regression.gram, group) + prior_precision / GROUP_SD_MULTIPLE**2
-    group_moments = group_sums(times(shrinkage, regression.moments), group)
-    return times(np.linalg.inv(group_precision), group_moments)
+    group_precision = group_totals(shrinkage @ regression.gram, group) + prior_precision / GROUP_SD_MULTIPLE**2
+    group_moments = group_totals(times(shrinkage, regression.moments), group)
+    return times(np.linalg.inv(group_precision), group_moments)[group]

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from fairshelf._numerics.gaps import empty_runs, fill_gaps, ratio, shifted, zero_filled
+from fairshelf._numerics.gaps import expected_in_empty_runs, fill_gaps, ratio, shifted, zero_filled
 from fairshelf._settings.shelf_fitting import Demand
 from fairshelf._shop.demand.averages import group_sums
 from fairshelf._shop.demand.terms import DEAL, POST_DEAL, PRICE, Terms
@@ -139,7 +139,7 @@ def _is_usable(panel: Panel, price: np.ndarray, settings: Demand) -> np.ndarray:
     has_sale = panel.units > 0
     is_usable = panel.on_sale & ~is_part_period & ~np.isnan(price)
     if settings.counts:
-        is_usable &= empty_runs(has_sale, panel.units, is_usable).expected_units < STOCKOUT_UNITS
+        is_usable &= expected_in_empty_runs(has_sale, panel.units, is_usable) < STOCKOUT_UNITS
     else:
         is_usable &= has_sale
     for instrument in panel.instruments.values():

@@ -6,6 +6,8 @@ from typing import Self
 
 import numpy as np
 
+from fairshelf._numerics.metropolis import summing
+
 # The terms that the code refers to. The others are `promotion NAME`, `rival N`, `trend` and `season ...`.
 PRICE = "price"
 DEAL = "deal"
@@ -88,7 +90,7 @@ class Terms:
 
     def gram(self) -> np.ndarray:
         """Return X'X, by product, term and term."""
-        return self._by_observation() @ self._by_observation().mT
+        return _gram(np.ascontiguousarray(self._by_observation()))
 
     def moments(self, response: np.ndarray) -> np.ndarray:
         """Return X'y, by product and term."""
@@ -97,3 +99,21 @@ class Terms:
     def _by_observation(self) -> np.ndarray:
         products, stores, periods = self.shape
         return self.values.reshape(products, len(self), stores * periods)
+
+
+@summing
+def _gram(values: np.ndarray) -> np.ndarray:
+    """BLAS takes three times as long over so few terms, since it first copies them into blocks."""
+    products, terms, observations = values.shape
+    gram = np.empty((products, terms, terms))
+    for product in range(products):
+        for row in range(terms):
+            for column in range(row + 1):
+                first = values[product, row]
+                second = values[product, column]
+                total = 0.0
+                for observation in range(observations):
+                    total += first[observation] * second[observation]
+                gram[product, row, column] = total
+                gram[product, column, row] = total
+    return gram

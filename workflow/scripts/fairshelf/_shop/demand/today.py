@@ -11,7 +11,7 @@ from fairshelf._shop.demand import baseline
 from fairshelf._shop.demand.sample import Sample, sample_of
 from fairshelf._shop.panel import Batch, Panel, panels
 from fairshelf._shop.periods import periods_in
-from fairshelf._shop.prices.find import Prices, find_prices
+from fairshelf._shop.prices.find import Prices, find_prices, price_history
 from fairshelf._shop.prices.patterns import PricingPatterns
 
 COEFFICIENT = "coefficient "
@@ -39,6 +39,7 @@ def bring_up_to_date(
 ) -> Today:
     """Go by all of a batch's sales, and by the whole shop's `COEFFICIENTS` from its whole months."""
     coefficients = _with_new_products(coefficients, batch.catalogue)
+    approved = approved.astype({"product": "category"})  # Each panel then finds its own rows with no search for names.
 
     def of_panel(panel: Panel) -> Today:
         prices = find_prices(panel, patterns, price_settings, approved)
@@ -72,4 +73,4 @@ def today_of(panel: Panel, prices: Prices, sample: Sample, fitted: pd.DataFrame)
 
     columns = {"units": units, "units_error": error} | {name: coefficients[name] for name in panel.promotions}
     baselines = prices.current.assign(**{name: panel.by_catalogue_row(values) for name, values in columns.items()})
-    return Today(baselines, prices.history)
+    return Today(baselines, price_history(panel, prices.regular))

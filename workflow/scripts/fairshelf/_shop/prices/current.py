@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from fairshelf._errors import InputError
-from fairshelf._numerics.gaps import forward_fill, nanmean, nanmedian
+from fairshelf._numerics.gaps import count_marked, forward_fill, nanmean, nanmedian
 from fairshelf._settings.shelf_fitting import BasePeriod
 from fairshelf._shop.endings import rounded
 from fairshelf._shop.panel import Panel
@@ -126,7 +126,7 @@ def _base_periods(panel: Panel, regular: RegularPrices, base_period: BasePeriod)
     first_priced = is_priced.argmax(axis=2, keepdims=True)
     in_launch = is_priced & (period < first_priced + launch_periods)
 
-    covered = in_base.sum(axis=2, keepdims=True)
+    covered = count_marked(in_base)[..., None]
     has_too_few = covered < MIN_BASE_COVERAGE * min(launch_periods, is_base.sum())
     was_priced_before = (is_priced & (period < is_base.argmax())).any(axis=2, keepdims=True)
     missed_the_base = (covered == 0) | (has_too_few & ~was_priced_before)
@@ -149,6 +149,6 @@ def _is_in_base_period(calendar: pd.DataFrame, base_period: BasePeriod) -> np.nd
 
 def _weeks_since(happened: np.ndarray, calendar: pd.DataFrame) -> np.ndarray:
     """Count back from the export's last period. What never happened is infinitely long ago."""
-    dates = calendar["date"].iloc[:-1]
-    days_ago = (dates.iloc[-1] - dates).dt.days.to_numpy()
-    return np.where(happened, days_ago, np.inf).min(axis=-1) / 7
+    dates = calendar["date"].to_numpy()[:-1]
+    weeks_ago = (dates[-1] - dates[::-1]) / np.timedelta64(7, "D")
+    return np.where(happened.any(axis=-1), weeks_ago[happened[..., ::-1].argmax(axis=-1)], np.inf)

@@ -1,11 +1,12 @@
 """Finds the dips in a series of prices. See "Deals" in docs/demand.md."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from fairshelf._numerics.gaps import fill_gaps, flat_places, nanmean, ratio, shifted, zero_filled
+from fairshelf._numerics.gaps import count_marked, fill_gaps, flat_places, nanmean, ratio, shifted, zero_filled
 from fairshelf._shop.panel import Panel
 
 UNCHANGED_WITHIN = 0.01
@@ -49,15 +50,18 @@ class ObservedPrices:
         """Say, by product, whether it keeps to a price between its dips."""
         last_regular = shifted(fill_gaps(np.where(is_dip, np.nan, self.prices)), 1)
         is_unchanged = np.abs(self.prices / last_regular - 1) < UNCHANGED_WITHIN
-        later_sales = (~np.isnan(self.prices[..., 1:])).sum(axis=(1, 2))
-        is_steady = is_unchanged.sum(axis=(1, 2)) >= MIN_UNCHANGED_SHARE * later_sales
-        return is_steady | (later_sales < MIN_SALES_TO_TELL)
+        is_steady = count_marked(is_unchanged, (1, 2)) >= MIN_UNCHANGED_SHARE * self._later_sales
+        return is_steady | (self._later_sales < MIN_SALES_TO_TELL)
 
     def mostly_changes(self) -> np.ndarray:
         """Say, by product, whether most sales are at another price than the one before."""
-        changes = (np.abs(self.prices[..., 1:] / self.prices[..., :-1] - 1) >= UNCHANGED_WITHIN).sum(axis=(1, 2))
-        later_sales = (~np.isnan(self.prices[..., 1:])).sum(axis=(1, 2))
-        return (changes > MAX_CHANGING_SHARE * later_sales) & (later_sales >= MIN_SALES_TO_TELL)
+        changes = count_marked(np.abs(self.prices[..., 1:] / self.prices[..., :-1] - 1) >= UNCHANGED_WITHIN, (1, 2))
+        return (changes > MAX_CHANGING_SHARE * self._later_sales) & (self._later_sales >= MIN_SALES_TO_TELL)
+
+    @cached_property
+    def _later_sales(self) -> np.ndarray:
+        """By product, those after each store's first."""
+        return count_marked(~np.isnan(self.prices[..., 1:]), (1, 2))
 
 
 def dip_depth(values: np.ndarray, longest: int, open_ended: bool = False) -> np.ndarray:

@@ -24,8 +24,6 @@ class Prices:
     regular: RegularPrices
     current: pd.DataFrame
     """`CURRENT_PRICES`, in the order of the panel's catalogue."""
-    history: pd.DataFrame
-    """`PRICE_HISTORY`."""
 
 
 def find_prices(
@@ -45,10 +43,11 @@ def find_prices(
         booked = booked_prices(panel, own, today * (steps / CENT)[:, None])
     regular = replace(in_cents, price=in_cents.price * (steps / CENT)[:, None, None])
     current = current_prices(panel, regular, steps, base_period, booked)
-    return Prices(regular, with_families(current, panel, regular, steps), _history(panel, regular))
+    return Prices(regular, with_families(current, panel, regular, steps))
 
 
-def _history(panel: Panel, regular: RegularPrices) -> pd.DataFrame:
+def price_history(panel: Panel, regular: RegularPrices) -> pd.DataFrame:
+    """Return `PRICE_HISTORY`."""
     was_sold = ~np.isnan(panel.price_paid).all(axis=2, keepdims=True)
     changed = regular.price != shifted(regular.price, 1)
     product, store, period = np.nonzero(was_sold & changed)

@@ -19,8 +19,8 @@ _WEEKS_IN_A_YEAR = 52
 def usual_figures(panel: Panel, regular: RegularPrices, costs: np.ndarray) -> dict[str, np.ndarray]:
     """Return those columns of `CURRENT_PRICES`, by product and store. `costs` are the regular ones."""
     year = slice(-periods_in(panel.calendar, _WEEKS_IN_A_YEAR), None)
-    prices = np.where(regular.is_known & panel.on_sale, regular.price, np.nan)[..., year]
-    year_costs = np.where(panel.on_sale, costs, np.nan)[..., year]
+    prices = np.where((regular.is_known & panel.on_sale)[..., year], regular.price[..., year], np.nan)
+    year_costs = np.where(panel.on_sale[..., year], costs[..., year], np.nan)
     filled = _at_the_usual_markup(prices, year_costs, regular.is_fresh)
     tax_rate = panel.by_product_and_store(panel.catalogue["tax_rate"])
     return {
@@ -38,10 +38,12 @@ def _at_the_usual_markup(prices: np.ndarray, costs: np.ndarray, is_fresh: np.nda
     would both pull its median down.
     """
     markup = prices / np.where(costs > 0, costs, np.nan)
+    markup[is_fresh] = _without_deals(markup[is_fresh])
+    return np.where(np.isnan(markup), costs * nanmedian(markup)[..., None], prices)
+
+
+def _without_deals(markup: np.ndarray) -> np.ndarray:
     median = nanmedian(markup)[..., None]
     deviation = _DEVIATIONS_IN_A_MAD * nanmedian(np.abs(markup - median))[..., None]
-    is_deal = is_fresh[:, None, None] & (
-        markup < median - np.maximum(DEAL_DEVIATIONS * deviation, SHALLOWEST_DEAL * median)
-    )
-    regular = np.where(is_deal, np.nan, markup)
-    return np.where(np.isnan(regular), costs * nanmedian(regular)[..., None], prices)
+    is_deal = markup < median - np.maximum(DEAL_DEVIATIONS * deviation, SHALLOWEST_DEAL * median)
+    return np.where(is_deal, np.nan, markup)
