@@ -10,12 +10,15 @@ import pyarrow.parquet as pq
 import pytest
 from scipy.ndimage import grey_closing
 
-from fairshelf import _tables
+from fairshelf import _spelled, _tables
+from fairshelf._numerics.hashing import row_hashes
 from fairshelf._shop import long_frames
+from fairshelf._shop.demand.terms import Terms
 from fairshelf._shop.lookup import looked_up, places_in
 from fairshelf._shop.prices.dips import dip_depth
 from fairshelf._shop.read.sales import availability, cleaning
 from fairshelf._shop.read.sales.calendar import daily_takings
+from fairshelf._shop.spool import Spool
 
 SEEDS = range(8)
 
@@ -30,7 +33,11 @@ def test_numbers_come_back_from_disk_to_the_last_bit(tmp_path, monkeypatch, seed
         rows = pd.DataFrame({name: values.round(int(name)) + 0.0 for name, values in columns.items()})
         for name in random.choice(list(columns), 2):
             rows.loc[random.integers(900), name] = random.choice([np.nan, np.inf, -0.0, 2.0**31, 0.1 + 0.2, 128])
-        return rows.assign(key=random.integers(0, 3, 900))
+        seconds = random.integers(-9000, 50_000, 900) * random.choice([0, 1, 86_400])
+        dates = seconds.astype("datetime64[s]")
+        dates[random.integers(900)] = random.choice([dates[0], np.datetime64("NaT", "s")])
+        whole = random.integers(-2, 2, 900) + random.choice([0, 127, -127, 2**31])
+        return rows.assign(date=dates, whole=whole, same=random.integers(9), flag=True, key=random.integers(0, 3, 900))
 
     pieces = [piece() for _ in range(3)]
     parts = long_frames.Parts(tmp_path)
@@ -38,12 +45,40 @@ def test_numbers_come_back_from_disk_to_the_last_bit(tmp_path, monkeypatch, seed
         parts.deal(rows["key"].to_numpy(), rows)
     expected = pd.concat(pieces).sort_values("key", kind="stable")
     for name, values in pd.concat(parts).items():
+        assert values.dtype == expected[name].dtype
         assert values.to_numpy().tobytes() == expected[name].to_numpy().tobytes()
 
 
 def test_cents_are_stored_as_small_integers():
     stored = long_frames._scaled(np.resize([0.07, 19.99, -327.67], long_frames.SHORTEST_SCALED))
     assert (stored.values.dtype, stored.scale) == (np.int16, 100)
+
+
+def test_an_array_comes_back_from_disk_with_numpys_own_type(tmp_path):
+    spool = Spool(tmp_path)
+    spool.add(0, [np.ones(3), np.arange(3).astype("datetime64[D]")])
+    ((numbers, dates),) = spool.each(0)
+    assert numbers.dtype is np.dtype(float)
+    assert dates.dtype == "datetime64[D]"
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_rows_have_one_hash_only_if_they_are_equal_whatever_their_categories(seed):
+    random = np.random.default_rng(seed)
+    choices = {"name": ["a", "b", None], "text": ["a", "", None], "units": [1.0, -1.0, 0.5], "money": [1.0, -1.0, 0.5]}
+    choices |= {"line": np.array([0, -1, 256], np.int32), "flag": [True, False]}
+    rows = pd.DataFrame({name: random.choice(values, 2000) for name, values in choices.items()})
+    hashes = row_hashes(rows.astype({"name": "category"}))
+    assert pd.factorize(hashes)[0].tolist() == rows.groupby(list(rows), dropna=False, sort=False).ngroup().tolist()
+    assert row_hashes(rows.astype({"name": pd.CategoricalDtype(["new", "b", "a"])})).tolist() == hashes.tolist()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_gram_matrix_is_numpys_product(seed):
+    random = np.random.default_rng(seed)
+    values = random.normal(size=random.integers(2, 12, 4))
+    terms = Terms(tuple(map(str, range(values.shape[1]))), values).without("0")
+    np.testing.assert_allclose(terms.gram(), np.einsum("pist,pjst->pij", terms.values, terms.values), atol=1e-12)
 
 
 def plain_states(has_row, purchases, is_open, days):
@@ -134,6 +169,7 @@ def test_names_are_looked_up_as_pandas_would(names):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_long_table_of_categories_is_published_as_plain_text(tmp_path, monkeypatch, seed):
     monkeypatch.setattr(_tables, "_MANY_ROWS", 100)
+    monkeypatch.setattr(_spelled, "_CELLS_AT_ONCE", 700)
     random = np.random.default_rng(seed)
 
     def part(size):

@@ -102,10 +102,10 @@ def test_a_table_sorted_on_disk_and_read_in_places_is_the_table(tmp_path, monkey
 
     write_in_parts(parts, tmp_path / "rows")
     pd.testing.assert_frame_equal(joined(ByPart(tmp_path / "rows")), expected)
-    for cut_up in (ByPart(tmp_path / "rows", None, 7), read_in_parts(tmp_path / "rows", 7)):
-        slices = [part.astype({"store": "str"}) for part in cut_up]
-        assert max(map(len, slices)) == 7
-        pd.testing.assert_frame_equal(joined(slices), expected)
+    pd.testing.assert_frame_equal(joined(read_in_parts(tmp_path / "rows")).astype({"store": "str"}), expected)
+    slices = list(ByPart(tmp_path / "rows", None, 7))
+    assert max(map(len, slices)) == 7
+    pd.testing.assert_frame_equal(joined(slices), expected)
     places = pd.Index(random.permutation(200)[:30])
     found = read_at(tmp_path / "rows", places, ["store", "number", "absent"])
     pd.testing.assert_frame_equal(found.astype({"store": "str"}), expected.loc[places])

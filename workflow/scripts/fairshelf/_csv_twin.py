@@ -1,5 +1,7 @@
 """Spells a table as CSV, faster than Arrow's own writer and safe to open in a spreadsheet."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -11,8 +13,8 @@ FORMULA = r"^(\s*[=+\-@]|[\t\r])"
 _SAMPLE = 4000
 
 
-def csv_lines(table: pa.Table) -> pa.Buffer:
-    """Return what Arrow's CSV writer would."""
+def csv_lines(table: pa.Table) -> Iterator[pa.Buffer]:
+    """Yield, in pieces, what Arrow's CSV writer would write."""
     ends = [*"," * (table.num_columns - 1), "\n"]
     columns = []
     for column, end in zip(table.columns, ends, strict=True):

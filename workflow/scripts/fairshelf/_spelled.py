@@ -1,6 +1,6 @@
 """Writes a long table as text, with each distinct value of a column spelled only once."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,8 @@ import pyarrow.compute as pc
 
 _ROWS_FOR_A_PAIR = 16
 """Two columns are spelled as one if there are so many rows for each pair that they could make."""
+_CELLS_AT_ONCE = 100_000
+"""So many stay in a processor's cache until they are written."""
 
 
 class Spelled(NamedTuple):
@@ -17,17 +19,18 @@ class Spelled(NamedTuple):
     """For each row, the place of its text."""
 
 
-def row_by_row(columns: Iterable[Spelled]) -> pa.Buffer:
-    """Return the bytes of every cell, with nothing between them."""
+def row_by_row(columns: Iterable[Spelled]) -> Iterator[pa.Buffer]:
+    """Yield the bytes of every cell, with nothing between them, some rows at a time."""
     fewer = _with_neighbours_joined(columns)
-    places = np.empty((len(fewer[0].codes), len(fewer)), np.int32)
-    start = 0
-    for number, (texts, codes) in enumerate(fewer):
-        np.add(codes, start, out=places[:, number], dtype=np.int32, casting="unsafe")
-        start += len(texts)
-    cells = pc.take(pa.concat_arrays([texts for texts, _ in fewer]), places.ravel(), boundscheck=False)
-    _, offsets, content = cells.buffers()
-    return content[: np.frombuffer(offsets, np.int32)[len(cells)]]
+    every_text = pa.concat_arrays([texts for texts, _ in fewer])
+    starts = np.cumsum([0, *(len(texts) for texts, _ in fewer[:-1])], dtype=np.int32)
+    rows_at_once = max(1, _CELLS_AT_ONCE // len(fewer))
+    for first in range(0, len(fewer[0].codes), rows_at_once):
+        places = np.stack([codes[first : first + rows_at_once] for _, codes in fewer], axis=1, dtype=np.int32)
+        places += starts
+        cells = pc.take(every_text, places.ravel(), boundscheck=False)
+        _, offsets, content = cells.buffers()
+        yield content[: np.frombuffer(offsets, np.int32)[len(cells)]]
 
 
 def _with_neighbours_joined(columns: Iterable[Spelled]) -> list[Spelled]:

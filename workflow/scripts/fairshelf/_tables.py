@@ -44,17 +44,16 @@ def read_by_region(paths: Paths) -> Iterator[pd.DataFrame]:
         yield _plain(table.filter(pc.is_in(table["region"], pa.array(regions[start : start + step])))).to_pandas()
 
 
-def read_in_parts(paths: Paths, most_rows: int | None = None) -> Iterator[pd.DataFrame]:
-    """Yield a table of many rows in the parts in which it was written, with its text as categories.
-
-    A part of over `most_rows` is cut up.
-    """
-    for file in map(_opened, [paths] if isinstance(paths, Path) else paths):
-        yield from (part.to_pandas(use_threads=False) for part in _parts(file, None, most_rows))
+def read_in_parts(path: Path) -> Iterator[pd.DataFrame]:
+    """Yield a table of many rows in the parts in which it was written, with its text as categories."""
+    return (part.to_pandas(use_threads=False) for part in _parts(_opened(path), None, None))
 
 
 class ByPart:
-    """The same with plain text, or those of some columns that the table has. Each pass reads it anew."""
+    """The same with plain text, or those of some columns that the table has. Each pass reads it anew.
+
+    A part of over `most_rows` is cut up.
+    """
 
     def __init__(self, paths: Paths, columns: Iterable[str] | None = None, most_rows: int | None = None) -> None:
         self._paths = [paths] if isinstance(paths, Path) else list(paths)
@@ -160,7 +159,16 @@ def _plain(table: pa.Table) -> pa.Table:
 
 
 def _arrow(frame: pd.DataFrame) -> pa.Table:
-    return _plain(pa.Table.from_pandas(frame, preserve_index=False)).combine_chunks()
+    return _plain(_with_nulls(frame)).combine_chunks()
+
+
+def _with_nulls(frame: pd.DataFrame) -> pa.Table:
+    """Do as `Table.from_pandas` does. NumPy is several times as quick to find that a column has no NaN."""
+    columns = [
+        pa.array(values, from_pandas=values.dtype != float or bool(np.isnan(values.to_numpy()).any()))
+        for _, values in frame.items()
+    ]
+    return pa.table(columns, names=list(map(str, frame.columns)))
 
 
 def write(frame: pd.DataFrame, path: Path) -> None:
@@ -206,7 +214,7 @@ def publish_all(paths: Iterable[Path], **tables: pd.DataFrame | Iterable[pd.Data
 
 
 def _publish(frames: Iterator[pd.DataFrame], path: Path) -> None:
-    parts = (pa.Table.from_pandas(frame, preserve_index=False) for frame in frames)
+    parts = map(_with_nulls, frames)
     first = next(parts)
     schema, options = _parquet_form(first)
     with (
@@ -219,8 +227,8 @@ def _publish(frames: Iterator[pd.DataFrame], path: Path) -> None:
         write_csv(f"{','.join(schema.names)}\n".encode())
         for part in chain([first], parts):
             parquet.write_table(part.cast(schema).combine_chunks(), row_group_size=max(len(part), 1))
-            if len(part):
-                write_csv(csv_lines(part))
+            for lines in csv_lines(part) if len(part) else ():
+                write_csv(lines)
 
 
 def _parquet_form(first: pa.Table) -> tuple[pa.Schema, dict[str, Any]]:

@@ -6,7 +6,7 @@ from fairshelf._files import write_text
 from fairshelf._job import run
 from fairshelf._settings.shelf_pricing import PlannedSettings
 from fairshelf._shop.facts import ShopFacts
-from fairshelf._shop.pricing.price_list import price_list
+from fairshelf._shop.pricing.price_list import OUTLINE, price_list
 from fairshelf._shop.pricing.proposal import Origin, Pledging, Summary
 from fairshelf._tables import ByPart, publish_all, read, write_in_parts
 
@@ -24,7 +24,8 @@ def main(
 ) -> None:
     """A shop with a price book has the last three."""
     settings = PlannedSettings.model_validate_json(planned.read_bytes())
-    made = price_list(ByPart(priced), read(elasticities), ShopFacts.read(facts), settings, elasticities.parent)
+    known = ShopFacts.read(facts)
+    made = price_list(ByPart(priced), read(elasticities), known, settings, elasticities.parent, ByPart(priced, OUTLINE))
     publish_all(tables, price_list=made.prices, shelf_solver=read(solved), **made.tables)
     if pledging and origin and proposal:
         rows, summary = proposal

@@ -27,14 +27,14 @@ class Column:
     def mapped(self, function: Callable[[str], str]) -> "Column":
         texts: dict[str, int] = {}
         codes = np.array([texts.setdefault(function(text), len(texts)) for text in self.texts], np.int32)
-        return Column(list(texts), codes[self.codes], self.lines)
+        return Column(list(texts), codes.take(self.codes), self.lines)
 
     def each(self, function: Callable[[str], object], kind: type | str = bool) -> np.ndarray:
         """Return the function's value for each row."""
-        values = np.array([function(text) for text in self.texts], kind)
+        values = np.array(list(map(function, self.texts)), kind)
         if kind is bool and (values.all() or not values.any()):  # That is usual, and spares looking each row up.
             return np.full(len(self.codes), values.any())
-        return values[self.codes]
+        return values.take(self.codes)
 
     def first_lines(self) -> dict[str, int]:
         rows = np.full(len(self.texts), len(self.codes))

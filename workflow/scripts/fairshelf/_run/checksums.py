@@ -16,6 +16,8 @@ CACHE = "FAIRSHELF_CACHE"
 """The environment variable that names the folder for what can always be computed again."""
 _LARGE = 1 << 22
 """From this many bytes, a checksum is kept between runs."""
+_CACHED = 1 << 25
+"""After so many more bytes of a `streamed` file, the system is told that it need not keep them."""
 _SETTLED = 2
 """The seconds within which a file system may give two changes one time."""
 
@@ -38,8 +40,9 @@ def streamed(path: Path) -> Iterator[Callable[[Any], None]]:
 
     def write(piece: Any) -> None:
         digest.update(piece)
+        before = stream.tell()
         stream.write(piece)
-        if stream.tell() >= _LARGE:
+        if stream.tell() // _CACHED > before // _CACHED:
             with suppress(AttributeError, OSError):  # It is only advice, and not every system takes it.
                 os.posix_fadvise(stream.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 

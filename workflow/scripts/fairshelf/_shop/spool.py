@@ -1,5 +1,7 @@
 """Keeps on disk what is too large to hold in memory."""
 
+import copyreg
+import io
 import os
 import pickle
 import tempfile
@@ -23,10 +25,20 @@ PRICES = 100_000
 _CODEC = pa.Codec("lz4_raw")
 _SAMPLED_ONE_IN = 16
 _MOST_SAMPLED = 1 << 15
-_WORTH_COMPRESSING = 0.6
-"""Bytes are compressed if a sample of them shrinks to this share."""
+_WORTH_COMPRESSING = 0.3
+"""Bytes are compressed if a sample of them shrinks to this share. Those that shrink less are also slow to compress."""
 
 Section = TypeVar("Section")
+
+
+def _by_name(kind: np.dtype) -> tuple[type, tuple[str]]:
+    return np.dtype, (kind.str,)
+
+
+class _Pickler(pickle.Pickler):
+    """Gives an array back with NumPy's own object for its type. With a copy, `ufunc.at` takes twenty times as long."""
+
+    dispatch_table = copyreg.dispatch_table | {type(np.dtype(code)): _by_name for code in "?bhilqBHILQfdM"}
 
 
 class Spool:
@@ -42,8 +54,9 @@ class Spool:
 
     def add(self, key: Hashable, content: Any) -> None:
         arrays: list[pickle.PickleBuffer] = []  # They are left out of the outline, and so are not copied.
-        outline = pickle.dumps(content, pickle.HIGHEST_PROTOCOL, buffer_callback=arrays.append)
-        buffers = [memoryview(outline), *(each.raw() for each in arrays)]
+        outline = io.BytesIO()
+        _Pickler(outline, pickle.HIGHEST_PROTOCOL, buffer_callback=arrays.append).dump(content)
+        buffers = [outline.getbuffer(), *(each.raw() for each in arrays)]
         written = [_CODEC.compress(each) if _compresses_well(each) else each for each in buffers]
         self._places[key].append(self._file.seek(0, os.SEEK_END))
         sizes = [(len(kept), None if kept is each else len(each)) for kept, each in zip(written, buffers, strict=True)]
@@ -183,17 +196,21 @@ def in_order(parts: Iterable[pd.DataFrame], together: list[str], order: list[str
         return part
 
     unsorted = Sections(map(counted, parts), folder)
-    ordered = Frames(folder, order)
-    if len(unsorted) == 1 and len(unsorted[0]) <= PRICES:
-        ordered.add(0, unsorted[0])
-        return ordered
-    keys = sizes[0].rename("size").reset_index().sort_values(together, na_position="first")
+    return in_order_by_sizes(unsorted, sizes[0], order, folder)
+
+
+def in_order_by_sizes(parts: Iterable[pd.DataFrame], sizes: pd.Series, order: list[str], folder: Path | None) -> Frames:
+    """Do the same in one pass. `sizes` are the counts of rows, indexed by the columns that keep rows together."""
+    together = list(sizes.index.names)
+    keys = sizes.rename("size").reset_index().sort_values(together, na_position="first")
     keys["part"] = filled(keys["size"])
-    for part in unsorted:
-        ordered.deal(part[together].merge(keys, how="left")["part"], part)
+    ordered = Frames(folder, order)
+    for part in parts:
+        if keys["part"].any():
+            ordered.deal(part[together].merge(keys, how="left")["part"], part)
+        elif len(part) or keys.empty:  # An empty table still has columns to pass on.
+            ordered.add(0, part)
         del part
-    if not ordered.keys():  # An empty table still has columns to pass on.
-        ordered.add(0, unsorted[0])
     return ordered
 
 

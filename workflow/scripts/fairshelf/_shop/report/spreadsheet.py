@@ -33,6 +33,7 @@ _LONGEST_TEXT = 32_767
 """Excel's limit for one cell."""
 _TOP = Alignment(wrap_text=True, vertical="top")
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", r"[\x00-\x08\x0b\x0c\x0e-\x1f\x{fffe}\x{ffff}]": "\ufffd"}
+_NEEDS_ITS_SPACES = r"^ | $|  |[\t\r\n]"
 
 
 class _Outline(NamedTuple):
@@ -129,7 +130,8 @@ def _rows(parts: Iterable[pd.DataFrame], styles: list[int]) -> Iterator[pa.Buffe
         starts = Spelled(_joined('<row r="', pa.array(places + written + 1).cast(pa.string()), '">'), places)
         ends = Spelled(pa.array(["</row>"]), np.zeros(len(part), int))
         written += len(part)
-        yield row_by_row([starts, *(_cells(part[name], style) for name, style in zip(part, styles, strict=True)), ends])
+        cells = [_cells(part[name], style) for name, style in zip(part, styles, strict=True)]
+        yield from row_by_row([starts, *cells, ends])
 
 
 def _cells(values: pd.Series, style: int) -> Spelled:
@@ -143,7 +145,8 @@ def _cells(values: pd.Series, style: int) -> Spelled:
         texts = pc.utf8_slice_codeunits(encoded.dictionary, 0, _LONGEST_TEXT)
         for pattern, escaped in _ESCAPES.items():
             texts = pc.replace_substring_regex(texts, pattern, escaped)
-        cells = _joined(f'<c s="{style}" t="inlineStr"><is><t xml:space="preserve">', texts, "</t></is></c>")
+        opening = pc.if_else(pc.match_substring_regex(texts, _NEEDS_ITS_SPACES), '<t xml:space="preserve">', "<t>")
+        cells = _joined(f'<c s="{style}" t="inlineStr"><is>', opening, texts, "</t></is></c>")
     return Spelled(pa.concat_arrays([cells, pa.array(["<c/>"])]), encoded.indices.fill_null(len(cells)).to_numpy())
 
 

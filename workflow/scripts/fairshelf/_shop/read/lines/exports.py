@@ -41,6 +41,7 @@ MOST_PRODUCTS = 250_000
 MOST_PRICES = 25_000_000
 """Of products times stores. That is 20,000 products in 1,000 stores, with room for those that came and went."""
 _NAMES = ["store", "product", "name", "category"]
+_MARKS = ["fingerprint", "returned", "has_add_ons"]
 _DOLLARS = r"(US|CA|C|AU|A|NZ)?\$.*|CAD|USD|AUD|NZD"
 
 
@@ -83,7 +84,7 @@ def read_lines(paths: Sequence[Path], pieces: Iterable[Parsed], export: Export, 
 
     def all_rows(names: list[str], numbers: bool) -> Iterator[pd.DataFrame]:
         for number, each in enumerate(stored):
-            for block in each.blocks(["period", *names, *(figures if numbers else ())]):
+            for block in each.blocks(["period", *names, *([*_MARKS, *figures] if numbers else ())]):
                 rows = _labels(block, names, spellings, days) | {"table": np.int32(number)}
                 if has_add_ons:
                     rows.setdefault("has_add_ons", False)

@@ -28,7 +28,7 @@ from fairshelf._shop.read.tables.columns import day_of
 from fairshelf._shop.read.tables.header import Header, headers, lacking, sales_columns
 
 _WRITING = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
-_READING = pa.ipc.IpcReadOptions(use_threads=False)
+_ALWAYS_READ = ("line", "kind")
 _TYPED = b"typed"
 
 
@@ -71,7 +71,7 @@ class StoredTable:
     ranges: list[tuple[Parsed, ParsedTable]]
 
     def blocks(self, keys: Collection[str]) -> Iterator[Block]:
-        """Yield its lines in order, with those of these columns that it has."""
+        """Yield its lines in order, with their `line` and `kind`, and those of these columns that it has."""
         for parsed, part in self.ranges:
             with parsed.opened() as stream:
                 yield from (_read_block(stream, start, keys) for start in part.blocks)
@@ -139,13 +139,17 @@ def _write_block(stream: IO[bytes], block: Block) -> int:
 
 def _read_block(stream: IO[bytes], start: int, keys: Collection[str]) -> Block:
     stream.seek(start)
-    batch = pa.ipc.open_stream(stream, options=_READING).read_next_batch()
+    names = pa.ipc.open_stream(stream).schema.names
+    wanted = [place for place, name in enumerate(names) if name in keys or name in _ALWAYS_READ]
+    stream.seek(start)
+    options = pa.ipc.IpcReadOptions(use_threads=False, included_fields=wanted)
+    batch = pa.ipc.open_stream(stream, options=options).read_next_batch()
     lines = batch["line"].to_numpy()
     block = Block({}, {})
     for field, values in zip(batch.schema, batch.columns, strict=True):
         if not pa.types.is_dictionary(field.type):
             block.rows[field.name] = values.to_numpy(zero_copy_only=False)
-        elif field.name in keys:
+        else:
             texts = values.dictionary.to_numpy(zero_copy_only=False).tolist()
             for code in json.loads(field.metadata[_TYPED]):
                 texts[code] = Typed(texts[code])

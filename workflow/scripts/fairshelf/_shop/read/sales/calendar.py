@@ -58,7 +58,7 @@ class Periods:
         day = dates.get_indexer(rows["date"])
         for remark in self.remarks:
             ledger.note(remark.rule, rows[dates.isin(remark.days)[day]], remark.action, remark.warn)
-        return rows.assign(step=self.step_of_date.to_numpy(np.int32)[day])
+        return rows.assign(step=self.step_of_date.to_numpy(np.int32).take(day))
 
 
 def daily_takings(rows: pd.DataFrame) -> pd.DataFrame:

@@ -40,10 +40,10 @@ def gather(header: Header) -> Iterator[Cells]:
     for block in blocks_after(header.grid, header.index):
         fingerprints = np.zeros(len(block[0].codes), np.uint64)
         for salt, column in zip(salts, block, strict=True):
-            cells = [text.strip() for text in column.texts]
-            is_filled = np.array([bool(cell) for cell in cells], bool)
+            cells = list(map(str.strip, column.texts))
+            is_filled = np.fromiter(map(bool, cells), bool, len(cells))
             cell_hashes = pd.util.hash_array(_hashes(cells) ^ salt) * is_filled
-            fingerprints += cell_hashes[column.codes]
+            fingerprints += cell_hashes.take(column.codes)
         filled = fingerprints != 0
         if filled.any():
             columns = {key: block[place].take(filled) for key, place in header.places.items()}

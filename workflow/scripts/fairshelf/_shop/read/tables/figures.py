@@ -89,7 +89,7 @@ class Figures:
         for key, mark in self._marks.items():
             column = self._column(columns, key)
             numbers = plain_numbers(column.texts) if mark == "." else None
-            found[key] = np.array(numbers or [_number(text, mark) for text in column.texts])[column.codes]
+            found[key] = np.array(numbers or [_number(text, mark) for text in column.texts]).take(column.codes)
             if key in SHARES:
                 is_percent = columns[key].each(lambda text: "%" in text) | (key in self._in_percent)
                 found[key] = np.where(is_percent, found[key] / 100, found[key]).round(10)
