@@ -11,7 +11,7 @@ import pytest
 import fairshelf
 from fairshelf._pages.results import Results
 from fairshelf._settings.shelf_pricing import PageSettings, Rules
-from fairshelf._shop import spool
+from fairshelf._shop import batches, spool
 from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.prices.pledge import PledgeFile
 from fairshelf._shop.pricing import sections
@@ -51,6 +51,25 @@ def test_a_list_is_the_same_in_sections(both_ways, seed, settings):
     assert (whole["price_list"]["change_pct"] != 0).sum() > 20
     assert_same_tables(whole, parts, rtol=1e-9)
     assert whole.pledge == parts.pledge
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("most_prices", [30, 100_000])
+def test_a_wide_family_is_refused_whole_though_it_spans_panels(tmp_path, monkeypatch, most_prices):
+    monkeypatch.setattr(batches, "PANEL_CELLS", 1)
+    monkeypatch.setattr(spool, "PRICES", most_prices)
+    market = Supermarket(Traits(products=24, stores=2, per_category=6, median_units=20))
+    sales = market.trade(30).astype({"product": str})
+    # The first family is narrow in each category. The second is wide in one, and narrow in another.
+    families = {0: ("Apart", 1), 6: ("Apart", 5), 12: ("Mixed", 1), 13: ("Mixed", 5), 18: ("Mixed", 1)}
+    families |= {1: ("Alike", 2), 7: ("Alike", 2)}
+    products = pd.DataFrame(families.values(), np.take(market.products, list(families)), ["family", "price"])
+    price = sales["product"].map(products["price"])
+    sales = sales.assign(price=price.fillna(sales["price"]), cost=(price / 2).fillna(sales["cost"]))
+    given = {"products": products[["family"]].reset_index(names="product"), "book": str(tmp_path / "book")}
+    with pytest.warns(UserWarning, match="not given one price: Apart.*Mixed"):
+        listed = fairshelf.price_list(sales, market.cpi(), **given)["price_list"]
+    assert listed["family"].value_counts().to_dict() == {"Alike": 4}
 
 
 @pytest.mark.slow

@@ -21,16 +21,20 @@ _WHOLE_WITHIN = 0.01
 def with_families(current: pd.DataFrame, panel: Panel, regular: RegularPrices, steps: np.ndarray) -> pd.DataFrame:
     """Fill in `family` from the history of prices, unless a file gives it. A family takes its first product's name."""
     if current["family_is_given"].any():
-        usual = current["usual_price"].fillna(current["current_price"]).groupby([current["store"], current["family"]])
-        is_wide = usual.transform("max") > WIDEST_FAMILY * usual.transform("min")
-        is_refused = current["family"].isin(current["family"][is_wide])
-        return current.assign(
-            family=current["family"].mask(is_refused), refused_family=current["family"].where(is_refused)
-        )
+        return without_wide_families(current)
     first = _first_of_family(regular, steps, panel.group)
     has_family = np.bincount(first)[first] > 1
     names = pd.Series(panel.products[first], panel.products, dtype="str").where(has_family)
     return current.assign(family=looked_up(current["product"], names).astype("str"))
+
+
+def without_wide_families(rows: pd.DataFrame) -> pd.DataFrame:
+    """Move to `refused_family` those of a file that are too wide among these rows. Any that it has are judged again."""
+    family = rows["family"].fillna(rows["refused_family"])
+    usual = rows["usual_price"].fillna(rows["current_price"]).groupby([rows["store"], family])
+    is_wide = usual.transform("max") > WIDEST_FAMILY * usual.transform("min")
+    is_refused = family.isin(family[is_wide])
+    return rows.assign(family=family.mask(is_refused), refused_family=family.where(is_refused))
 
 
 def _first_of_family(regular: RegularPrices, steps: np.ndarray, group: np.ndarray) -> np.ndarray:

@@ -13,6 +13,7 @@ from fairshelf._shop.book.frames import REMEMBERED
 from fairshelf._shop.facts import ShopFacts
 from fairshelf._shop.lookup import looked_up, places_in
 from fairshelf._shop.names import SERIES
+from fairshelf._shop.prices.families import without_wide_families
 from fairshelf._shop.pricing.components import joined as linked
 from fairshelf._shop.pricing.former_names import with_present_names
 from fairshelf._shop.rules.ranking import resolved, tied_products
@@ -42,10 +43,13 @@ def in_sections(
     by_product = []
     labels = []
     every_store: set[str] = set()
+    has_given_families = False
     for rows in parts:
         by_product.append(products_of(rows))
         every_store.update(rows["store"].unique())
         labels += [_labels(rows.fillna({"category": ""}), column, column) for column in ("category", "line", "family")]
+        labels.append(_labels(rows, "refused_family", "family"))
+        has_given_families |= bool(rows["family_is_given"].any())
     products = joined(by_product).sort_values("product", ignore_index=True)
     stores = pd.Series(sorted(every_store), name="store", dtype="str")
     product_names = pd.Index(products["product"])
@@ -62,6 +66,8 @@ def in_sections(
         product = places_in(product_names, rows["product"])
         store = places_in(pd.Index(stores), rows["store"])
         sections.deal(section[product], rows.assign(row=store * len(products) + product))
+    if has_given_families:  # Each panel has judged only its own part of a family.
+        sections = sections.mapped(without_wide_families)
     if remembered is not None:
         sections = _with_memory(sections, remembered, pd.Series(section, product_names))
     return Assortment(sections, products, stores)
