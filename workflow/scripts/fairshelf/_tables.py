@@ -75,14 +75,6 @@ def _parts(file: pq.ParquetFile, wanted: list[str] | None, most_rows: int | None
             yield file.read_row_group(group, columns, use_threads=False)
 
 
-def release_memory() -> None:
-    """Have Arrow give back what has been freed. Left to itself it goes by a timer, and a job's peak by chance.
-
-    Fresh memory is slow to get, so this is for the few places at which a job turns to something large.
-    """
-    pa.default_memory_pool().release_unused()
-
-
 def read_matching(path: Path, column: str, values: pd.Series) -> pd.DataFrame:
     """Read the rows that have one of some texts in a column, holding no more than a part of the others."""
     return pa.concat_tables(map(_plain, _matching(path, column, values, None))).to_pandas()

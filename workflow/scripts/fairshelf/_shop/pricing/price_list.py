@@ -19,7 +19,6 @@ from fairshelf._shop.pricing.model_gain import ModelGain
 from fairshelf._shop.pricing.proposal import proposed_rows
 from fairshelf._shop.rules.rule import has_book
 from fairshelf._shop.spool import Frames, in_order_by_sizes, joined
-from fairshelf._tables import release_memory
 
 OUTLINE = ["store", "units", "cost", "cost_doubt"]
 """What must be known of the whole list before any of it is sorted."""
@@ -56,7 +55,6 @@ def price_list(
     listed = Listed(Frames(scratch), Frames(scratch), {})
     store_bills = []
     for number in by_store.keys():  # noqa: SIM118 - it is no mapping
-        release_memory()
         rows = by_store.read(number)
         table = _table_of(rows, effects, facts, settings)
         listed.prices.add(number, table)

@@ -13,12 +13,10 @@ from fairshelf._shop.prices.tax import before_tax
 from fairshelf._shop.pricing.trial import CONTROL
 from fairshelf._shop.report.tags import to_type_in
 from fairshelf._shop.spool import joined
-from fairshelf._tables import release_memory
 
 NEED = ["attention", "margin_pct", "bill_change"]
 """The columns that `in_order_of_need` goes by."""
 _NAMES = ["store", "product", "name"]
-_PARTS_BETWEEN_RELEASES = 4
 
 
 @dataclass(frozen=True)
@@ -90,9 +88,7 @@ def _figures(parts: Iterable[pd.DataFrame]) -> ListFigures:
     price_steps: set[float] = set()
     margins: list[float] = []
     filled_columns: set[str] = set()
-    for number, rows in enumerate(parts, 1):
-        if number % _PARTS_BETWEEN_RELEASES == 0:
-            release_memory()
+    for rows in parts:
         amounts = _amounts(rows)
         store = rows["store"].fillna("")
         by_store.append(amounts.groupby(store).sum())

@@ -39,7 +39,6 @@ from fairshelf._shop.report.summaries import by_category, reconciliation, shared
 from fairshelf._shop.report.trial import trial_findings
 from fairshelf._shop.report.wording import decimals_of_sums, facts_of, labels, measure_of, period_of
 from fairshelf._shop.spool import joined
-from fairshelf._tables import release_memory
 
 _OF_DEMAND = [
     "product",
@@ -68,7 +67,6 @@ def write_shop_page(
     """`history` are the files of each change of regular price. With those of a `proposal`, the page takes decisions."""
     facts = facts_of(results)
     shown = Shown.of(results.files["price_list"])
-    release_memory()
     products = products_of(shown, results)
     discontinued = _discontinued(results)
     unpriced = _unpriced(results)
