@@ -1,4 +1,4 @@
-"""Hashes the rows of a long frame, in a quarter of the time that pandas takes."""
+"""Hashes the rows of a long frame, in under half the time that pandas takes."""
 
 import numpy as np
 import pandas as pd
