@@ -102,6 +102,7 @@ def test_products_that_a_category_a_family_or_a_rule_ties_are_in_one_section(mon
     rows = pd.DataFrame(
         {"store": "", "product": list("abcdefg"), "category": list("xxyzwuv"), "family": [*"fgg", *[None] * 4]}
     ).assign(line=pd.Series(dtype="str"), discontinued=False, unpriced=None, competitor_price=np.nan)
+    rows = rows.assign(family_is_given=False, refused_family=pd.Series(dtype="str"))
     facts = ShopFacts("week", "", "", "$", {}, 100.0, None, ())
     rules = Rules(own_brands=[{"own": "D", "national": "f"}])
     made = sections.in_sections([rows[:3], rows[3:]], facts, rules)
