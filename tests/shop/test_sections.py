@@ -54,6 +54,7 @@ def test_a_list_is_the_same_in_sections(both_ways, seed, settings):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:sold but not listed", "ignore:old sales")
 @pytest.mark.parametrize("most_prices", [30, 100_000])
 def test_a_wide_family_is_refused_whole_though_it_spans_panels(tmp_path, monkeypatch, most_prices):
     monkeypatch.setattr(batches, "PANEL_CELLS", 1)
