@@ -11,11 +11,11 @@ import pytest
 from scipy.ndimage import grey_closing
 
 from fairshelf import _spelled, _tables
-from fairshelf._numerics.hashing import row_hashes
 from fairshelf._shop import long_frames
 from fairshelf._shop.demand.terms import Terms
 from fairshelf._shop.lookup import looked_up, places_in
 from fairshelf._shop.prices.dips import dip_depth
+from fairshelf._shop.read import months
 from fairshelf._shop.read.sales import availability, cleaning
 from fairshelf._shop.read.sales.calendar import daily_takings
 from fairshelf._shop.spool import Spool
@@ -68,9 +68,9 @@ def test_rows_have_one_hash_only_if_they_are_equal_whatever_their_categories(see
     choices = {"name": ["a", "b", None], "text": ["a", "", None], "units": [1.0, -1.0, 0.5], "money": [1.0, -1.0, 0.5]}
     choices |= {"line": np.array([0, -1, 256], np.int32), "flag": [True, False]}
     rows = pd.DataFrame({name: random.choice(values, 2000) for name, values in choices.items()})
-    hashes = row_hashes(rows.astype({"name": "category"}))
+    hashes = months._hashes(rows.astype({"name": "category"}))
     assert pd.factorize(hashes)[0].tolist() == rows.groupby(list(rows), dropna=False, sort=False).ngroup().tolist()
-    assert row_hashes(rows.astype({"name": pd.CategoricalDtype(["new", "b", "a"])})).tolist() == hashes.tolist()
+    assert months._hashes(rows.astype({"name": pd.CategoricalDtype(["new", "b", "a"])})).tolist() == hashes.tolist()
 
 
 @pytest.mark.parametrize("seed", SEEDS)

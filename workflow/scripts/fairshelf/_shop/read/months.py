@@ -8,7 +8,6 @@ import hashlib
 import numpy as np
 import pandas as pd
 
-from fairshelf._numerics.hashing import row_hashes
 from fairshelf._shop.names import SERIES
 from fairshelf._shop.read.catalogue.frames import CATALOGUE
 from fairshelf._shop.read.sales.by_period import CleanLines
@@ -55,11 +54,16 @@ def digest_of_months(calendar: pd.DataFrame, lines: CleanLines, catalogues: Fram
     for key, rows in enumerate(lines.parts):
         columns = list(rows.columns)
         is_early = (rows["date"] <= steps.index.max()).to_numpy()
-        total += int(row_hashes(rows).sum(where=is_early))
+        total += int(_hashes(rows).sum(where=is_early))
         if key in catalogues:
             firsts = np.flatnonzero(starts_a_series(rows))
             sold = names_at(rows, firsts[np.logical_or.reduceat(is_early, firsts)])
             fitted = catalogue_for_the_fit(catalogues.read(key), sold)
-            total += int(row_hashes(fitted[[*_FOR_THE_FIT, "unpriced"]]).sum())
+            total += int(_hashes(fitted[[*_FOR_THE_FIT, "unpriced"]]).sum())
     summary = [total % 2**64, columns, lines.kind, currency, calendar.to_csv(), steps.to_csv()]
     return hashlib.sha256(repr(summary).encode()).hexdigest()
+
+
+def _hashes(rows: pd.DataFrame) -> np.ndarray:
+    """A category is hashed by its text, and not by its place among the others, which a new product would move."""
+    return pd.util.hash_pandas_object(rows, index=False).to_numpy()
