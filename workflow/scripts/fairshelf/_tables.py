@@ -219,8 +219,9 @@ def _publish(frames: Iterator[pd.DataFrame], path: Path) -> None:
         write_csv(f"{','.join(schema.names)}\n".encode())
         for part in chain([first], parts):
             parquet.write_table(part.cast(schema).combine_chunks(), row_group_size=max(len(part), 1))
-            for lines in csv_lines(part) if len(part) else ():
-                write_csv(lines)
+            if len(part):
+                for lines in csv_lines(part):
+                    write_csv(lines)
 
 
 def _parquet_form(first: pa.Table) -> tuple[pa.Schema, dict[str, Any]]:

@@ -188,19 +188,25 @@ def filled(sizes: Iterable[int]) -> np.ndarray:
 
 def in_order(parts: Iterable[pd.DataFrame], together: list[str], order: list[str], folder: Path | None) -> Frames:
     """Sort on disk. Rows that agree in `together` come out in one part, and each part is sorted by `order`."""
-    sizes: list[pd.Series] = []
+    sizes = None
 
     def counted(part: pd.DataFrame) -> pd.DataFrame:
-        counts = part[together].value_counts(dropna=False)
-        sizes.append(sizes.pop().add(counts, fill_value=0) if sizes else counts)
+        nonlocal sizes
+        sizes = with_counts_of(part[together], sizes)
         return part
 
     unsorted = Sections(map(counted, parts), folder)
-    return in_order_by_sizes(unsorted, sizes[0], order, folder)
+    return in_order_by_sizes(unsorted, sizes, order, folder)
+
+
+def with_counts_of(keys: pd.DataFrame, sizes: pd.Series | None) -> pd.Series:
+    """Add the count of each distinct row to the `sizes` of earlier parts, if there were any."""
+    counts = keys.value_counts(dropna=False)
+    return counts if sizes is None else sizes.add(counts, fill_value=0)
 
 
 def in_order_by_sizes(parts: Iterable[pd.DataFrame], sizes: pd.Series, order: list[str], folder: Path | None) -> Frames:
-    """Do the same in one pass. `sizes` are the counts of rows, indexed by the columns that keep rows together."""
+    """Do the same in one pass. `sizes` are from `with_counts_of` the columns that keep rows together."""
     together = list(sizes.index.names)
     keys = sizes.rename("size").reset_index().sort_values(together, na_position="first")
     keys["part"] = filled(keys["size"])

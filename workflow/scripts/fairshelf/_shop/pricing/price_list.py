@@ -18,7 +18,7 @@ from fairshelf._shop.pricing.frames import BILLS, NO_STORE, PRICE_LIST, TOTALS
 from fairshelf._shop.pricing.model_gain import ModelGain
 from fairshelf._shop.pricing.proposal import proposed_rows
 from fairshelf._shop.rules.rule import has_book
-from fairshelf._shop.spool import Frames, in_order_by_sizes, joined
+from fairshelf._shop.spool import Frames, in_order_by_sizes, joined, with_counts_of
 
 OUTLINE = ["store", "units", "cost", "cost_doubt"]
 """What must be known of the whole list before any of it is sorted."""
@@ -43,10 +43,10 @@ def price_list(
     outline: Iterable[pd.DataFrame] | None = None,
 ) -> Listed:
     """`priced` is `PRICED`, of every batch. It is gone through twice, unless an `outline` gives its `OUTLINE`."""
-    sizes = pd.Series(dtype=int)
+    sizes = None
     has_profit = False
     for rows in outline or priced:
-        sizes = rows["store"].value_counts().add(sizes, fill_value=0).rename_axis("store")
+        sizes = with_counts_of(rows[["store"]], sizes)
         has_profit |= bool(np.isfinite(rows["units"] * usable_costs(rows)).any())
     by_store = in_order_by_sizes(priced, sizes, ["row"], scratch)
     elasticities = with_names_coded(elasticities)
